@@ -1,4 +1,5 @@
 import { CommanderError } from 'commander';
+import type { ErrorCode } from '../connectors/index.js';
 import { readFlags, writeFlags } from './flags.js';
 
 const FAILED = 1;
@@ -6,9 +7,14 @@ const WRONG_CALL = 2;
 const INTERRUPTED = 130;
 const SPOOLED = /file:\S*\/howdah-\w+\/stdin/g;
 
+/** An error that `reportFailure` treats as one of the library's, made without loading the library. */
+export function failure(code: ErrorCode, message: string): Error {
+  return Object.assign(new Error(message), { code });
+}
+
 /** A mistake in the command line. */
 export function wrongCall(message: string): Error {
-  return Object.assign(new Error(message), { code: 'INVALID_ARGUMENT' });
+  return failure('INVALID_ARGUMENT', message);
 }
 
 /** Prints one message, and sets the exit code. Only a fault in Howdah itself, or HOWDAH_DEBUG, shows a stack. */

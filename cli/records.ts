@@ -18,8 +18,12 @@ export function stepsFor({ format: from, options }: Source, to: string, { column
   return steps;
 }
 
+function isPair(record: unknown): record is [unknown, unknown] {
+  return Array.isArray(record) && record.length === 2;
+}
+
 function pairToObject(record: unknown): unknown {
-  return Array.isArray(record) && record.length === 2 ? { key: record[0], value: record[1] } : record;
+  return isPair(record) ? { key: record[0], value: record[1] } : record;
 }
 
 function objectToPair(record: unknown): unknown {
@@ -30,7 +34,7 @@ function objectToPair(record: unknown): unknown {
 /** A record that is no pair becomes the value of one with no key. */
 function toPair(record: unknown): unknown {
   const pair = objectToPair(record);
-  return Array.isArray(pair) && pair.length === 2 ? pair : [null, record];
+  return isPair(pair) ? pair : [null, record];
 }
 
 function picker(columns: string[]): Step {

@@ -71,3 +71,25 @@ export function located(error: unknown, place: ErrorDetails): HowdahError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+export function hasCode(error: unknown, code: ErrorCode): boolean {
+  return error instanceof HowdahError && error.code === code;
+}
+
+/** The system's code for a failure, such as `ENOENT`. */
+export function errnoOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+export function corrupt(message: string): HowdahError {
+  return new HowdahError('CORRUPT_DATA', message);
+}
+
+export function cancelled(): HowdahError {
+  return new HowdahError('CANCELLED', 'The job was cancelled.');
+}
+
+/** Another program's message, ending in a full stop so that advice can follow it. */
+export function asSentence(text: string): string {
+  return text.replace(/\.?\s*$/, '.');
+}

@@ -1,21 +1,18 @@
 import type { Settings } from './conf/conf.js';
 import { loadConf } from './conf/load.js';
-import { drainInto } from './formats/drain.js';
+import { abortSave, drainInto } from './formats/drain.js';
 import type { InputFormat, IoContext, OutputFormat, ReadOptions, WriteOptions } from './formats/format.js';
 import { inputFormats, loadFormat, outputFormats } from './formats/registry.js';
+import { onceEach, printWarning } from './support/warnings.js';
 
 type FormatOptions = { conf?: Settings; [option: string]: unknown };
 
 /** The surroundings of a format that runs with no executor. Warnings go to standard error. */
 export function ioContext(settings?: Settings): IoContext {
-  const warned = new Set<string>();
   return {
     conf: loadConf(settings),
     metrics: { bytesRead: 0, bytesWritten: 0, skippedRecords: 0, skippedFiles: 0 },
-    warn(message) {
-      if (!warned.has(message)) process.stderr.write(`howdah: warning: ${message}\n`);
-      warned.add(message);
-    },
+    warn: onceEach(printWarning),
   };
 }
 
@@ -49,7 +46,7 @@ export async function writeBatches<T>(
       const receipt = await drainInto(writer, prepend(first, rest));
       await output.commit?.(job, [receipt], state);
     } catch (error) {
-      await output.abort?.(job, state);
+      await abortSave(output, job, state);
       throw error;
     }
   } finally {

@@ -3,14 +3,14 @@ import { once } from 'node:events';
 import { statSync } from 'node:fs';
 import { constants } from 'node:os';
 import { resolve } from 'node:path';
-import { wrongCall } from '../failure.js';
+import { failure, wrongCall } from '../failure.js';
 import type { Flags } from '../flags.js';
 
 /** Runs the script as the main module of a new process, so that it behaves as it does under `node`. */
 export async function run([script, ...args]: string[], flags: Flags): Promise<void> {
   const path = resolve(script);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
-    throw Object.assign(new Error(`There is no script ${path}.`), { code: 'NOT_FOUND' });
+    throw failure('NOT_FOUND', `There is no script ${path}.`);
   }
   const { preloadFor } = await import('../loader.js');
   const child = spawn(process.execPath, [...process.execArgv, '--import', preloadFor(path), path, ...args], {

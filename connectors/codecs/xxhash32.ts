@@ -1,3 +1,5 @@
+import { viewOf } from '../support/chunks.js';
+
 const PRIME_1 = 0x9e3779b1 | 0;
 const PRIME_2 = 0x85ebca77 | 0;
 const PRIME_3 = 0xc2b2ae3d | 0;
@@ -16,7 +18,7 @@ export class XxHash32 {
 
   update(data: Buffer): this {
     const bytes = this.#rest.length > 0 ? Buffer.concat([this.#rest, data]) : data;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const view = viewOf(bytes);
     const lanes = this.#lanes;
     const whole = bytes.length - (bytes.length % STRIPE);
     for (let at = 0; at < whole; at += 4) lanes[(at >> 2) & 3] = round(lanes[(at >> 2) & 3], view.getInt32(at, true));

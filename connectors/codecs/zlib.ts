@@ -1,9 +1,11 @@
 import type { Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
 import type { Limits } from '../conf/limits.js';
+import { errnoOf } from '../errors.js';
 import type { ByteSink } from '../stores/file-system.js';
 import type { ChunkReader } from '../support/chunk-reader.js';
 import { joined } from '../support/chunks.js';
+import { Bell } from '../support/concurrency.js';
 import { asDamage, blockTooLarge, damaged, failedAt } from './damage.js';
 import { parsing } from './framing.js';
 
@@ -102,22 +104,22 @@ async function feed(reader: ChunkReader, engine: Engine): Promise<void> {
 async function* chunksAsWritten(engine: Engine): AsyncGenerator<Buffer> {
   const waiting: Buffer[] = [];
   let outcome: Error | 'ended' | undefined;
-  let wake = () => {};
+  const changed = new Bell();
   function settle(result: Error | 'ended'): void {
     outcome ??= result;
-    wake();
+    changed.ring();
   }
   engine.on('error', settle).on('end', () => settle('ended'));
   engine.on('data', (chunk: Buffer) => {
     if (waiting.push(chunk) > 2) engine.pause();
-    wake();
+    changed.ring();
   });
   while (waiting.length > 0 || outcome === undefined) {
     const chunk = waiting.shift();
     if (chunk) yield chunk;
     else {
       engine.resume();
-      await new Promise<void>((resolve) => (wake = resolve));
+      await changed.wait();
     }
   }
   if (outcome !== 'ended') throw outcome;
@@ -172,7 +174,7 @@ function inflateBuffer(data: Buffer, size: number | undefined, wrapping: Wrappin
       // Some Avro writers leave part of a zlib trailer after a raw stream.
     } while (at < data.length && wrapping.inflate !== zlib.inflateRawSync);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'ERR_BUFFER_TOO_LARGE') throw asDamage(wrapping.name, error);
+    if (errnoOf(error) !== 'ERR_BUFFER_TOO_LARGE') throw asDamage(wrapping.name, error);
     throw size === undefined ? blockTooLarge(limits) : damaged(wrapping.name, 'a block has the wrong length');
   }
   return joined(pieces);

@@ -1,5 +1,5 @@
 import { homedir } from 'node:os';
-import { HowdahError } from '../errors.js';
+import { HowdahError, hasCode } from '../errors.js';
 import type { SaveMode, WriteJob } from '../formats/format.js';
 import type { FileStatus } from '../stores/file-system.js';
 import { findWithin } from '../stores/overlap.js';
@@ -66,7 +66,7 @@ export async function register(plan: SavePlan, job: WriteJob<unknown>): Promise<
   const { fs } = await openStore(plan.uri, job.conf);
   // A save that is ending may remove the empty work folder at the same moment.
   await fs.mkdirs(plan.staging).catch((error) => {
-    if (error instanceof HowdahError && error.code === 'NOT_FOUND') return fs.mkdirs(plan.staging);
+    if (hasCode(error, 'NOT_FOUND')) return fs.mkdirs(plan.staging);
     throw error;
   });
 }

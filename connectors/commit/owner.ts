@@ -1,5 +1,6 @@
 import { readFileSync, readlinkSync } from 'node:fs';
 import { hostname } from 'node:os';
+import { errnoOf } from '../errors.js';
 import { nameOf } from '../stores/uri.js';
 import { shortHash } from './layout.js';
 
@@ -22,7 +23,7 @@ export function ownerOf(path: string): 'alive' | 'dead' | 'unknown' {
   try {
     process.kill(Number(pid), 0);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ESRCH') return 'dead';
+    if (errnoOf(error) === 'ESRCH') return 'dead';
   }
   const isZombie = /\) Z [^)]*$/.test(orBlank(() => readFileSync(`/proc/${pid}/stat`)));
   return isZombie ? 'dead' : 'alive';

@@ -1,4 +1,4 @@
-import { HowdahError, messageOf } from '../errors.js';
+import { HowdahError, hasCode, messageOf } from '../errors.js';
 import type { IoContext } from '../formats/format.js';
 import type { Upload } from '../stores/file-system.js';
 import { openStore } from '../stores/registry.js';
@@ -43,7 +43,7 @@ export class Save {
       if (parentOf(staging) === workInside(store.path)) await this.#commitInto(staging, files);
       else {
         await committer.publishWhole(staging, files, mode).catch(async (error) => {
-          if (!isClash(error) || isFile || mode === 'error' || mode === 'ignore') throw error;
+          if (!hasCode(error, 'ALREADY_EXISTS') || isFile || mode === 'error' || mode === 'ignore') throw error;
           // Another save has made the folder meanwhile.
           await store.fs.mkdirs(workInside(store.path));
           await store.fs.rename(staging, this.#inside());
@@ -52,7 +52,7 @@ export class Save {
       }
     } catch (error) {
       await this.#abortUploads(files);
-      if (!isClash(error)) throw error;
+      if (!hasCode(error, 'ALREADY_EXISTS')) throw error;
       if (mode !== 'ignore') throw alreadyExists(uri);
     }
     await this.end();
@@ -116,8 +116,4 @@ export class Save {
   #inside(): string {
     return childOf(workInside(this.#target.store.path), nameOf(this.#plan.staging));
   }
-}
-
-function isClash(error: unknown): boolean {
-  return error instanceof HowdahError && error.code === 'ALREADY_EXISTS';
 }

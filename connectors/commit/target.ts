@@ -1,4 +1,4 @@
-import { HowdahError } from '../errors.js';
+import { HowdahError, hasCode } from '../errors.js';
 import type { IoContext } from '../formats/format.js';
 import type { FileStatus, Upload } from '../stores/file-system.js';
 import { moveTo, orIfMissing, PARALLEL_CALLS } from '../stores/paths/entry.js';
@@ -44,7 +44,7 @@ export class Target {
     try {
       return (await fs.stat(folder))?.type === 'directory' ? await fs.list(folder) : [];
     } catch (error) {
-      return error instanceof HowdahError && error.code === 'ACCESS_DENIED' ? [] : orIfMissing([])(error);
+      return hasCode(error, 'ACCESS_DENIED') ? [] : orIfMissing([])(error);
     }
   }
 

@@ -1,4 +1,4 @@
-import { HowdahError } from '../errors.js';
+import { invalidOption } from '../support/options.js';
 
 export type Settings = Record<string, string | number | boolean>;
 
@@ -17,14 +17,14 @@ export class Conf {
   getNumber(key: string, fallback: number): number {
     const text = this.get(key)?.trim();
     if (!text) return fallback;
-    if (!Number.isFinite(Number(text))) throw invalid(key, text, 'a number');
+    if (!Number.isFinite(Number(text))) throw invalidOption(key, 'a number', text);
     return Number(text);
   }
 
   getBoolean(key: string, fallback: boolean): boolean {
     const text = this.get(key)?.trim().toLowerCase();
     if (!text) return fallback;
-    if (text !== 'true' && text !== 'false') throw invalid(key, text, 'true or false');
+    if (text !== 'true' && text !== 'false') throw invalidOption(key, 'true or false', text);
     return text === 'true';
   }
 
@@ -53,11 +53,7 @@ export class Conf {
 /** A size such as `4096`, `256m` or `1.5GiB`. Units are powers of 1024, as in Hadoop and Spark. */
 export function parseBytes(size: string | number, name: string): number {
   const match = /^(\d+(?:\.\d+)?)\s*(?:([kmgtp])(?:i?b)?|b)?$/i.exec(String(size).trim());
-  if (!match) throw invalid(name, String(size), 'a size such as 4096, 256m or 2g');
+  if (!match) throw invalidOption(name, 'a size such as 4096, 256m or 2g', String(size));
   const power = match[2] ? 'kmgtp'.indexOf(match[2].toLowerCase()) + 1 : 0;
   return Math.floor(Number(match[1]) * 1024 ** power);
-}
-
-function invalid(name: string, text: string, expected: string): HowdahError {
-  return new HowdahError('INVALID_ARGUMENT', `${name} must be ${expected}, not '${text}'.`);
 }

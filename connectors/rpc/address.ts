@@ -1,4 +1,4 @@
-import { HowdahError } from '../errors.js';
+import { invalidOption } from '../support/options.js';
 import type { Address } from './socket.js';
 
 /** `host`, `host:port`, an IPv6 address or `[ipv6]:port`. `what` says where the text is from, for the error. */
@@ -7,7 +7,7 @@ export function parseAddress(given: string, defaultPort: number, what = 'An addr
   const [, ipv6, name, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i.exec(text) ?? [];
   const host = ipv6 ?? name ?? /^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.exec(text)?.[0];
   if (!host || Number(port) > 65535) {
-    throw new HowdahError('INVALID_ARGUMENT', `${what} must be a host or host:port, not '${given}'.`);
+    throw invalidOption(what, 'a host or host:port', given);
   }
   return { host, port: port ? Number(port) : defaultPort };
 }

@@ -1,7 +1,9 @@
 // Protocol Buffers for the few messages that Hadoop's servers need. protobufjs takes 38 ms to import, which
 // every command and every worker thread would pay, and its reflection gives no static types.
-import { HowdahError } from '../errors.js';
+
+import { corrupt, type HowdahError } from '../errors.js';
 import { ByteWriter } from '../support/byte-writer.js';
+import { writeVarint } from '../support/varint.js';
 
 interface Scalars {
   bool: boolean;
@@ -124,14 +126,9 @@ function writeValue(out: ByteWriter, type: Type, value: unknown): void {
     out.view.setBigInt64(at, value as bigint, true);
   } else {
     const integer = BigInt(value as number);
-    writeVarint(out, type === 'sint32' || type === 'sint64' ? (integer << 1n) ^ (integer >> 63n) : integer);
+    const isZigzag = type === 'sint32' || type === 'sint64';
+    writeVarint(out, BigInt.asUintN(64, isZigzag ? (integer << 1n) ^ (integer >> 63n) : integer));
   }
-}
-
-function writeVarint(out: ByteWriter, value: number | bigint): void {
-  let rest = BigInt.asUintN(64, BigInt(value));
-  for (; rest > 0x7fn; rest >>= 7n) out.byte(Number(rest & 0x7fn) | 0x80);
-  out.byte(Number(rest));
 }
 
 class Cursor {
@@ -227,5 +224,5 @@ class Cursor {
 }
 
 export function malformed(reason: string): HowdahError {
-  return new HowdahError('CORRUPT_DATA', `The server's reply is malformed: ${reason}.`);
+  return corrupt(`The server's reply is malformed: ${reason}.`);
 }

@@ -3,6 +3,7 @@ import { listSteadily } from '../commit/steady-listing.js';
 import type { Conf } from '../conf/conf.js';
 import { HowdahError } from '../errors.js';
 import { mapConcurrently } from '../support/concurrency.js';
+import { wholeOption } from '../support/options.js';
 import { createAtomically } from './atomic-file.js';
 import type { FileStatus } from './file-system.js';
 import { findWithin } from './overlap.js';
@@ -46,9 +47,7 @@ export async function copy(
   options: CopyOptions = {},
 ): Promise<CopyProgress> {
   const { existing = 'error', parallel = 8, signal, onProgress } = options;
-  if (!Number.isInteger(parallel) || parallel < 1) {
-    throw new HowdahError('INVALID_ARGUMENT', `parallel must be a whole number above 0, not ${parallel}.`);
-  }
+  wholeOption('parallel', parallel, 1);
   const store = await openStore(target, conf);
   const { fs } = store;
   const plan = await planCopy(sources, target, store, conf, options);

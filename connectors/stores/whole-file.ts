@@ -1,3 +1,4 @@
+import { joined } from '../support/chunks.js';
 import type { ByteSink, FileSystem } from './file-system.js';
 
 /** Writes every chunk and closes the sink; aborts it if either side fails. */
@@ -14,7 +15,7 @@ export async function pour(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Arr
 export async function gather(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
   const all = [];
   for await (const chunk of chunks) all.push(chunk);
-  return all.length === 1 ? all[0] : Buffer.concat(all);
+  return joined(all);
 }
 
 /** Creates or replaces a small file. */

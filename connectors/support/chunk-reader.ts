@@ -1,4 +1,4 @@
-import { HowdahError } from '../errors.js';
+import { corrupt } from '../errors.js';
 
 /**
  * A parser's window on a stream of chunks. The parser reads `buffer` from `at` synchronously, and awaits `fill` only
@@ -44,7 +44,7 @@ export class ChunkReader {
 
   /** Like `fill`, but an early end is an error about `what`, such as "a block". */
   async need(count: number, what: string): Promise<void> {
-    if (!(await this.fill(count))) throw new HowdahError('CORRUPT_DATA', `The data is cut short inside ${what}.`);
+    if (!(await this.fill(count))) throw corrupt(`The data is cut short inside ${what}.`);
   }
 
   /** The next `count` bytes, without a copy. */

@@ -51,3 +51,5 @@ export async function peeked(chunks: AsyncIterable<Buffer>, count: number): Prom
   };
   return stream;
 }
+
+export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);

@@ -21,3 +21,24 @@ export async function mapConcurrently<T, U>(
   if (failures.length > 0) throw failures[0];
   return results;
 }
+
+/** Starts work whose result is awaited later, or never: a failure in between is not an unhandled rejection. */
+export function inBackground<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => {});
+  return work;
+}
+
+/** Lets one loop sleep until something has changed. A ring with nobody waiting is lost, so check before each wait. */
+export class Bell {
+  #wake?: () => void;
+
+  wait(): Promise<void> {
+    return new Promise((resolve) => {
+      this.#wake = resolve;
+    });
+  }
+
+  ring(): void {
+    this.#wake?.();
+  }
+}

@@ -1,3 +1,5 @@
+import { viewOf } from './chunks.js';
+
 /** Row `n` gives a byte's effect when `n` more follow it, so that the loop takes sixteen bytes at a step. */
 const TABLE = new Int32Array(16 * 256);
 for (let byte = 0; byte < 256; byte++) {
@@ -9,7 +11,7 @@ for (let i = 256; i < TABLE.length; i++) TABLE[i] = (TABLE[i - 256] >>> 8) ^ TAB
 
 /** The CRC-32C (Castagnoli) of a range, unsigned. For many short ranges of the same bytes, pass a view of them. */
 export function crc32c(data: Uint8Array | DataView, start = 0, end = data.byteLength): number {
-  const view = data instanceof DataView ? data : new DataView(data.buffer, data.byteOffset, data.length);
+  const view = data instanceof DataView ? data : viewOf(data);
   const t = TABLE;
   let crc = -1;
   let at = start;

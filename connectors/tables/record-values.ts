@@ -20,14 +20,3 @@ export function bytesOf(value: unknown): Buffer | undefined {
   if (Buffer.isBuffer(value)) return value;
   return value instanceof Uint8Array ? asBuffer(value) : undefined;
 }
-
-/** Node's decoder skips what it does not understand, so only text that would be written back the same is taken. */
-export function fromBase64(text: string): Buffer | undefined {
-  const bytes = Buffer.from(text, 'base64');
-  return bytes.toString('base64') === text ? bytes : undefined;
-}
-
-/** Half of a surrogate pair has no UTF-8. */
-export function toUtf8(text: string): Buffer | undefined {
-  return text.isWellFormed() ? Buffer.from(text) : undefined;
-}

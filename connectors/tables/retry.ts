@@ -34,9 +34,3 @@ export class Retries {
     }
   }
 }
-
-/** Starts work whose result is awaited later, or never: a failure in between is not an unhandled rejection. */
-export function inBackground<T>(work: Promise<T>): Promise<T> {
-  work.catch(() => {});
-  return work;
-}

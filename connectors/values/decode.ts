@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { type Limits, limitExceeded } from '../conf/limits.js';
-import { HowdahError, messageOf } from '../errors.js';
+import { corrupt, HowdahError, messageOf } from '../errors.js';
+import { setOwn } from '../support/properties.js';
 import type { ClassTable } from './classes.js';
-import { setOwn } from './kinds.js';
 import { ERRORS, Tag, VERSION, VIEWS } from './tags.js';
 
 export interface DecodeOptions {
@@ -28,7 +28,7 @@ export function decodeValue(bytes: Buffer, options: DecodeOptions = {}): unknown
 }
 
 function damaged(reason: string): HowdahError {
-  return new HowdahError('CORRUPT_DATA', `A stored JavaScript value is damaged: ${reason}.`);
+  return corrupt(`A stored JavaScript value is damaged: ${reason}.`);
 }
 
 class Decoder {

@@ -1,5 +1,6 @@
 import { HowdahError } from '../errors.js';
 import type { ByteWriter } from '../support/byte-writer.js';
+import { writeVarint } from '../support/varint.js';
 import type { ClassTable } from './classes.js';
 import { isBuiltIn, isDense, tagOf } from './kinds.js';
 import { ERRORS, Tag, VERSION, VIEWS } from './tags.js';
@@ -67,16 +68,9 @@ class Encoder {
     }
   }
 
-  #varint(value: number): void {
-    const { out } = this;
-    out.reserve(8);
-    for (; value > 127; value = Math.floor(value / 128)) out.buffer[out.length++] = value | 128;
-    out.buffer[out.length++] = value;
-  }
-
   #counted(tag: Tag, count: number): void {
     this.out.byte(tag);
-    this.#varint(count);
+    writeVarint(this.out, count);
   }
 
   #bytes(tag: Tag, bytes: Uint8Array): void {
@@ -192,7 +186,7 @@ class Encoder {
   }
 
   #properties(value: object, keys: string[]): void {
-    this.#varint(keys.length);
+    writeVarint(this.out, keys.length);
     for (const key of keys) {
       this.#key(key);
       this.#child((value as Record<string, unknown>)[key], key);
@@ -201,7 +195,7 @@ class Encoder {
 
   #items(items: unknown[], within?: string): void {
     const { length } = items;
-    this.#varint(length);
+    writeVarint(this.out, length);
     for (let index = 0; index < length; index++) this.#child(items[index], index, within);
   }
 
@@ -216,7 +210,7 @@ class Encoder {
   }
 
   #map(entries: [unknown, unknown][]): void {
-    this.#varint(entries.length);
+    writeVarint(this.out, entries.length);
     for (let index = 0; index < entries.length; index++) {
       this.#child(entries[index][0], index, '.keys()');
       this.#child(entries[index][1], index, '.values()');

@@ -46,8 +46,3 @@ export function isDense(array: unknown[]): boolean {
   for (let index = 0; index < array.length; index++) if (!(index in array)) return false;
   return true;
 }
-
-/** Adds a property as data, so that a key such as `__proto__` changes nothing else. */
-export function setOwn(target: object, key: string, value: unknown, enumerable = true): void {
-  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
-}

@@ -1,4 +1,4 @@
-import { HowdahError } from '../errors.js';
+import { corrupt } from '../errors.js';
 import { primitiveOf } from './infer.js';
 import { mismatch } from './mismatch.js';
 import { primitives, readPrimitiveArray } from './primitives.js';
@@ -7,7 +7,7 @@ import type { Writable } from './writable.js';
 export const arrayPrimitiveWritable: Writable = {
   read(input) {
     const type = primitives.get(input.readUTF());
-    if (!type) throw new HowdahError('CORRUPT_DATA', 'An ArrayPrimitiveWritable names no primitive type.');
+    if (!type) throw corrupt('An ArrayPrimitiveWritable names no primitive type.');
     return readPrimitiveArray(input, type);
   },
   write(items: unknown[] | Uint8Array, output) {

@@ -1,7 +1,9 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { type Limits, limitExceeded } from '../conf/limits.js';
-import { HowdahError } from '../errors.js';
-import { getBigInt64BE } from '../support/int64.js';
+import { corrupt, HowdahError } from '../errors.js';
+import { viewOf } from '../support/chunks.js';
+import { exactNumber, getBigInt64BE } from '../support/int64.js';
+import { checkLongsOption } from '../support/options.js';
 import { decodeModifiedUtf8 } from './modified-utf8.js';
 import { requireWritable } from './registry.js';
 import type { Writable, WritableOptions } from './writable.js';
@@ -25,10 +27,8 @@ export class DataInput {
   readonly #longsAsNumbers: boolean;
   readonly textAsBytes: boolean;
 
-  constructor(limits: Limits, { longs = 'bigint', textAsBytes = false }: WritableOptions = {}) {
-    if (longs !== 'bigint' && longs !== 'number') {
-      throw new HowdahError('INVALID_ARGUMENT', `longs must be 'bigint' or 'number', not '${longs}'.`);
-    }
+  constructor(limits: Limits, { longs, textAsBytes = false }: WritableOptions = {}) {
+    checkLongsOption(longs);
     this.#limits = limits;
     this.#longsAsNumbers = longs === 'number';
     this.textAsBytes = textAsBytes;
@@ -38,7 +38,7 @@ export class DataInput {
   reset(buffer: Buffer): this {
     if (buffer !== this.#buffer) {
       this.#buffer = buffer;
-      this.#view = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
+      this.#view = viewOf(buffer);
       this.#window = '';
     }
     this.at = 0;
@@ -51,7 +51,7 @@ export class DataInput {
     this.at = start;
     this.end = end;
     const value = writable.read(this);
-    if (this.at !== end) throw damaged(`A Writable of ${end - start} bytes has ${end - this.at} left over.`);
+    if (this.at !== end) throw corrupt(`A Writable of ${end - start} bytes has ${end - this.at} left over.`);
     return value;
   }
 
@@ -115,7 +115,7 @@ export class DataInput {
     if (first >= -112) return first;
     let value = 0;
     for (let left = vIntSize(first) - 1; left > 0; left--) value = value * 256 + this.#buffer[this.#skip(1)];
-    if (value >= 2 ** 31) throw damaged('A VInt has more than 32 bits.');
+    if (value >= 2 ** 31) throw corrupt('A VInt has more than 32 bits.');
     return first < -120 ? ~value : value;
   }
 
@@ -202,16 +202,6 @@ export function vIntSize(first: number): number {
   return first >= -112 ? 1 : first < -120 ? -119 - first : -111 - first;
 }
 
-function exactNumber(value: bigint): number {
-  const number = Number(value);
-  if (Number.isSafeInteger(number)) return number;
-  throw new HowdahError('TYPE_MISMATCH', `The long ${value} is not safe as a number. Leave out longs: 'number'.`);
-}
-
 function overrun(count: number, remaining: number): HowdahError {
-  return damaged(`A value declares a size of ${count} where ${remaining} bytes remain.`);
-}
-
-function damaged(message: string): HowdahError {
-  return new HowdahError('CORRUPT_DATA', message);
+  return corrupt(`A value declares a size of ${count} where ${remaining} bytes remain.`);
 }

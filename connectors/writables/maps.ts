@@ -1,4 +1,4 @@
-import { HowdahError } from '../errors.js';
+import { corrupt } from '../errors.js';
 import type { DataInput } from './data-input.js';
 import type { DataOutput } from './data-output.js';
 import { classOf, entriesOf, inferWritable } from './infer.js';
@@ -20,7 +20,7 @@ function read(input: DataInput): Map<unknown, unknown> {
   function next(): unknown {
     const id = input.readByte();
     const className = KNOWN[id - FIRST_ID] ?? listed[id];
-    if (!className) throw new HowdahError('CORRUPT_DATA', `A MapWritable uses the class id ${id} without listing it.`);
+    if (!className) throw corrupt(`A MapWritable uses the class id ${id} without listing it.`);
     return input.read(className);
   }
   const map = new Map();

@@ -1,4 +1,4 @@
-import { HowdahError } from '../errors.js';
+import { corrupt } from '../errors.js';
 
 // Java's own UTF-8 stores each UTF-16 unit alone, so that lone surrogates survive, and NUL in two bytes.
 
@@ -39,7 +39,7 @@ export function decodeModifiedUtf8(bytes: Buffer): string {
       valid &&= (bytes[at] & 0xc0) === 0x80;
       code = (code << 6) | (bytes[at++] & 0x3f);
     }
-    if (!valid || code > 0x10ffff) throw new HowdahError('CORRUPT_DATA', 'A Java string is not valid UTF-8.');
+    if (!valid || code > 0x10ffff) throw corrupt('A Java string is not valid UTF-8.');
     if (code > 0xffff) length = units.writeUInt16LE(0xd7c0 + (code >> 10), length);
     length = units.writeUInt16LE(code > 0xffff ? 0xdc00 | (code & 0x3ff) : code, length);
   }

@@ -1,10 +1,11 @@
 // Variables that shipped code assigns: functions must still share them, and the user must hear that the driver does not.
+
 import { HowdahError } from '../../connectors/errors.js';
-import { excerpt, scopeOf } from './clues.js';
+import { excerpt } from './clues.js';
 import type { Closure } from './functions.js';
 import type { Graph } from './graph.js';
 import type { Scope } from './inspector.js';
-import { ownValue } from './reflect.js';
+import { ownValue, scopeOf } from './reflect.js';
 import { fileOf, inPackage, scriptOf, textOf } from './scripts.js';
 import { standalone } from './source.js';
 import { placeOf } from './stack.js';

@@ -1,15 +1,12 @@
 // What a function's text and scopes reveal about it, where V8 does not say.
+
 import { promisify } from 'node:util';
 import { membersOf } from './exports.js';
 import type { Scope } from './inspector.js';
-import { classOf, isObject, ownValue, sourceOf } from './reflect.js';
+import { classOf, isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
 import type { Source } from './source.js';
 import { textBefore } from './stack.js';
 import type { Trail } from './trail.js';
-
-export function scopeOf(scopes: Scope[], name: string): Scope | undefined {
-  return scopes.find(({ object }) => Object.hasOwn(object, name));
-}
 
 export function excerpt(source: string): string {
   const line = source.replace(/\s+/g, ' ');

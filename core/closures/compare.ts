@@ -1,5 +1,6 @@
 // A worker imports the user's modules again, but the driver may have changed them since it did. This lays the
 // driver's values beside the worker's: what is the same is used as imported, and what is not is copied.
+
 import { isDeepStrictEqual } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { decodeRegion } from './build.js';
@@ -13,7 +14,7 @@ import {
   type Property,
   type Slot,
 } from './parcel.js';
-import { isObject, ownValue, sourceOf } from './reflect.js';
+import { isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
 
 /** Tasks change a module too, by filling its caches. What counts is its state when this worker first looked. */
 function remembered<T>(look: (value: object) => T): (value: object) => T {
@@ -194,7 +195,7 @@ function isSameFile(drivers: unknown, workers: unknown): boolean {
 }
 
 function variableOf(fn: object, name: string): { value: unknown } | undefined {
-  const scope = firstInternals(fn).scopes.find(({ object }) => Object.hasOwn(object, name));
+  const scope = scopeOf(firstInternals(fn).scopes, name);
   return scope && { value: ownValue(scope.object, name) };
 }
 

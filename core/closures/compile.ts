@@ -1,4 +1,5 @@
 import { Script } from 'node:vm';
+import { Memo } from '../../connectors/support/memo.js';
 import type { Code } from './parcel.js';
 
 /** One set of variables, and the function that uses them. */
@@ -7,9 +8,7 @@ export interface Instance {
   define(): object;
 }
 
-/** Enough for the jobs of any loop, and a bound for a program that keeps making new code. */
-const MAX_COMPILED = 2000;
-const compiled = new Map<string, () => Instance>();
+const compiled = new Memo<string, () => Instance>(2000);
 
 /** Compiles once in each worker, so that what V8 has learnt about a function serves the next task and the next job. */
 export function compile({ label, text, form, strict, variables }: Code): () => Instance {
@@ -18,13 +17,9 @@ export function compile({ label, text, form, strict, variables }: Code): () => I
     `(function (${variables}) {${strict ? "'use strict';" : ''} return { ` +
     `assign(__howdah_values) { [${variables}] = __howdah_values; }, define: () => (${form === 'method' ? '{' : ''}`;
   const program = `${head}\n${text}${form === 'method' ? '}' : ''}) }; })`;
-  let factory = compiled.get(label + program);
-  if (!factory) {
-    factory = new Script(program, { filename: label, lineOffset: -1 }).runInThisContext() as () => Instance;
-    if (compiled.size >= MAX_COMPILED) compiled.clear();
-    compiled.set(label + program, factory);
-  }
-  return factory;
+  return compiled.get(label + program, () =>
+    new Script(program, { filename: label, lineOffset: -1 }).runInThisContext(),
+  );
 }
 
 export function define(instance: Instance, { form }: Code): object {

@@ -1,4 +1,5 @@
 // Nodes for functions and classes: their text, and the variables that the text uses.
+
 import type { Debugger } from 'node:inspector';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -12,14 +13,13 @@ import {
   isWrittenIn,
   meansOuterName,
   promisifiedFrom,
-  scopeOf,
 } from './clues.js';
 import { findInNode, findNamedImport, isUserGlobal } from './exports.js';
 import { type Graph, stuck } from './graph.js';
 import { internalsOf, privatesOf, type Scope } from './inspector.js';
 import { type ObjectNodes, readVariable } from './objects.js';
 import { type FunctionNode, IMPORT, META, PARENT, type ParcelNode, SELF, type Slot, type Variable } from './parcel.js';
-import { classOf, isClass, isNamespace, isNative, isObject, ownValue, sourceOf } from './reflect.js';
+import { classOf, isClass, isNamespace, isNative, isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
 import { baseUrlOf, driverFileOf, fileOf, homeOf, scriptOf } from './scripts.js';
 import { analyse, membersUsed, type Source, writesOf } from './source.js';
 import { labelOf } from './stack.js';

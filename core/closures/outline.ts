@@ -1,7 +1,8 @@
 // A package is always imported, never copied, so what the driver has changed in one does not travel. An outline of
 // its settings, taken on both sides, lets a worker say so.
+
 import { internalsOf } from './inspector.js';
-import { isNamespace, isObject, ownValue, sourceOf } from './reflect.js';
+import { isNamespace, isObject, namesIn, ownValue, scopeOf, sourceOf } from './reflect.js';
 
 export type Outline = Record<string, string>;
 
@@ -37,8 +38,8 @@ export function outlineOf(value: unknown): Outline {
     const changed = new Set(
       source.match(/[\w$]+(?=[\w$.]*(\[.*?\])?\s*(\+\+|--|[-+|?]*=(?![=>])))|(?<=\+\+|--)[\w$]+/g),
     );
-    for (const name of new Set(source.match(/(?<![\w$.])[a-z_$][\w$]*/gi))) {
-      const scope = scopes.find(({ object }) => Object.hasOwn(object, name));
+    for (const name of namesIn(source)) {
+      const scope = scopeOf(scopes, name);
       const variable = scope && !changed.has(name) ? ownValue(scope.object, name) : undefined;
       if (typeof variable !== 'function') note(name, variable, MAX_DEPTH - 1);
       else if (functions.size < MAX_FUNCTIONS) functions.add(variable);

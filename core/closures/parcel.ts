@@ -120,6 +120,11 @@ export const IMPORT = '__howdah_import';
 export const META = '__howdah_meta';
 export const SET_PRIVATES = '__howdah_privates';
 
+/** Whether building it sets something of which a worker has only one: the variables of a class, or a global. */
+export function setsWorkerState({ nodes }: Parcel): boolean {
+  return nodes.some((node) => node.kind === 'function' && (node.class !== undefined || node.globals.length > 0));
+}
+
 /** The indexes of the nodes that a node refers to. */
 export function childrenOf(node: ParcelNode): number[] {
   return slotsOf(node).flatMap((slot) => (Array.isArray(slot) ? slot : []));

@@ -1,7 +1,8 @@
 // An action plans before it packs, and meanwhile the program goes on. A loop that starts a job for each value of a
 // variable would give them all its last value, were the variables not read at the call.
+
 import { type FunctionInternals, internalsOf } from './inspector.js';
-import { ownValue, sourceOf } from './reflect.js';
+import { namesIn, ownValue, scopeOf, sourceOf } from './reflect.js';
 
 export type Pins = Map<object, FunctionInternals>;
 
@@ -9,8 +10,8 @@ export type Pins = Map<object, FunctionInternals>;
 export function pinVariables(functions: Iterable<object>): Pins {
   const pins: Pins = new Map([...functions].map((fn) => [fn, internalsOf(fn)]));
   for (const [fn, { scopes, location }] of pins) {
-    for (const name of new Set(sourceOf(fn).match(/(?<![\w$.])[a-z_$][\w$]*/gi))) {
-      const helper = ownValue(scopes.find(({ object }) => Object.hasOwn(object, name))?.object ?? {}, name);
+    for (const name of namesIn(sourceOf(fn))) {
+      const helper = ownValue(scopeOf(scopes, name)?.object ?? {}, name);
       if (typeof helper !== 'function' || pins.has(helper)) continue;
       const internals = internalsOf(helper);
       if (internals.location?.scriptId === location?.scriptId) pins.set(helper, internals);

@@ -1,5 +1,7 @@
 // Small questions about values that both the driver and the workers ask.
+
 import { types } from 'node:util';
+import type { Scope } from './inspector.js';
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);
@@ -41,4 +43,13 @@ export function isNamespace(value: unknown): value is Record<string, unknown> {
 
 export function follow(start: unknown, path: string[]): unknown {
   return path.reduce((at, key) => (isObject(at) ? Reflect.get(at, key) : undefined), start);
+}
+
+export function scopeOf(scopes: Scope[], name: string): Scope | undefined {
+  return scopes.find(({ object }) => Object.hasOwn(object, name));
+}
+
+/** The words of a function's text that could be variables. */
+export function namesIn(source: string): Set<string> {
+  return new Set(source.match(/(?<![\w$.])[a-z_$][\w$]*/gi));
 }

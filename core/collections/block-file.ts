@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, rmSync, writevSync } from 'node:fs';
-import { HowdahError, messageOf } from '../../connectors/errors.js';
+import { errnoOf, HowdahError, messageOf } from '../../connectors/errors.js';
 import { blockLength, HEADER_BYTES } from '../records/block.js';
 
 const READ_BYTES = 1024 * 1024;
@@ -101,7 +101,7 @@ function readFully(path: string, into: Buffer, position: number): void {
   try {
     descriptor = openSync(path, 'r');
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') throw new LostFileError(path);
+    if (errnoOf(error) === 'ENOENT') throw new LostFileError(path);
     throw new HowdahError('IO_FAILED', `Cannot read temporary data: ${messageOf(error)}`, { cause: error });
   }
   try {

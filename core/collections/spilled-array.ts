@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { countWhile } from '../../connectors/support/lists.js';
 import type { SpilledBatch } from './workspace.js';
 
 /**
@@ -13,13 +14,8 @@ export function spilledArray<T>(batches: SpilledBatch<T>[]): T[] {
 
   function itemAt(index: number): T {
     if (index < current.start || index >= current.start + current.items.length) {
-      let low = 0;
-      for (let high = batches.length; high - low > 1; ) {
-        const middle = (low + high) >>> 1;
-        if (starts[middle] <= index) low = middle;
-        else high = middle;
-      }
-      current = { start: starts[low], items: batches[low].read() };
+      const at = countWhile(starts, (start) => start <= index) - 1;
+      current = { start: starts[at], items: batches[at].read() };
     }
     return current.items[index - current.start];
   }

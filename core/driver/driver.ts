@@ -1,14 +1,15 @@
 import { type EventEmitter, setMaxListeners } from 'node:events';
 import type { Conf } from '../../connectors/conf/conf.js';
-import { HowdahError } from '../../connectors/errors.js';
+import { cancelled, HowdahError } from '../../connectors/errors.js';
 import type { IoContext } from '../../connectors/formats/format.js';
+import { onceEach, printWarning } from '../../connectors/support/warnings.js';
 import { driverClasses } from '../closures/pack.js';
 import { startEngine } from '../engines/choose.js';
 import type { Engine, Job } from '../engines/engine.js';
 import { addMetrics, type ContextEvents, emptyMetrics, type Metrics, type Outcome, type StageInfo } from '../events.js';
 import { allPartitions, lineageOf, type PlanNode, snapshot } from '../plan/node.js';
 import { decodeBlocks } from '../records/decode-block.js';
-import { asHowdahError, cancelled } from '../task/failure.js';
+import { asHowdahError } from '../task/failure.js';
 import type { ResultQueue } from './result-queue.js';
 import { Shipper } from './shipper.js';
 import { isShuttingDown, stopOnShutdown } from './shutdown.js';
@@ -34,7 +35,7 @@ export class Driver {
   readonly #engine: Promise<Engine>;
   readonly #unwatch: () => void;
   readonly #actions = new Map<AbortController, Promise<unknown>>();
-  readonly #warned = new Set<string>();
+
   /** Frees shuffles, caches and broadcasts that the program can no longer reach. */
   readonly #unreachable = new FinalizationRegistry<number>((id) => this.release(id));
   readonly #tracked = new WeakSet<object>();
@@ -119,11 +120,7 @@ export class Driver {
     return { conf: this.conf, metrics: emptyMetrics(), signal, warn: (message) => this.warn(message) };
   }
 
-  warn(message: string): void {
-    if (this.#warned.has(message)) return;
-    this.#warned.add(message);
-    if (!this.events.emit('warning', message)) process.stderr.write(`howdah: warning: ${message}\n`);
-  }
+  readonly warn = onceEach((message) => this.events.emit('warning', message) || printWarning(message));
 
   /** Releases the id when `owner` is garbage. */
   track(owner: { id: number }): void {

@@ -1,3 +1,4 @@
+import { Bell } from '../../connectors/support/concurrency.js';
 import { driverClasses } from '../closures/pack.js';
 import type { Receiver } from '../engines/engine.js';
 import { decodeBlocks } from '../records/decode-block.js';
@@ -13,21 +14,21 @@ interface Delivery {
 export class ResultQueue {
   readonly #deliveries = new Map<number, Delivery[]>();
   #failure?: { error: unknown };
-  #wake = (): void => {};
+  readonly #changed = new Bell();
 
   receive(partition: number): Receiver {
     const attempt = {};
     const deliver = (blocks?: Uint8Array): Promise<void> =>
       new Promise((taken) => {
         this.#of(partition).push({ attempt, blocks, taken });
-        this.#wake();
+        this.#changed.ring();
       });
     return { add: deliver, end: deliver };
   }
 
   fail(error: unknown): void {
     this.#failure = { error };
-    this.#wake();
+    this.#changed.ring();
   }
 
   /** A retried task starts from its first record, so those that were given already are passed over. */
@@ -54,9 +55,7 @@ export class ResultQueue {
       if (this.#failure) throw this.#failure.error;
       const delivery = this.#of(partition).shift();
       if (delivery) return delivery;
-      await new Promise<void>((resolve) => {
-        this.#wake = resolve;
-      });
+      await this.#changed.wait();
     }
   }
 

@@ -1,4 +1,4 @@
-import { messageOf } from '../../connectors/errors.js';
+import { abortSave } from '../../connectors/formats/drain.js';
 import type { OutputFormat, WriteOptions } from '../../connectors/formats/format.js';
 import { loadFormat, outputFormats } from '../../connectors/formats/registry.js';
 import { save as savePartition } from '../operators/save.js';
@@ -38,11 +38,7 @@ export async function save(driver: Driver, request: JobRequest, target: SaveTarg
     // A commit or an abort that has begun is not cancelled.
     await output.commit?.({ ...job, signal: undefined }, receipts, state);
   } catch (error) {
-    try {
-      await output.abort?.({ ...job, signal: undefined }, state);
-    } catch (failure) {
-      driver.warn(`Could not clean up after the failed save: ${messageOf(failure)}`);
-    }
+    await abortSave(output, job, state);
     throw error;
   }
 }

@@ -1,6 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { resolve } from 'node:path';
 import { HowdahError } from '../../connectors/errors.js';
+import { printWarning } from '../../connectors/support/warnings.js';
 import type { ContextEvents } from '../events.js';
 
 const EVENTS = ['jobStart', 'jobEnd', 'stageStart', 'stageEnd', 'taskProgress', 'taskEnd', 'warning'] as const;
@@ -31,7 +32,7 @@ export function monitor(
   // Listening for warnings has taken over the duty of showing them.
   const ownListeners = 2;
   events.on('warning', (message) => {
-    if (events.listenerCount('warning') === ownListeners) process.stderr.write(`howdah: warning: ${message}\n`);
+    if (events.listenerCount('warning') === ownListeners) printWarning(message);
   });
 
   async function load(): Promise<(() => void) | undefined> {

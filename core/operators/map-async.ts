@@ -1,3 +1,4 @@
+import { Bell } from '../../connectors/support/concurrency.js';
 import { Batcher, type Batches } from '../records/batches.js';
 import type { Call } from '../task/operator.js';
 import type { TaskContext } from './partitions.js';
@@ -17,11 +18,7 @@ export async function* mapAsync({ fn, concurrency }: MapAsyncArgs, { inputs, par
   const calls: { isDone: boolean; result?: unknown }[] = [];
   const failures: unknown[] = [];
   let running = 0;
-  let wake = (): void => {};
-  const aCallEnds = (): Promise<void> =>
-    new Promise((resolve) => {
-      wake = resolve;
-    });
+  const callEnded = new Bell();
 
   async function start(record: unknown): Promise<void> {
     const call: (typeof calls)[number] = { isDone: false };
@@ -34,7 +31,7 @@ export async function* mapAsync({ fn, concurrency }: MapAsyncArgs, { inputs, par
       failures.push(error);
     }
     running--;
-    wake();
+    callEnded.ring();
   }
 
   async function* waitWhile(isBusy: () => boolean): AsyncGenerator<unknown[]> {
@@ -43,7 +40,7 @@ export async function* mapAsync({ fn, concurrency }: MapAsyncArgs, { inputs, par
       if (failures.length > 0) throw failures[0];
       task.signal.throwIfAborted();
       if (!isBusy()) return;
-      await aCallEnds();
+      await callEnded.wait();
     }
   }
 
@@ -59,6 +56,6 @@ export async function* mapAsync({ fn, concurrency }: MapAsyncArgs, { inputs, par
     yield batcher.take();
   } finally {
     // No call may outlive its task, or a retry would run beside it.
-    while (running > 0) await aCallEnds();
+    while (running > 0) await callEnded.wait();
   }
 }

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError, hasCode } from '../../connectors/errors.js';
 import type { IoContext, Split } from '../../connectors/formats/format.js';
 import { inputFormats, loadFormat } from '../../connectors/formats/registry.js';
 import type { ClassTable } from '../../connectors/values/classes.js';
@@ -43,7 +43,7 @@ export function itemsNode(name: string, items: unknown[], partitionCount: number
     });
     return blocksNode(name, partitionCount, (index) => blocks[index]);
   } catch (error) {
-    if (!(error instanceof HowdahError && error.code === 'NOT_SERIALIZABLE')) throw error;
+    if (!hasCode(error, 'NOT_SERIALIZABLE')) throw error;
     return sourceNode(name, computing(readItems, { items }), partitionCount, share);
   }
 }

@@ -1,17 +1,19 @@
 // Loops that rebuild records from columns. One around a single literal, for each shape, lets V8 allocate them inline.
 
+import { Memo } from '../../connectors/support/memo.js';
+import { propertySource } from '../../connectors/support/properties.js';
+
 type Assembler = (count: number, ...columns: ArrayLike<unknown>[]) => unknown[];
 
-const assemblers = new Map<string, Assembler>();
+const assemblers = new Memo<string, Assembler>(1000);
 
 /** For arrays of a width, or objects with these fields. `types` keeps apart loops that read different kinds of column. */
 export function containerAssembler(shape: number | string[], types: string): Assembler {
   const width = typeof shape === 'number' ? shape : shape.length;
   return assembler(types + JSON.stringify(shape), width, () => {
     if (typeof shape === 'number') return `/* ${types} */ [${times(width, (i) => `c${i}[i]`)}]`;
-    // In a literal, only a computed `__proto__` is a field like any other.
-    const field = (name: string): string => (name === '__proto__' ? '["__proto__"]' : JSON.stringify(name));
-    return `/* ${types} */ {${shape.map((name, i) => `${field(name)}: c${i}[i]`)}}`;
+
+    return `/* ${types} */ {${shape.map((name, i) => `${propertySource(name)}: c${i}[i]`)}}`;
   });
 }
 
@@ -21,12 +23,10 @@ export function vectorAssembler(width: number): Assembler {
 }
 
 function assembler(key: string, columns: number, literal: () => string): Assembler {
-  if (!assemblers.has(key)) {
-    if (assemblers.size === 1000) assemblers.clear();
+  return assemblers.get(key, () => {
     const body = `const out = new Array(n); for (let i = 0; i < n; i++) out[i] = ${literal()}; return out;`;
-    assemblers.set(key, new Function('n', ...times(columns, (i) => `c${i}`), body) as Assembler);
-  }
-  return assemblers.get(key) as Assembler;
+    return new Function('n', ...times(columns, (i) => `c${i}`), body) as Assembler;
+  });
 }
 
 function times(count: number, text: (index: number) => string): string[] {

@@ -1,3 +1,4 @@
+import { asBuffer } from '../../connectors/support/chunks.js';
 import type { ClassTable } from '../../connectors/values/classes.js';
 import { decodeValue } from '../../connectors/values/decode.js';
 import { containerAssembler, vectorAssembler } from './assemblers.js';
@@ -11,7 +12,7 @@ const WORTH_COMPILING = 32;
 /** The batches in a run of whole blocks. They share no memory with `bytes`. */
 export function* decodeBlocks<T>(bytes: Uint8Array, classes: ClassTable): Generator<T[]> {
   const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
-  const buffer = Buffer.from(aligned.buffer, aligned.byteOffset, aligned.length);
+  const buffer = asBuffer(aligned);
   for (let at = 0; at < buffer.length; at += blockLength(buffer, at)) {
     const reader = new ColumnReader(buffer, at + HEADER_BYTES, classes);
     yield asArray(reader.column(buffer.readUInt32LE(at + 4))) as T[];

@@ -16,10 +16,6 @@ export function isTransient({ code }: { code: ErrorCode }): boolean {
   return TRANSIENT.includes(code);
 }
 
-export function cancelled(): HowdahError {
-  return new HowdahError('CANCELLED', 'The job was cancelled.');
-}
-
 /** Whatever is thrown that is not a HowdahError comes from the user's code, or from something that it called. */
 export function asHowdahError(thrown: unknown, partition?: number): HowdahError {
   if (thrown instanceof HowdahError) return thrown;

@@ -1,4 +1,5 @@
 import { HowdahError } from '../../connectors/errors.js';
+import { Memo } from '../../connectors/support/memo.js';
 import { preview } from '../../connectors/support/preview.js';
 import { notAPair } from '../records/pair.js';
 
@@ -19,7 +20,7 @@ export type Loop = (batch: unknown[]) => Generator<void>;
 
 type LoopFactory = (...dependencies: unknown[]) => Loop;
 
-const factories = new Map<string, LoopFactory>();
+const factories = new Memo<string, LoopFactory>(500);
 
 /**
  * Writes one loop for a chain of steps. Each call site in it sees a single function, so V8 can inline the user's
@@ -28,12 +29,7 @@ const factories = new Map<string, LoopFactory>();
 export function fuse(steps: Step[], sink: Sink<never>, takesPairs: boolean): Loop {
   // Similar jobs share their compiled loop, and so start warm.
   const key = JSON.stringify([sink.constructor.name, takesPairs, steps.map(({ kind, fn }) => [kind, String(fn)])]);
-  let factory = factories.get(key);
-  if (!factory) {
-    if (factories.size === 500) factories.clear();
-    factory = compile(steps, takesPairs);
-    factories.set(key, factory);
-  }
+  const factory = factories.get(key, () => compile(steps, takesPairs));
   return factory(sink, notAPair, iteratorOf, keeps, ...steps.map((step) => step.fn));
 }
 

@@ -1,4 +1,5 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { hasCode, messageOf } from '../../connectors/errors.js';
+import { asBuffer } from '../../connectors/support/chunks.js';
 import { decodeValue } from '../../connectors/values/decode.js';
 import type { Batches } from '../records/batches.js';
 import { decodeBlocks } from '../records/decode-block.js';
@@ -47,8 +48,8 @@ export function openSlice<Location>(
       try {
         kept?.add(encodeBlock(batch, task.classes));
       } catch (error) {
-        if (!(error instanceof HowdahError && error.code === 'NOT_SERIALIZABLE') || slice.storage?.useDisk) throw error;
-        task.warn(`Some partitions are not cached, and will be computed again. ${error.message}`);
+        if (!hasCode(error, 'NOT_SERIALIZABLE') || slice.storage?.useDisk) throw error;
+        task.warn(`Some partitions are not cached, and will be computed again. ${messageOf(error)}`);
         kept = undefined;
       }
       yield batch;
@@ -60,5 +61,5 @@ export function openSlice<Location>(
 }
 
 function dataOf({ data }: Slice<unknown>): unknown {
-  return data && decodeValue(Buffer.from(data.buffer, data.byteOffset, data.length));
+  return data && decodeValue(asBuffer(data));
 }

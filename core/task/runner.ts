@@ -1,4 +1,5 @@
 import { Conf } from '../../connectors/conf/conf.js';
+import { cancelled } from '../../connectors/errors.js';
 import { type PrepareOptions, prepare, type Unpack } from '../closures/unpack.js';
 import { BlockFile, type Extent, readExtents } from '../collections/block-file.js';
 import type { SpilledBatch } from '../collections/workspace.js';
@@ -6,7 +7,6 @@ import { decodeBlocks } from '../records/decode-block.js';
 import { encodeBlock } from '../records/encode-block.js';
 import { Accumulator, type Merge } from '../shared/accumulator.js';
 import { Broadcast } from '../shared/broadcast.js';
-import { cancelled } from './failure.js';
 import { library, registries, type Token } from './library.js';
 import { openSlice } from './open-slice.js';
 import type { RoutedBlock, Task } from './operator.js';

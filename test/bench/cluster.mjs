@@ -1,15 +1,15 @@
 // node test/bench/cluster.mjs DATA [SCALE]: wordcount and sort through Spark, against PySpark on the same standalone
 // cluster. DATA holds the benchmark's words.txt and records.txt, and SCALE is the share of each that is read.
+
 import assert from 'node:assert';
-import { execFile, spawn } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { startService } from '../services/start.mjs';
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
@@ -53,10 +53,9 @@ function digestOf(folder) {
 
 async function compare(data, scale) {
   const folder = mkdtempSync(join(tmpdir(), 'howdah-bench-'));
-  const cluster = spawn(here('../services/spark/start'), { stdio: ['pipe', 'pipe', 'inherit'] });
+  const cluster = await startService('spark');
   try {
-    const [ready] = await once(createInterface({ input: cluster.stdout }), 'line');
-    const { master, sparkHome } = JSON.parse(ready);
+    const { master, sparkHome } = cluster;
     const python = join(sparkHome, '../../../../bin/python');
     const env = { ...process.env, SPARK_HOME: sparkHome, SPARK_LOCAL_IP: '127.0.0.1', PYSPARK_PYTHON: python };
     const engines = { howdah: [process.execPath, here('cluster.mjs'), '--job'], pyspark: [python, here('cluster.py')] };
@@ -89,7 +88,7 @@ async function compare(data, scale) {
     }
     console.table(rows);
   } finally {
-    cluster.stdin.end();
+    await cluster.stop();
     rmSync(folder, { recursive: true });
   }
 }

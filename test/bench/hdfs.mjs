@@ -1,5 +1,6 @@
 // hdfs.mjs [SCALE]: one file on a loopback HDFS with one datanode, 1 GiB at scale 1. Whole commands against
 // `hadoop fs`, and WebHDFS in this process against a bare ranged download.
+
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
@@ -7,21 +8,19 @@ import { once } from 'node:events';
 import { appendFileSync, createReadStream, mkdtempSync, rmSync } from 'node:fs';
 import { get } from 'node:http';
 import { tmpdir, userInfo } from 'node:os';
-import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
 import { loadConf, openStore } from '../../dist/connectors.js';
+import { startService } from '../services/start.mjs';
+import { here } from './input.mjs';
 
 const MiB = 2 ** 20;
 const BLOCK = 128 * MiB;
 const LISTED = 20;
 const RUNS = Number(process.env.RUNS ?? 3);
 const size = Math.ceil(1024 * Number(process.argv[2] ?? 1)) * MiB;
-const near = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 const folder = mkdtempSync(`${tmpdir()}/howdah-bench-`);
 const flags = ['--datanodes', '1', '--block-size', String(BLOCK)];
-const server = spawn(near('../services/hdfs/start'), flags, { stdio: ['pipe', 'pipe', 'inherit'] });
-const cluster = JSON.parse(await once(createInterface(server.stdout), 'line'));
+const cluster = await startService('hdfs', ...flags);
 process.env.HADOOP_CONF_DIR = cluster.confDir;
 const { fs } = await openStore(`${cluster.hdfs}/`, loadConf());
 const { fs: web } = await openStore(`${cluster.webhdfs[0]}/`, loadConf());
@@ -36,8 +35,8 @@ async function run(file, args) {
   assert.equal(code, 0, String(Buffer.concat(errors)));
   return String(Buffer.concat(output));
 }
-const howdah = (...args) => run(process.execPath, [near('../../dist/cli.js'), ...args, '--quiet']);
-const hadoop = (...args) => run(near('../services/hdfs/fs'), args);
+const howdah = (...args) => run(process.execPath, [here('../../dist/cli.js'), ...args, '--quiet']);
+const hadoop = (...args) => run(here('../services/hdfs/fs'), args);
 
 async function digest(chunks) {
   const hash = createHash('sha1');
@@ -114,6 +113,6 @@ try {
     await compare('WebHDFS read', 0.8, download, ['node:http', () => sample(bareRange)], checkSample),
   ]);
 } finally {
-  server.stdin.end();
+  await cluster.stop();
   rmSync(folder, { recursive: true });
 }

@@ -1,13 +1,13 @@
 // s3.mjs [SCALE]: reading one object from a loopback S3 server, against a bare ranged download. 1 GiB at scale 1.
+
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
-import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
 import { GetObjectCommand, S3Client } from '@aws-sdk/client-s3';
 import { FileInputFormat, ioContext, openStore } from '../../dist/connectors.js';
+import { startService } from '../services/start.mjs';
+import { median } from './measure.mjs';
 
 const MiB = 2 ** 20;
 const RANGE = 32 * MiB;
@@ -15,10 +15,8 @@ const RUNS = 7;
 const size = Math.ceil(1024 * Number(process.argv[2] ?? 1)) * MiB;
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
-const server = spawn(fileURLToPath(new URL('../services/s3/start', import.meta.url)), {
-  stdio: ['pipe', 'pipe', 'inherit'],
-});
-const { endpoint, accessKey, secretKey, region } = JSON.parse(await once(createInterface(server.stdout), 'line'));
+const server = await startService('s3');
+const { endpoint, accessKey, secretKey, region } = server;
 const io = ioContext({
   'fs.s3a.endpoint': endpoint,
   'fs.s3a.endpoint.region': region,
@@ -98,15 +96,15 @@ try {
       assert.deepEqual(total, expected.total, name);
     }
   }
-  const median = (name, key) => samples[name].map((sample) => sample[key]).sort((a, b) => a - b)[RUNS >> 1];
+  const typical = (name, key) => median(samples[name].map((sample) => sample[key]));
   console.table(
     Object.keys(readers).map((name) => ({
       reader: name,
-      'MiB/s': Math.round(size / MiB / (median(name, 'ms') / 1000)),
-      'CPU ms': Math.round(median(name, 'cpuMs')),
-      'speed against bare': Number((median('bare node:http', 'ms') / median(name, 'ms')).toFixed(2)),
+      'MiB/s': Math.round(size / MiB / (typical(name, 'ms') / 1000)),
+      'CPU ms': Math.round(typical(name, 'cpuMs')),
+      'speed against bare': Number((typical('bare node:http', 'ms') / typical(name, 'ms')).toFixed(2)),
     })),
   );
 } finally {
-  server.stdin.end();
+  await server.stop();
 }

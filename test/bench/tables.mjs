@@ -2,9 +2,11 @@
 // usage: node test/bench/tables.mjs [SCALE] [cassandra|hbase]     Scale 1 is a million rows. Build first.
 // Each read runs in a new process, and is timed from before it connects. HBase's client runs inside the server's
 // JVM, already connected and compiled, so it has no figure for memory.
+
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { startService } from '../services/start.mjs';
 
 const ROUNDS = 3;
 const ROWS_IN_PARTITION = 100;
@@ -94,7 +96,6 @@ const DATABASES = {
 };
 
 async function compare(name, sizes) {
-  const { startService } = await (await import('tsx/esm/api')).tsImport('../services/index.ts', import.meta.url);
   // The tests spare the servers their optimising compiler.
   process.env.HOWDAH_JVM_FLAGS = '';
   const server = await startService(name);

@@ -1,5 +1,5 @@
 import { Tap } from 'avsc/lib/utils.js';
-import { HowdahError } from '../../errors.js';
+import { corrupt, type HowdahError } from '../../errors.js';
 
 /** avsc does the arithmetic of a long in doubles, which is exact only up to here. */
 const EXACT = 2 ** 51;
@@ -56,5 +56,5 @@ export class Block {
 }
 
 export function damaged(problem: string): HowdahError {
-  return new HowdahError('CORRUPT_DATA', `The Avro data is damaged. ${problem}`);
+  return corrupt(`The Avro data is damaged. ${problem}`);
 }

@@ -1,7 +1,8 @@
 // An Avro file is a header and then blocks. Each of them ends in the file's own random sync marker.
+
 import { Tap } from 'avsc/lib/utils.js';
 import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError, messageOf } from '../../errors.js';
+import { corrupt, hasCode, messageOf } from '../../errors.js';
 import type { ChunkReader } from '../../support/chunk-reader.js';
 import { parseJson } from '../json/parse.js';
 import { parseSchema } from '../schema/parse.js';
@@ -22,7 +23,7 @@ export interface Header {
 export async function readHeader(reader: ChunkReader, limits: Limits): Promise<Header> {
   const what = 'the Avro header';
   if (!MAGIC.equals(await reader.take(MAGIC.length, what))) {
-    throw new HowdahError('CORRUPT_DATA', "This is not an Avro file: it does not start with 'Obj'.");
+    throw corrupt("This is not an Avro file: it does not start with 'Obj'.");
   }
   async function bytes(): Promise<Buffer> {
     const length = await readLong(reader, what);
@@ -46,7 +47,7 @@ function typeOf(metadata: Map<string, Buffer>, limits: Limits): Type {
   try {
     return parseSchema(parseJson(decodeString(schema), limits), 'avro');
   } catch (error) {
-    if (error instanceof HowdahError && error.code === 'LIMIT_EXCEEDED') throw error;
+    if (hasCode(error, 'LIMIT_EXCEEDED')) throw error;
     throw damaged(`The schema in the header is not valid. ${messageOf(error)}`);
   }
 }

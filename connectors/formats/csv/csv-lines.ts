@@ -1,5 +1,6 @@
 import { HowdahError } from '../../errors.js';
 import { numberText, stringifyJson } from '../json/stringify.js';
+import { isRecord } from '../schema/types.js';
 import { textOf } from '../text/text-output.js';
 
 export interface LineOptions {
@@ -10,11 +11,6 @@ export interface LineOptions {
 
 /** A signed number is no formula. */
 const FORMULA = /^(?![-+]\d+(?:\.\d+)?$)\s*[=+\-@]|^[\t\r]/;
-
-/** Whether a record's own fields are its columns. An array's are its items, and anything else is one value. */
-export function hasFields(record: unknown): record is Record<string, unknown> {
-  return Object.prototype.toString.call(record) === '[object Object]';
-}
 
 /** Writes the lines of one CSV file. Null is an empty field, and the empty string is `""`. */
 export class CsvLines {
@@ -32,7 +28,7 @@ export class CsvLines {
   }
 
   line(record: unknown): string {
-    const line = hasFields(record) ? this.#fromFields(record) : this.#fromItems(record);
+    const line = isRecord(record) ? this.#fromFields(record) : this.#fromItems(record);
     const { columns, delimiter } = this.#options;
     this.#cautious = columns.length === 1;
     // A row of nulls would look blank, and readers skip blank rows.

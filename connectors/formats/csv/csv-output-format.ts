@@ -2,8 +2,9 @@ import { codecExtension } from '../../codecs/files.js';
 import { HowdahError } from '../../errors.js';
 import { FileOutputFormat, type OutputPart } from '../files/file-output-format.js';
 import type { RecordWriter, WriteJob } from '../format.js';
-import { lineWriter } from '../json/line-writer.js';
-import { CsvLines, hasFields, type LineOptions } from './csv-lines.js';
+import { isRecord } from '../schema/types.js';
+import { lineWriter } from '../text/text-sink.js';
+import { CsvLines, type LineOptions } from './csv-lines.js';
 import { checkDelimiter } from './dialect.js';
 import type { CsvWriteOptions } from './options.js';
 
@@ -45,7 +46,7 @@ export class CsvOutputFormat extends FileOutputFormat<unknown, CsvWriteOptions> 
   protected async createWriter(part: OutputPart, job: WriteJob<CsvWriteOptions>): Promise<RecordWriter<unknown, void>> {
     const options = job.options as CsvWriteOptions & LineOptions;
     const lines = new CsvLines(options);
-    const writer = await lineWriter(await part.create(), options, (record) => lines.line(record));
+    const writer = await lineWriter(await part.create(), options, (batch) => batch.map((record) => lines.line(record)));
     if (options.header && options.columns.length > 0) await writer.write([options.columns]);
     return writer;
   }
@@ -57,6 +58,6 @@ function columnsOf(records: unknown[]): string[] {
     const width = records.reduce((most: number, record) => Math.max(most, [record].flat().length), 0);
     return Array.from({ length: width }, (_, at) => `_c${at}`);
   }
-  const objects = records.filter(hasFields);
+  const objects = records.filter(isRecord);
   return objects.length > 0 ? [...new Set(objects.flatMap((record) => Object.keys(record)))] : ['value'];
 }

@@ -1,6 +1,7 @@
 import { type Limits, limitExceeded } from '../../conf/limits.js';
 import { HowdahError } from '../../errors.js';
 import { OpenRecord } from '../../support/open-record.js';
+import { wholeOption } from '../../support/options.js';
 import { type ColumnType, inferType, regionalNumber } from './column-types.js';
 import {
   dialectOf,
@@ -98,9 +99,7 @@ const isCut = (raw: string, mark: string) => raw.includes(mark) && !raw.startsWi
 
 /** The lines that `skipLines` names, and Excel's `sep=;` line. */
 function preambleOf(text: string, { skipLines = 0 }: CsvReadOptions) {
-  if (!Number.isInteger(skipLines) || skipLines < 0) {
-    throw new HowdahError('INVALID_ARGUMENT', `skipLines must be a whole number, not ${skipLines}.`);
-  }
+  wholeOption('skipLines', skipLines, 0);
   const declared = /^("?)sep=([^\r\n])\1[,;\t]*(?:[\r\n]|$)/i.exec(text)?.[2];
   const lines = Math.max(skipLines, declared ? 1 : 0);
   const lineEnd = /\r\n?|\n/g;

@@ -1,6 +1,6 @@
 import { limitsOf } from '../../conf/limits.js';
 import { HowdahError, located } from '../../errors.js';
-import { propertySource } from '../../support/generated.js';
+import { propertySource } from '../../support/properties.js';
 import type { InputFile } from '../files/file-input-format.js';
 import type { IoContext } from '../format.js';
 import { booleanOf, numberOf } from './column-types.js';

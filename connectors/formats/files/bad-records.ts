@@ -4,6 +4,7 @@ import { createAtomically } from '../../stores/atomic-file.js';
 import type { ByteSink } from '../../stores/file-system.js';
 import { openStore } from '../../stores/registry.js';
 import { childOf } from '../../stores/uri.js';
+import { invalidOption } from '../../support/options.js';
 import type { FileRange } from './input-file.js';
 import type { FileJob, FileReadOptions } from './options.js';
 
@@ -12,7 +13,7 @@ const DATA_FAULTS = ['BAD_RECORD', 'CORRUPT_DATA', 'LIMIT_EXCEEDED'];
 
 export function checkSkipOptions({ skipBad, badRecordsPath }: FileReadOptions): void {
   if (skipBad !== undefined && skipBad !== 'records' && skipBad !== 'files') {
-    throw new HowdahError('INVALID_ARGUMENT', `skipBad must be 'records' or 'files', not '${skipBad}'.`);
+    throw invalidOption('skipBad', "'records' or 'files'", skipBad);
   }
   if (badRecordsPath !== undefined && !skipBad) {
     throw new HowdahError('INVALID_ARGUMENT', "badRecordsPath needs skipBad: 'records' or 'files'.");

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../errors.js';
+import { cancelled, HowdahError } from '../../errors.js';
 import type { FileSystem } from '../../stores/file-system.js';
 import { gather } from '../../stores/whole-file.js';
 import type { IoContext } from '../format.js';
@@ -93,7 +93,7 @@ export class StoredFile implements InputFile {
         const isOwn = at >= this.start - FIRST_STEP && at < this.end;
         const stop = inSteps ? Math.min(last, (isOwn ? this.end : at) + step) : last;
         for await (const chunk of this.#fs.read(path, { start: at, end: stop, version })) {
-          if (signal?.aborted) throw new HowdahError('CANCELLED', 'The job was cancelled.');
+          if (signal?.aborted) throw cancelled();
           // Each task that shares a small file fetches all of it, and counts its own share.
           metrics.bytesRead += this.size > SMALL_FILE ? chunk.length : at === 0 ? this.end - this.start : 0;
           at += chunk.length;

@@ -1,4 +1,5 @@
 import { nameOf } from '../../stores/uri.js';
+import { setOwn } from '../../support/properties.js';
 
 /** The values in a file's `day=2026-01-31/` folders, outermost first. */
 export type PartitionFields = [name: string, value: string | null][];
@@ -32,7 +33,7 @@ export function addFields(batch: unknown[], fields: PartitionFields): void {
     for (const [name, value] of fields) {
       if (Object.hasOwn(record, name)) continue;
       if (name !== '__proto__') record[name] = value;
-      else Object.defineProperty(record, name, { value, enumerable: true, writable: true, configurable: true });
+      else setOwn(record, name, value);
     }
   }
 }

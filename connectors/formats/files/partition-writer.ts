@@ -1,4 +1,5 @@
 import { HowdahError } from '../../errors.js';
+import { append } from '../../support/lists.js';
 import type { IoContext, RecordWriter } from '../format.js';
 import { partitionFolder } from './partition-folders.js';
 
@@ -64,7 +65,7 @@ export class PartitionWriter<T> implements RecordWriter<T, void> {
         continue;
       }
       // Closing a file for every stray record would make a file of each.
-      if (!this.#waiting.get(folder)?.push(records)) this.#waiting.set(folder, [records]);
+      append(this.#waiting, folder, records);
       this.#waitingRecords += records.length;
       this.#waitingBatches += records.length / batch.length;
     }
@@ -85,7 +86,7 @@ export class PartitionWriter<T> implements RecordWriter<T, void> {
     for (const record of batch) {
       const { values, rest } = takeApart(record, this.#names);
       const folder = this.#names.map((name, i) => partitionFolder(name, this.#textOf(name, values[i]))).join('/');
-      if (!groups.get(folder)?.push(rest as T)) groups.set(folder, [rest as T]);
+      append(groups, folder, rest as T);
     }
     return groups;
   }

@@ -1,6 +1,7 @@
 import { type Conf, parseBytes } from '../../conf/conf.js';
 import { HowdahError } from '../../errors.js';
 import type { BlockLocation } from '../../stores/file-system.js';
+import { wholeOption } from '../../support/options.js';
 import type { ReadOptions, Split } from '../format.js';
 import type { FileRange } from './input-file.js';
 
@@ -18,9 +19,7 @@ const OPEN_COST = 32 * 1024;
 /** Hadoop's rule, `max(minSize, min(goalSize, maxSize, blockSize))`, as a function of the block size. */
 export function splitSizer(totalSize: number, options: ReadOptions, conf: Conf): (blockSize: number) => number {
   const { minPartitions = 1 } = options;
-  if (!Number.isInteger(minPartitions) || minPartitions < 0) {
-    throw new HowdahError('INVALID_ARGUMENT', `minPartitions must be a whole number, not ${minPartitions}.`);
-  }
+  wholeOption('minPartitions', minPartitions, 0);
   const chosen = options.splitSize === undefined ? undefined : parseBytes(options.splitSize, 'splitSize');
   if (chosen === 0) throw new HowdahError('INVALID_ARGUMENT', 'splitSize must be at least 1.');
   const setting = (name: string, fallback: number) =>

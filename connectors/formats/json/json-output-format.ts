@@ -1,7 +1,7 @@
 import { codecExtension } from '../../codecs/files.js';
 import { FileOutputFormat, type OutputPart } from '../files/file-output-format.js';
 import type { RecordWriter, WriteJob } from '../format.js';
-import { lineWriter } from './line-writer.js';
+import { lineWriter } from '../text/text-sink.js';
 import type { JsonWriteOptions } from './options.js';
 import { stringifyJson } from './stringify.js';
 
@@ -14,6 +14,6 @@ export class JsonOutputFormat extends FileOutputFormat<unknown, JsonWriteOptions
     part: OutputPart,
     job: WriteJob<JsonWriteOptions>,
   ): Promise<RecordWriter<unknown, void>> {
-    return lineWriter(await part.create(), { codec: job.options.codec }, stringifyJson);
+    return lineWriter(await part.create(), { codec: job.options.codec }, (batch) => batch.map(stringifyJson));
   }
 }

@@ -1,4 +1,5 @@
 import { HowdahError } from '../../errors.js';
+import { base64 } from '../../support/base64.js';
 
 /** Deeper than any real record and shallower than the stack, so a cycle gets a message. */
 const MAX_DEPTH = 2000;
@@ -16,10 +17,6 @@ export function stringifyJson(value: unknown): string {
 export function numberText(value: number): string {
   if (value === 0) return 1 / value < 0 ? '-0.0' : '0';
   return Math.abs(value) > Number.MAX_SAFE_INTEGER ? value.toExponential() : `${value}`;
-}
-
-export function base64(bytes: Uint8Array): string {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('base64');
 }
 
 /** Whether the native serializer, which is faster, gives the same text as `write`. */

@@ -1,5 +1,5 @@
 import { limitsOf } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
+import { corrupt, HowdahError } from '../../errors.js';
 import type { DataInput } from '../../writables/data-input.js';
 import { FileInputFormat, type InputFile } from '../files/file-input-format.js';
 import type { ReadJob, SourceDescription } from '../format.js';
@@ -37,7 +37,7 @@ export class ObjectInputFormat extends FileInputFormat<unknown, ObjectReadOption
 }
 
 function readGroup(input: DataInput, surroundings: Surroundings, pickled?: boolean): unknown[] {
-  if (input.readInt() !== input.remaining) throw new HowdahError('CORRUPT_DATA', 'A value has the wrong length.');
+  if (input.readInt() !== input.remaining) throw corrupt('A value has the wrong length.');
   const group = asRecords(new JavaStreamReader(input, surroundings).read());
   if (!pickled) return group;
   return group.flatMap((batch) => {
@@ -49,5 +49,5 @@ function readGroup(input: DataInput, surroundings: Surroundings, pickled?: boole
 function asRecords(group: unknown): unknown[] {
   if (Buffer.isBuffer(group)) return [...new Int8Array(group)]; // From an RDD[Byte].
   if (Array.isArray(group)) return group;
-  throw new HowdahError('CORRUPT_DATA', 'A value of an object file is not an array of records.');
+  throw corrupt('A value of an object file is not an array of records.');
 }

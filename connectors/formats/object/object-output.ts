@@ -1,8 +1,9 @@
+import { invalidOption } from '../../support/options.js';
 import { IO } from '../../writables/writable.js';
 import { FileOutputFormat, type OutputPart } from '../files/file-output-format.js';
 import type { RecordWriter, WriteJob } from '../format.js';
 import type { ObjectWriteOptions } from '../sequence/options.js';
-import { invalidOption, PairWriter, settleLayout } from '../sequence/pair-writer.js';
+import { PairWriter, settleLayout } from '../sequence/pair-writer.js';
 import { JavaStreamWriter, type StreamOptions } from './java/stream-writer.js';
 import { inferType, shapeOf } from './java/types.js';
 

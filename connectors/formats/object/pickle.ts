@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
+import { corrupt, HowdahError } from '../../errors.js';
 import { DataInput } from '../../writables/data-input.js';
 import { addEntry } from '../../writables/mismatch.js';
 import { integerOfBytes } from '../schema/decimal.js';
@@ -91,5 +91,5 @@ function textOrBytes(bytes: Buffer): string | Buffer {
 }
 
 function damaged(): HowdahError {
-  return new HowdahError('CORRUPT_DATA', 'A pickle is damaged.');
+  return corrupt('A pickle is damaged.');
 }

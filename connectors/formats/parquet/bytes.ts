@@ -1,8 +1,7 @@
-import { HowdahError } from '../../errors.js';
-import type { ByteWriter } from '../../support/byte-writer.js';
+import { corrupt, type HowdahError } from '../../errors.js';
 
 export function damaged(problem: string): HowdahError {
-  return new HowdahError('CORRUPT_DATA', `The Parquet data is damaged. ${problem}`);
+  return corrupt(`The Parquet data is damaged. ${problem}`);
 }
 
 /** A position in a buffer, which refuses to move past the end. */
@@ -61,12 +60,6 @@ export class Cursor {
     for (let at = this.at - 1; at >= start; at--) value = (value << 7n) | BigInt(this.buffer[at] & 0x7f);
     return (value >> 1n) ^ -(value & 1n);
   }
-}
-
-export function writeVarint(out: ByteWriter, value: number): void {
-  let rest = value;
-  for (; rest > 0x7f; rest = Math.floor(rest / 128)) out.byte((rest & 0x7f) | 0x80);
-  out.byte(rest);
 }
 
 /** The bits needed for the numbers from 0 to `most`. */

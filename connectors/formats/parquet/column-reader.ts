@@ -1,5 +1,5 @@
 import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError, located } from '../../errors.js';
+import { asSentence, HowdahError, located } from '../../errors.js';
 import { ChunkReader } from '../../support/chunk-reader.js';
 import type { Longs } from '../schema/present.js';
 import type { ScalarType } from '../schema/types.js';
@@ -125,6 +125,6 @@ export class ColumnReader {
     if (error instanceof HowdahError && error.uri !== undefined) return error;
     const { code, message, cause } = located(error, {});
     const column = `The column is '${this.column.path.join('.')}'.`;
-    return new HowdahError(code, `${message.replace(/\.?$/, '.')} ${column}`, { uri: this.#uri, offset, cause });
+    return new HowdahError(code, `${asSentence(message)} ${column}`, { uri: this.#uri, offset, cause });
   }
 }

@@ -1,3 +1,4 @@
+import { viewOf } from '../../support/chunks.js';
 import { bitsAt, type Cursor, damaged } from './bytes.js';
 
 /** Decodes `count` DELTA_BINARY_PACKED integers into the plain encoding, `size` (4 or 8) bytes each. */
@@ -9,7 +10,7 @@ export function readDeltas(cursor: Cursor, count: number, size: number): Buffer 
   if (cursor.varint() !== count) throw damaged('A page has another number of values than its header says.');
 
   const out = Buffer.alloc(count * size);
-  const view = new DataView(out.buffer, out.byteOffset, out.length);
+  const view = viewOf(out);
   // The sum is kept as two halves, which wrap as the writer's integers did, so that no bigint is made for each value.
   let [low, high] = halves(cursor.bigZigzag());
   let filled = 0;

@@ -1,5 +1,5 @@
 import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError, located } from '../../errors.js';
+import { corrupt, HowdahError, located } from '../../errors.js';
 import type { InputFile } from '../files/file-input-format.js';
 import { parseJson } from '../json/parse.js';
 import { parseSchema } from '../schema/parse.js';
@@ -34,7 +34,7 @@ export async function readFooter(file: InputFile, limits: Limits): Promise<Parqu
     if (file.size < MAGIC.length + TRAILER_SIZE || !MAGIC.equals(tail.subarray(-4))) {
       const isParquet = MAGIC.equals(await file.bytes(0, Math.min(file.size, MAGIC.length)));
       const problem = isParquet ? 'The Parquet file is cut short' : 'This is not a Parquet file';
-      throw new HowdahError('CORRUPT_DATA', `${problem}: it does not end in 'PAR1'.`);
+      throw corrupt(`${problem}: it does not end in 'PAR1'.`);
     }
     const length = tail.readUInt32LE(tail.length - TRAILER_SIZE);
     if (length > offset - MAGIC.length) throw damaged('The footer is longer than the file.');

@@ -1,6 +1,8 @@
 // Parquet's mixture of run-length encoding and bit packing, for levels and dictionary indexes.
+
 import type { ByteWriter } from '../../support/byte-writer.js';
-import { bitsAt, Cursor, damaged, writeVarint } from './bytes.js';
+import { writeVarint } from '../../support/varint.js';
+import { bitsAt, Cursor, damaged } from './bytes.js';
 
 type Numbers = Uint8Array | Int32Array;
 

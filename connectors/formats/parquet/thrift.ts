@@ -1,6 +1,8 @@
 // Thrift's compact protocol, which holds Parquet's footer and page headers.
+
 import { ByteWriter } from '../../support/byte-writer.js';
-import { type Cursor, damaged, writeVarint } from './bytes.js';
+import { writeVarint } from '../../support/varint.js';
+import { type Cursor, damaged } from './bytes.js';
 
 /** `size` and `offset` are an i32 and an i64 that cannot be negative. An array is a list of its one kind. */
 export type Kind = 'bool' | 'byte' | 'i32' | 'i64' | 'size' | 'offset' | 'binary' | 'string' | Struct<unknown> | [Kind];

@@ -1,4 +1,5 @@
 import { HowdahError } from '../../errors.js';
+import { viewOf } from '../../support/chunks.js';
 import { decodeString } from '../schema/present.js';
 import type { Stored } from '../schema/types.js';
 import { Cursor, damaged } from './bytes.js';
@@ -61,12 +62,12 @@ function plainBooleans(bytes: Buffer): Values {
 function plainByteArrays(cursor: Cursor, asText: boolean): Values {
   if (!asText) return () => Buffer.from(cursor.sized());
   const { buffer } = cursor;
-  const view = new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
+  const view = viewOf(buffer);
   return () => decodeString(buffer, cursor.skip(view.getUint32(cursor.skip(4), true)), cursor.at);
 }
 
 function fixedWidth(bytes: Buffer, element: Element): Values {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const view = viewOf(bytes);
   const width = valueWidth(element);
   const unsigned = annotationOf(element).startsWith('UINT');
   let at = -width;

@@ -1,8 +1,10 @@
 import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
+import { HowdahError, hasCode } from '../../errors.js';
+import { isPair } from '../../support/lists.js';
 import { preview } from '../../support/preview.js';
 import { parseJson } from '../json/parse.js';
 import { defaultOf } from './defaults.js';
+import { entriesOf } from './map-entries.js';
 import { type Store, scalarOfText, scalarStore } from './store.js';
 import {
   branchName,
@@ -57,10 +59,8 @@ export class Conformer {
     if (this.#type.kind !== 'record') return record ?? null;
     const { fields } = this.#type;
     if (fields.length === 1 && fields[0].name === 'value') return { value: record };
-    const isPair = Array.isArray(record) && record.length === 2 && fields.length === 2;
-    return isPair && fields[0].name === 'key' && fields[1].name === 'value'
-      ? { key: record[0], value: record[1] }
-      : record;
+    const hasPairFields = fields.length === 2 && fields[0].name === 'key' && fields[1].name === 'value';
+    return hasPairFields && isPair(record) ? { key: record[0], value: record[1] } : record;
   }
 
   #mismatch(record: unknown): HowdahError {
@@ -118,7 +118,7 @@ export class Conformer {
     try {
       return /^\s*[[{]/.test(text) ? parseJson(text, this.#limits) : undefined;
     } catch (error) {
-      if (error instanceof HowdahError && error.code === 'BAD_RECORD') return undefined;
+      if (hasCode(error, 'BAD_RECORD')) return undefined;
       throw error;
     }
   }
@@ -250,17 +250,6 @@ function asInferred(type: Type, store: Store): Store {
   if (!('logical' in type && type.logical)) return store;
   if (type.logical.name === 'decimal') return (value) => (typeof value === 'string' ? undefined : store(value));
   return (value) => (value instanceof Date ? store(value) : undefined);
-}
-
-/** A map is a Map, an object, or a list of its entries as pairs or as JSON writes them. */
-export function entriesOf(map: unknown): Iterable<unknown[]> | undefined {
-  if (map instanceof Map) return map;
-  if (isRecord(map)) return Object.entries(map);
-  if (!Array.isArray(map)) return undefined;
-  const pairs = map.map((entry) =>
-    isRecord(entry) && Object.keys(entry).sort().join() === 'key,value' ? [entry.key, entry.value] : entry,
-  );
-  return pairs.every((pair) => Array.isArray(pair) && pair.length === 2) ? pairs : undefined;
 }
 
 function misfitText(type: Type, value: unknown): string {

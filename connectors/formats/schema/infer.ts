@@ -1,5 +1,6 @@
 import { type Limits, limitExceeded } from '../../conf/limits.js';
 import { HowdahError } from '../../errors.js';
+import { append, isPair } from '../../support/lists.js';
 import { nameMaker } from './serialize.js';
 import { formOfValue, isRecord, type Schema } from './types.js';
 
@@ -16,9 +17,7 @@ export function inferSchema(sample: unknown[], limits: Limits): Schema {
   function record(name: string, objects: Record<string, unknown>[], depth: number): object {
     const columns = new Map<string, unknown[]>();
     for (const object of objects) {
-      for (const key in object) {
-        if (!columns.get(key)?.push(object[key])) columns.set(key, [object[key]]);
-      }
+      for (const key in object) append(columns, key, object[key]);
     }
     const declared = newName(name);
     const fields = [...columns].map(([name, values]) => ({ name, type: nullable(name, values, depth), default: null }));
@@ -75,7 +74,7 @@ function asObjects(sample: unknown[]): Record<string, unknown>[] {
       `Some records are objects and some are not, so no schema is inferred. ${advice}`,
     );
   }
-  const arePairs = sample.every((record) => Array.isArray(record) && record.length === 2);
+  const arePairs = sample.every(isPair);
   return arePairs
     ? (sample as unknown[][]).map(([key, value]) => ({ key, value }))
     : sample.map((value) => ({ value }));

@@ -1,5 +1,5 @@
 import type { Limits } from '../../conf/limits.js';
-import { HowdahError, messageOf } from '../../errors.js';
+import { corrupt, HowdahError, messageOf } from '../../errors.js';
 import { parseJson } from '../json/parse.js';
 import { stringifyJson } from '../json/stringify.js';
 import {
@@ -51,7 +51,7 @@ export function parseSchema(schema: unknown, dialect: Dialect): Type {
   function parse(json: unknown, namespace: string): Type {
     if (Array.isArray(json)) return union(json.map((branch) => parse(branch, namespace)));
     const attributes = typeof json === 'string' ? { type: json } : json;
-    if (!isRecord(attributes) || attributes.type === undefined) throw invalid('A type is missing.');
+    if (!isRecord(attributes) || attributes.type === undefined) throw corrupt('A type is missing.');
     const { type } = attributes;
     if (typeof type !== 'string') return parse(type, namespace);
     const primitive = PRIMITIVES.find((name) => name === type);
@@ -76,12 +76,12 @@ export function parseSchema(schema: unknown, dialect: Dialect): Type {
   function lookUp(name: string, namespace: string): Type {
     const type =
       (name.includes('.') ? undefined : named.get(`${namespace}.${name}`)) ?? named.get(name.replace(/^\./, ''));
-    if (!type) throw invalid(`The type '${name}' is not defined.`);
+    if (!type) throw corrupt(`The type '${name}' is not defined.`);
     return type;
   }
 
   function define<T extends RecordType | ScalarType>(type: T): T {
-    if (named.has(branchName(type))) throw invalid(`The type '${type.name}' is defined twice.`);
+    if (named.has(branchName(type))) throw corrupt(`The type '${type.name}' is defined twice.`);
     named.set(branchName(type), type);
     return type;
   }
@@ -89,12 +89,12 @@ export function parseSchema(schema: unknown, dialect: Dialect): Type {
   function record(attributes: Attributes, enclosing: string): RecordType {
     const name = fullName(attributes, enclosing);
     const type = define<RecordType>({ kind: 'record', name, fields: [], attributes });
-    if (!Array.isArray(attributes.fields)) throw invalid(`The record '${name}' has no list of fields.`);
+    if (!Array.isArray(attributes.fields)) throw corrupt(`The record '${name}' has no list of fields.`);
     const seen = new Set<string>();
     for (const field of attributes.fields) {
-      if (!isRecord(field) || typeof field.name !== 'string') throw invalid(`A field of '${name}' has no name.`);
+      if (!isRecord(field) || typeof field.name !== 'string') throw corrupt(`A field of '${name}' has no name.`);
       const fieldName = typeof field.originalName === 'string' ? field.originalName : field.name;
-      if (seen.has(fieldName)) throw invalid(`The record '${name}' has two fields named '${fieldName}'.`);
+      if (seen.has(fieldName)) throw corrupt(`The record '${name}' has two fields named '${fieldName}'.`);
       seen.add(fieldName);
       type.fields.push({ name: fieldName, type: parse(field.type, namespaceOf(name)), attributes: field });
     }
@@ -109,15 +109,15 @@ export function namespaceOf(name: string): string {
 }
 
 function fullName({ type, name, namespace }: Attributes, enclosing: string): string {
-  if (typeof name !== 'string' || name === '') throw invalid(`A type '${type}' has no name.`);
+  if (typeof name !== 'string' || name === '') throw corrupt(`A type '${type}' has no name.`);
   const space = namespace === undefined ? enclosing : namespace;
   return name.includes('.') || !space ? name.replace(/^\./, '') : `${space}.${name}`;
 }
 
 function union(branches: Type[]): Type {
-  if (branches.length === 0) throw invalid('A union has no branches.');
-  if (branches.some((branch) => branch.kind === 'union')) throw invalid('A union is directly inside another.');
-  if (new Set(branches.map(branchName)).size < branches.length) throw invalid('A union has one type twice.');
+  if (branches.length === 0) throw corrupt('A union has no branches.');
+  if (branches.some((branch) => branch.kind === 'union')) throw corrupt('A union is directly inside another.');
+  if (new Set(branches.map(branchName)).size < branches.length) throw corrupt('A union has one type twice.');
   return unionOf(branches);
 }
 
@@ -131,11 +131,11 @@ function array(items: Type, attributes: Attributes): Type {
 function namedScalar(kind: 'enum' | 'fixed', name: string, attributes: Attributes): ScalarType {
   const { size, symbols } = attributes;
   if (kind === 'fixed') {
-    if (!isWithin(size, 0, 2 ** 31)) throw invalid(`The fixed '${name}' has no size.`);
+    if (!isWithin(size, 0, 2 ** 31)) throw corrupt(`The fixed '${name}' has no size.`);
     return { kind, name, size, attributes };
   }
   if (!Array.isArray(symbols) || symbols.some((symbol) => typeof symbol !== 'string')) {
-    throw invalid(`The enum '${name}' has no list of symbols.`);
+    throw corrupt(`The enum '${name}' has no list of symbols.`);
   }
   return { kind, name, symbols, attributes };
 }
@@ -169,8 +169,4 @@ function logicalOf({ kind, size = 0, attributes }: ScalarType): Logical | undefi
 
 function isWithin(value: unknown, least: number, most: number): value is number {
   return typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most;
-}
-
-function invalid(problem: string): HowdahError {
-  return new HowdahError('CORRUPT_DATA', problem);
 }

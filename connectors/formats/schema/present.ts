@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
-import { HowdahError } from '../../errors.js';
+import { corrupt } from '../../errors.js';
+import { exactNumber } from '../../support/int64.js';
 import { formatDecimal, integerOfBytes } from './decimal.js';
 import { formatDate, formatTime, formatTimestamp } from './temporal.js';
 import { isReadAsNumber, type Logical, type ScalarType, type Stored } from './types.js';
@@ -14,7 +15,7 @@ export function presenter(type: ScalarType, longs?: Longs): Present | undefined 
   if (type.logical) return logicalPresenter(type.logical);
   if (type.kind !== 'long') return undefined;
   if (longs === undefined && isReadAsNumber(type)) return numberIfExact;
-  return longs === 'number' ? exactNumber : (stored) => BigInt(stored as number | bigint);
+  return (longs === 'number' ? exactNumber : BigInt) as Present;
 }
 
 function logicalPresenter(logical: Logical): Present {
@@ -30,8 +31,7 @@ function logicalPresenter(logical: Logical): Present {
     case 'local-timestamp':
       return (stored) => formatTimestamp(stored as number | bigint, logical.unit, logical.name === 'timestamp');
     case 'uuid':
-      return (stored) =>
-        Buffer.isBuffer(stored) ? stored.toString('hex').replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-') : stored;
+      return (stored) => (Buffer.isBuffer(stored) ? formatUuid(stored.toString('hex')) : stored);
     case 'duration':
       return (stored) => {
         const [months, days, milliseconds] = [0, 4, 8].map((at) => (stored as Buffer).readUInt32LE(at));
@@ -40,21 +40,19 @@ function logicalPresenter(logical: Logical): Present {
   }
 }
 
-function numberIfExact(stored: Stored): Stored {
-  return Number.isSafeInteger(Number(stored)) ? Number(stored) : stored;
+export function formatUuid(hex: string): string {
+  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
 }
 
-function exactNumber(stored: Stored): Stored {
-  const value = numberIfExact(stored);
-  if (typeof value === 'number') return value;
-  throw new HowdahError('TYPE_MISMATCH', `The long ${stored} is not exact as a number. Leave out longs: 'number'.`);
+function numberIfExact(stored: Stored): Stored {
+  return Number.isSafeInteger(Number(stored)) ? Number(stored) : stored;
 }
 
 /** Decodes a stored string. Bytes that are not UTF-8 are an error, where Node would replace them. */
 export function decodeString(bytes: Buffer, start = 0, end = bytes.length): string {
   const text = bytes.toString(undefined, start, end);
   if (text.includes('\ufffd') && !isUtf8(bytes.subarray(start, end))) {
-    throw new HowdahError('CORRUPT_DATA', 'A string holds bytes that are not UTF-8.');
+    throw corrupt('A string holds bytes that are not UTF-8.');
   }
   return text;
 }

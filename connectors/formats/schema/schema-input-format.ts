@@ -1,4 +1,5 @@
 import { HowdahError } from '../../errors.js';
+import { checkLongsOption } from '../../support/options.js';
 import { FileInputFormat, type InputFile } from '../files/file-input-format.js';
 import type { ReadJob, SourceDescription, Split } from '../format.js';
 import type { SchemaReadOptions } from './options.js';
@@ -16,13 +17,11 @@ export abstract class SchemaInputFormat<Options extends SchemaReadOptions> exten
   protected abstract describeFile(file: InputFile, job: ReadJob<Options>): Promise<FileDescription>;
 
   override async getSplits(job: ReadJob<Options>): Promise<Split[]> {
-    const { columns = [], longs = 'bigint' } = job.options;
+    const { columns = [], longs } = job.options;
     if (!Array.isArray(columns) || columns.some((column) => typeof column !== 'string')) {
       throw new HowdahError('INVALID_ARGUMENT', 'The columns option must be an array of field names.');
     }
-    if (longs !== 'bigint' && longs !== 'number') {
-      throw new HowdahError('INVALID_ARGUMENT', `The longs option must be 'bigint' or 'number', not '${longs}'.`);
-    }
+    checkLongsOption(longs);
     return super.getSplits(job);
   }
 

@@ -1,3 +1,4 @@
+import { fromBase64 } from '../../support/base64.js';
 import { parseDecimal } from './decimal.js';
 import { parseDate, parseTime, parseTimestamp } from './temporal.js';
 import { isRecord, type Logical, type ScalarType, type Stored } from './types.js';
@@ -67,10 +68,8 @@ export function scalarOfText(type: ScalarType, text: string): unknown {
       if (!NUMBER_TEXT.test(text) || !Number.isFinite(Number(text))) return undefined;
       return type.kind === 'int' || type.kind === 'long' ? parseDecimal(text, 20, 0) : Number(text);
     case 'bytes':
-    case 'fixed': {
-      const bytes = Buffer.from(text, 'base64');
-      return bytes.toString('base64') === text ? bytes : undefined;
-    }
+    case 'fixed':
+      return fromBase64(text);
     default:
       return undefined;
   }

@@ -1,6 +1,6 @@
 // Dates and times as ISO 8601 text, in the proleptic Gregorian calendar. A Date would lose microseconds, and ends at
 // the year 275760. Each parser returns undefined for text that it cannot take exactly.
-import { HowdahError } from '../../errors.js';
+import { corrupt } from '../../errors.js';
 import type { TimeUnit } from './types.js';
 
 const DIGITS = { millis: 3, micros: 6, nanos: 9 };
@@ -40,7 +40,7 @@ export function parseDate(text: string): number | undefined {
 export function formatTime(count: number, unit: TimeUnit): string {
   const perSecond = PER_SECOND[unit];
   if (!(count >= 0 && count <= DAY_SECONDS * perSecond)) {
-    throw new HowdahError('CORRUPT_DATA', `A time of day is ${count} ${unit} after midnight.`);
+    throw corrupt(`A time of day is ${count} ${unit} after midnight.`);
   }
   const seconds = Math.floor(count / perSecond);
   const fraction = String(count - seconds * perSecond).padStart(DIGITS[unit], '0');

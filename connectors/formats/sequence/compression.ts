@@ -17,7 +17,7 @@ export function codecName(codecClass: string): string | undefined {
 export function codecClassOf(name: string): string {
   const { hadoopClass, buffers, compress } = codecs.get(name);
   if (hadoopClass && buffers && compress) return hadoopClass;
-  throw new HowdahError('INVALID_ARGUMENT', `A SequenceFile cannot be written with ${name}. Choose another codec.`);
+  throw new HowdahError('INVALID_ARGUMENT', `Hadoop's formats cannot be written with ${name}. Choose another codec.`);
 }
 
 export async function loadCodec(codecClass: string | undefined, limits: Limits): Promise<BufferCodec | undefined> {

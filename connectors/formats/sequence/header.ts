@@ -1,5 +1,5 @@
 import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
+import { corrupt, HowdahError } from '../../errors.js';
 import type { ChunkReader } from '../../support/chunk-reader.js';
 import { DataInput, vIntSize } from '../../writables/data-input.js';
 import type { DataOutput } from '../../writables/data-output.js';
@@ -39,7 +39,7 @@ export async function readHeader(reader: ChunkReader, limits: Limits): Promise<H
 
   await reader.fill(MAGIC.length);
   if (!MAGIC.startsWith(reader.buffer.toString('latin1', 0, MAGIC.length))) {
-    throw new HowdahError('CORRUPT_DATA', `This is not a SequenceFile, which starts with ${MAGIC}. Check its format.`);
+    throw corrupt(`This is not a SequenceFile, which starts with ${MAGIC}. Check its format.`);
   }
   const version = (await take(4))[3];
   if (version < 1 || version > VERSION) {
@@ -49,7 +49,7 @@ export async function readHeader(reader: ChunkReader, limits: Limits): Promise<H
   const valueClass = javaName(await text());
   const compressed = version >= SINCE.compression && (await flag());
   const blocks = version >= SINCE.blocks && (await flag());
-  if (blocks && !compressed) throw new HowdahError('CORRUPT_DATA', 'The header announces blocks but no compression.');
+  if (blocks && !compressed) throw corrupt('The header announces blocks but no compression.');
   const codecClass = !compressed ? undefined : version >= SINCE.codec ? await text() : DEFAULT_CODEC;
   const count = version >= SINCE.metadata ? (await take(4)).readUInt32BE() : 0;
   if (count > limits.record / 256) throw limitExceeded(limits, 'record', `The size of ${count} metadata entries`);
@@ -70,7 +70,7 @@ export async function readHeader(reader: ChunkReader, limits: Limits): Promise<H
 export async function readLength(reader: ChunkReader, input: DataInput, what: string): Promise<number> {
   await reader.need(1, what);
   const length = input.reset(await reader.take(vIntSize(reader.buffer.readInt8(reader.at)), what)).readVInt();
-  if (length < 0) throw new HowdahError('CORRUPT_DATA', `There is a negative length in ${what}.`);
+  if (length < 0) throw corrupt(`There is a negative length in ${what}.`);
   return length;
 }
 

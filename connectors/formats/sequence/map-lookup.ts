@@ -4,6 +4,7 @@ import { PARALLEL_CALLS } from '../../stores/paths/entry.js';
 import { openStore } from '../../stores/registry.js';
 import { childOf, nameOf, parentOf } from '../../stores/uri.js';
 import { mapConcurrently } from '../../support/concurrency.js';
+import { countWhile } from '../../support/lists.js';
 import { writableCodec } from '../../writables/resolve.js';
 import { IO } from '../../writables/writable.js';
 import { StoredFile } from '../files/input-file.js';
@@ -103,15 +104,4 @@ async function readIndex(
     }
   }
   return entries;
-}
-
-/** How many leading items pass a test that holds up to some point and never after it. */
-function countWhile<T>(items: T[], test: (item: T) => boolean): number {
-  let low = 0;
-  for (let high = items.length; low < high; ) {
-    const middle = (low + high) >>> 1;
-    if (test(items[middle])) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -1,6 +1,6 @@
 import type { BufferCodec } from '../../codecs/codec.js';
 import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError, located } from '../../errors.js';
+import { corrupt, located } from '../../errors.js';
 import type { ChunkReader } from '../../support/chunk-reader.js';
 import { DataInput } from '../../writables/data-input.js';
 import type { Writable, WritableOptions } from '../../writables/writable.js';
@@ -58,12 +58,12 @@ export class PairReader {
           reader.buffer.toString('latin1', reader.at, reader.at + 4) ===
           MAGIC + String.fromCharCode(header.version)
         ) {
-          throw damaged('Another SequenceFile starts inside this one. They cannot be joined: read the parts instead.');
+          throw corrupt('Another SequenceFile starts inside this one. They cannot be joined: read the parts instead.');
         }
         if (hasBlocks || (header.marker && reader.buffer.readInt32BE(reader.at) === SYNC_ESCAPE)) {
           // The marker is checked even where the next task takes over: that task cannot find a damaged one.
           if (!header.marker?.equals(await reader.take(MARKER_SIZE, 'a sync marker'))) {
-            throw damaged('A sync marker is missing or damaged.');
+            throw corrupt('A sync marker is missing or damaged.');
           }
           if (this.#offset >= end) return;
           if (hasBlocks) yield* this.#block(await this.#loadBlock());
@@ -82,7 +82,7 @@ export class PairReader {
   async #need(size: number, limit: 'record' | 'block'): Promise<void> {
     const { limits, file } = this.source;
     if (size > limits[limit]) throw limitExceeded(limits, limit, `A ${limit} of ${size} bytes`);
-    if (size > file.size - this.reader.offset) throw damaged(`The data is cut short inside a ${limit}.`);
+    if (size > file.size - this.reader.offset) throw corrupt(`The data is cut short inside a ${limit}.`);
     await this.reader.need(size, `a ${limit}`);
   }
 
@@ -91,7 +91,7 @@ export class PairReader {
     await reader.need(RECORD_PREFIX, 'a record');
     const length = reader.buffer.readInt32BE(reader.at);
     const keyLength = reader.buffer.readInt32BE(reader.at + 4);
-    if (keyLength < 0 || keyLength > length) throw damaged(`A record of ${length} bytes has a key of ${keyLength}.`);
+    if (keyLength < 0 || keyLength > length) throw corrupt(`A record of ${length} bytes has a key of ${keyLength}.`);
     await this.#need(RECORD_PREFIX + length, 'record');
   }
 
@@ -185,15 +185,11 @@ function checkLengths(lengths: DataInput, count: number, total: number): void {
     sum += length;
     signs |= length;
   }
-  if (signs < 0 || sum !== total || lengths.remaining > 0) throw damaged("A block's lengths do not match its records.");
+  if (signs < 0 || sum !== total || lengths.remaining > 0) throw corrupt("A block's lengths do not match its records.");
   lengths.at = 0;
 }
 
 /** Some codecs store nothing at all for no bytes. */
 function inflate(codec: BufferCodec, bytes: Buffer): Buffer {
   return bytes.length > 0 ? codec.decompress(bytes) : bytes;
-}
-
-function damaged(message: string): HowdahError {
-  return new HowdahError('CORRUPT_DATA', message);
 }

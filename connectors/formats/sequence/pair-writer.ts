@@ -3,6 +3,7 @@ import type { BufferCodec } from '../../codecs/codec.js';
 import { limitsOf } from '../../conf/limits.js';
 import { HowdahError, messageOf } from '../../errors.js';
 import type { ByteSink } from '../../stores/file-system.js';
+import { invalidOption } from '../../support/options.js';
 import { preview } from '../../support/preview.js';
 import { DataOutput } from '../../writables/data-output.js';
 import { resolveWritable } from '../../writables/resolve.js';
@@ -33,10 +34,6 @@ export function settleLayout<T extends SequenceLayoutOptions>(options: T, job: I
   if (compressionType !== 'none') return { ...options, compressionType, codec: codec ?? 'deflate' };
   if (codec) job.warn(`The codec ${codec} is not used, because compressionType is 'none'.`);
   return { ...options, compressionType, codec: undefined };
-}
-
-export function invalidOption(name: string, expected: string, value: unknown): HowdahError {
-  return new HowdahError('INVALID_ARGUMENT', `${name} must be ${expected}, not ${preview(value)}.`);
 }
 
 /** Writes one SequenceFile. `append` only buffers: await `drain` after each batch. */

@@ -1,4 +1,6 @@
 import { HowdahError } from '../../errors.js';
+import { isPair } from '../../support/lists.js';
+import { invalidOption } from '../../support/options.js';
 import { preview } from '../../support/preview.js';
 import { classOf, inferWritable } from '../../writables/infer.js';
 import { javaName } from '../../writables/registry.js';
@@ -6,7 +8,7 @@ import { FileOutputFormat, type OutputPart } from '../files/file-output-format.j
 import type { RecordWriter, WriteJob } from '../format.js';
 import type { SequenceWriteOptions } from './options.js';
 import type { Pair } from './pair-reader.js';
-import { invalidOption, type Layout, misfit, PairWriter, settleLayout } from './pair-writer.js';
+import { type Layout, misfit, PairWriter, settleLayout } from './pair-writer.js';
 
 export class SequenceOutputFormat extends FileOutputFormat<Pair, SequenceWriteOptions> {
   /** As in Hadoop, the header names the codec and the part's name does not. */
@@ -54,7 +56,7 @@ function settleClass(option: 'keyClass' | 'valueClass', given: unknown, pairs: P
 }
 
 export function asPair(record: unknown): Pair {
-  if (Array.isArray(record) && record.length === 2) return record as Pair;
+  if (isPair(record)) return record as Pair;
   const advice = 'Map each record to one, such as [null, record], or use saveAsObjectFile.';
   throw new HowdahError('TYPE_MISMATCH', `The record ${preview(record)} is not a [key, value] pair. ${advice}`);
 }

@@ -1,5 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { HowdahError } from '../../errors.js';
+import { corrupt, HowdahError } from '../../errors.js';
 
 /** A character encoding that never replaces anything. */
 export interface Encoding {
@@ -108,7 +108,7 @@ export async function detectEncoding(
   const likely = /^((?!00)..00){4}/.test(hex) ? utf16le : /^(00(?!00)..){4}/.test(hex) ? utf16be : undefined;
   if (likely && (option === undefined || (named.unit === 2 && named !== likely))) {
     const advice = `Set the option encoding to '${likely.name.toLowerCase()}', or to 'utf-8' to keep the NUL bytes.`;
-    throw new HowdahError('CORRUPT_DATA', `The text looks like ${likely.name} with no byte-order mark. ${advice}`);
+    throw corrupt(`The text looks like ${likely.name} with no byte-order mark. ${advice}`);
   }
   return { encoding: named, mark: 0 };
 }

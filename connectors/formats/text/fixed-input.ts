@@ -2,10 +2,10 @@ import { codecOfName, decompressed } from '../../codecs/files.js';
 import { limitExceeded, limitsOf } from '../../conf/limits.js';
 import { HowdahError } from '../../errors.js';
 import { ChunkReader } from '../../support/chunk-reader.js';
+import { wholeOption } from '../../support/options.js';
 import { FileInputFormat, type InputFile } from '../files/file-input-format.js';
 import { evenStarts } from '../files/splits.js';
 import type { ReadJob } from '../format.js';
-import { countOption } from './count-option.js';
 import type { FixedLengthReadOptions } from './options.js';
 
 const BATCH_BYTES = 64 * 1024;
@@ -53,10 +53,8 @@ function codecOf(file: InputFile, { options }: Job): string {
 }
 
 function recordLength({ options, conf }: Job): number {
-  const length = countOption(
-    'recordLength',
-    options.recordLength ?? conf.getNumber('fixedlengthinputformat.record.length', NaN),
-  );
+  const given = options.recordLength ?? conf.getNumber('fixedlengthinputformat.record.length', 0);
+  const length = wholeOption('recordLength', given, 1);
   const limits = limitsOf(conf);
   if (length > limits.record) throw limitExceeded(limits, 'record', `A record of ${length} bytes`);
   return length;

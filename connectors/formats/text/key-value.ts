@@ -1,4 +1,5 @@
 import { HowdahError } from '../../errors.js';
+import { isPair } from '../../support/lists.js';
 import type { InputFile } from '../files/file-input-format.js';
 import type { ReadJob, WriteJob } from '../format.js';
 import { mapLines } from './lines.js';
@@ -32,7 +33,7 @@ export class KeyValueOutputFormat extends TextOutputFormat<KeyValueWriteOptions>
   protected override linesOf(batch: unknown[], job: WriteJob<KeyValueWriteOptions>): string[] {
     const separator = separatorOf(job, 'mapreduce.output.textoutputformat.separator');
     return batch.map((record) => {
-      if (!Array.isArray(record) || record.length !== 2) {
+      if (!isPair(record)) {
         throw new HowdahError('TYPE_MISMATCH', `The keyvalue format writes pairs, not ${textOf(record).slice(0, 80)}.`);
       }
       const parts = record.filter((part) => part !== null).map(textOf);

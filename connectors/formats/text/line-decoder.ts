@@ -2,6 +2,7 @@ import { isAscii } from 'node:buffer';
 import type { Share } from '../../codecs/files.js';
 import { type Limits, limitExceeded } from '../../conf/limits.js';
 import { located } from '../../errors.js';
+import { viewOf } from '../../support/chunks.js';
 import type { InputFile } from '../files/file-input-format.js';
 import { type Encoding, undecodable } from './encodings.js';
 import type { Run } from './runs.js';
@@ -70,7 +71,7 @@ export class LineDecoder {
   #decodeMostlyAscii(bytes: Buffer): string[] | undefined {
     const lines = this.terminator.split(bytes.toString('latin1'));
     if (isAscii(bytes)) return lines;
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    const view = viewOf(bytes);
     let high = findHighByte(view, 0);
     for (let index = 0, start = 0, patched = 0; high >= 0; index++) {
       const end = start + lines[index].length;

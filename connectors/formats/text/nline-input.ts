@@ -1,7 +1,7 @@
 import { codecOfFile } from '../../codecs/files.js';
+import { wholeOption } from '../../support/options.js';
 import type { InputFile } from '../files/file-input-format.js';
 import type { ReadJob } from '../format.js';
-import { countOption } from './count-option.js';
 import { mapLines, readLines } from './lines.js';
 import type { NLineReadOptions } from './options.js';
 import { LineInputFormat, withDelimiter } from './text-input.js';
@@ -12,7 +12,7 @@ type Job = ReadJob<NLineReadOptions>;
 export class NLineInputFormat extends LineInputFormat<string, NLineReadOptions> {
   protected override async splitStarts(file: InputFile, _splitSize: number, job: Job): Promise<number[]> {
     const fallback = job.conf.getNumber('mapreduce.input.lineinputformat.linespermap', 1);
-    const step = countOption('linesPerSplit', job.options.linesPerSplit ?? fallback);
+    const step = wholeOption('linesPerSplit', job.options.linesPerSplit ?? fallback, 1);
     const starts = [0];
     if ((await codecOfFile(file, job)) || !(await this.isSplittable(file, job))) {
       job.warn('linesPerSplit does not apply to a file that is compressed or cannot be split: each is one task.');

@@ -1,11 +1,12 @@
 import { codecExtension } from '../../codecs/files.js';
+import { base64 } from '../../support/base64.js';
 import { FileOutputFormat, type OutputPart } from '../files/file-output-format.js';
 import type { RecordWriter, WriteJob, WriteOptions } from '../format.js';
-import { base64, stringifyJson } from '../json/stringify.js';
+import { stringifyJson } from '../json/stringify.js';
 import { encodingNamed } from './encodings.js';
 import type { TextWriteOptions } from './options.js';
 import { encodeDelimiter } from './terminators.js';
-import { textSink } from './text-sink.js';
+import { lineWriter } from './text-sink.js';
 
 /** A string as it is, a Date in ISO form, bytes in base64, and anything else as JSON. */
 export function textOf(record: unknown): string {
@@ -30,12 +31,6 @@ export class TextOutputFormat<Options extends TextWriteOptions> extends FileOutp
   }
 
   protected async createWriter(part: OutputPart, job: WriteJob<Options>): Promise<RecordWriter<unknown, void>> {
-    const { delimiter = '\n' } = job.options;
-    const sink = await textSink(await part.create(), job.options);
-    return {
-      write: (batch) => sink.writeLines(this.linesOf(batch, job), delimiter),
-      close: sink.close,
-      abort: sink.abort,
-    };
+    return lineWriter(await part.create(), job.options, (batch) => this.linesOf(batch, job), job.options.delimiter);
   }
 }

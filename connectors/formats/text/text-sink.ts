@@ -1,6 +1,7 @@
 import { compressing } from '../../codecs/files.js';
 import { HowdahError } from '../../errors.js';
 import type { ByteSink } from '../../stores/file-system.js';
+import type { RecordWriter } from '../format.js';
 import { type Encoding, encodingNamed, utf8 } from './encodings.js';
 
 /** Lines are joined into pieces this long, as one rare character makes a whole string several times slower to encode. */
@@ -8,32 +9,30 @@ const PIECE_LENGTH = 4096;
 /** Encoding into room that is already there saves a pass to measure the text. It holds nothing between calls. */
 const scratch = Buffer.allocUnsafeSlow(512 * 1024);
 
-/** Where text goes, a batch of records at a time. A character that the encoding lacks is TYPE_MISMATCH. */
-export interface TextSink {
-  write(text: string): Promise<void>;
-  /** Writes `delimiter` after each. It is quicker than `write` with the lines joined. */
-  writeLines(lines: string[], delimiter: string): Promise<void>;
-  close(): Promise<void>;
-  abort(): Promise<void>;
-}
-
-/** The one place where text becomes bytes: encoding, byte-order mark and codec. */
-export async function textSink(output: ByteSink, options: { encoding?: string; codec?: string }): Promise<TextSink> {
+/**
+ * The one place where text becomes bytes: encoding, byte-order mark and codec. It writes the lines that `linesOf` makes
+ * of each batch, with `delimiter` after each. A character that the encoding lacks is TYPE_MISMATCH.
+ */
+export async function lineWriter(
+  output: ByteSink,
+  options: { encoding?: string; codec?: string },
+  linesOf: (batch: unknown[]) => string[],
+  delimiter = '\n',
+): Promise<RecordWriter<unknown, void>> {
   const encoding = await encodingNamed(options.encoding);
   const sink = await compressing(output, options.codec);
   let isEmpty = true;
-  async function writeLines(lines: string[], delimiter: string): Promise<void> {
-    const chunks = encodeLines(lines, delimiter, encoding);
-    // A reader drops one mark at the start, so text that begins with U+FEFF needs another in front.
-    if (isEmpty && chunks.length > 0 && (encoding.unit > 1 || lines[0].startsWith('\ufeff'))) {
-      chunks.unshift(encodeExactly('\ufeff', encoding));
-    }
-    isEmpty &&= chunks.length === 0;
-    for (const chunk of chunks) await sink.write(chunk);
-  }
   return {
-    write: (text) => writeLines(text === '' ? [] : [text], ''),
-    writeLines,
+    async write(batch) {
+      const lines = linesOf(batch);
+      const chunks = encodeLines(lines, delimiter, encoding);
+      // A reader drops one mark at the start, so text that begins with U+FEFF needs another in front.
+      if (isEmpty && chunks.length > 0 && (encoding.unit > 1 || lines[0].startsWith('\ufeff'))) {
+        chunks.unshift(encodeExactly('\ufeff', encoding));
+      }
+      isEmpty &&= chunks.length === 0;
+      for (const chunk of chunks) await sink.write(chunk);
+    },
     close: () => sink.close(),
     abort: () => sink.abort(),
   };

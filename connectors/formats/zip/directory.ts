@@ -1,8 +1,9 @@
 // An archive's central directory is the only sound list of its entries: a walk from the front is misled by an archive
 // that is stored inside it, and cannot tell a cut archive from a whole one.
+
 import { failedAt } from '../../codecs/damage.js';
 import { parsing } from '../../codecs/framing.js';
-import { HowdahError } from '../../errors.js';
+import { corrupt } from '../../errors.js';
 import type { ChunkReader } from '../../support/chunk-reader.js';
 import type { InputFile } from '../files/file-input-format.js';
 import { encodingNamed, utf8 } from '../text/encodings.js';
@@ -34,7 +35,7 @@ export interface Entry {
 }
 
 export function damagedArchive(reason: string, offset: number): unknown {
-  return failedAt(offset, new HowdahError('CORRUPT_DATA', `The ZIP archive is damaged or cut short: ${reason}.`));
+  return failedAt(offset, corrupt(`The ZIP archive is damaged or cut short: ${reason}.`));
 }
 
 /** Every entry, folders included, in the order in which they are stored. */

@@ -1,5 +1,6 @@
 import { Zip, ZipDeflate } from 'fflate';
 import { HowdahError } from '../../errors.js';
+import { isPair } from '../../support/lists.js';
 import { FileOutputFormat, type OutputPart } from '../files/file-output-format.js';
 import type { RecordWriter, WriteOptions } from '../format.js';
 import { utf8 } from '../text/encodings.js';
@@ -53,7 +54,7 @@ export class ZipOutputFormat extends FileOutputFormat<unknown> {
 }
 
 function entryOf(record: unknown, names: Set<string>): [string, Uint8Array] {
-  const [name, content] = Array.isArray(record) && record.length === 2 ? record : [];
+  const [name, content] = isPair(record) ? record : [];
   if (typeof name !== 'string' || !(typeof content === 'string' || content instanceof Uint8Array)) {
     throw new HowdahError('TYPE_MISMATCH', 'A ZIP entry is a pair of a name and its content, as a string or bytes.');
   }

@@ -1,5 +1,6 @@
 import { HowdahError } from '../../errors.js';
 import type { BlockLocation, ByteSink, FileStatus, ReadRange } from '../file-system.js';
+import { orIfMissing } from '../paths/entry.js';
 
 /** What the two ways of reaching HDFS each supply. A missing path is NOT_FOUND, and errors need not name the path. */
 export interface Protocol {
@@ -35,7 +36,4 @@ export function checkReadable(inode: Inode, version = versionOf(inode)): void {
 export const refused = () => new HowdahError('IO_FAILED', 'The namenode refused, and gave no reason.');
 
 /** For `catch`: a missing path gives undefined. */
-export function ifMissing(error: unknown): undefined {
-  if (error instanceof HowdahError && error.code === 'NOT_FOUND') return undefined;
-  throw error;
-}
+export const ifMissing = orIfMissing(undefined);

@@ -1,4 +1,4 @@
-import { type ErrorCode, HowdahError } from '../../errors.js';
+import { asSentence, type ErrorCode, HowdahError } from '../../errors.js';
 
 const CODES = new Map<string, ErrorCode>([
   ['FileNotFoundException', 'NOT_FOUND'],
@@ -35,10 +35,7 @@ export class RemoteError extends HowdahError {
 
   constructor(className: string, text: string) {
     // Over RPC, a stack trace follows the first line.
-    const line = text
-      .split('\n', 1)[0]
-      .slice(0, 1000)
-      .replace(/\.?\s*$/, '.');
+    const line = asSentence(text.split('\n', 1)[0].slice(0, 1000));
     // A token cannot be checked by a standby, whose refusal then comes wrapped in a security exception.
     const exception =
       /StandbyException/.test(line) && CODES.get(simpleName(className)) === 'ACCESS_DENIED'

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../errors.js';
+import { HowdahError, hasCode } from '../../errors.js';
 import type { ByteSink } from '../file-system.js';
 import { childOf, parentOf } from '../uri.js';
 import { type Inode, ifMissing, type Protocol } from './protocol.js';
@@ -34,7 +34,7 @@ export async function rename(protocol: Protocol, from: string, to: string, overw
     await protocol.rename(from, to, replaces);
   } catch (error) {
     // The namenode has no exception of its own for a target of the other type.
-    const vague = error instanceof HowdahError && error.code === 'IO_FAILED';
+    const vague = hasCode(error, 'IO_FAILED');
     if (vague) checkReplaceable(await protocol.stat(to).catch(ifMissing), replaces);
     throw error;
   }

@@ -1,5 +1,5 @@
 import type { Conf } from '../../conf/conf.js';
-import { HowdahError } from '../../errors.js';
+import { invalidOption } from '../../support/options.js';
 
 export const FILE_MODE = 0o666;
 export const FOLDER_MODE = 0o777;
@@ -17,10 +17,7 @@ export function masked(mode: number, conf: Conf): number {
   for (const clause of umask.split(/\s*,\s*/)) {
     const [, who, rights] = /^([ugoa]*)=([rwx]*)$/.exec(clause) ?? [];
     if (who === undefined) {
-      throw new HowdahError(
-        'INVALID_ARGUMENT',
-        `fs.permissions.umask-mode must be like 022 or u=rwx,g=rx,o=, not '${umask}'.`,
-      );
+      throw invalidOption('fs.permissions.umask-mode', 'like 022 or u=rwx,g=rx,o=', umask);
     }
     const bits = [...rights].reduce((sum, right) => sum | (1 << 'xwr'.indexOf(right)), 0);
     for (const one of !who || who.includes('a') ? 'ugo' : who) allowed |= bits << (3 * 'ogu'.indexOf(one));

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Conf } from '../../conf/conf.js';
 import { limitsOf } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
+import { errnoOf, HowdahError } from '../../errors.js';
 import { message, type OutputOf } from '../../rpc/protobuf.js';
 import { type Address, formatAddress } from '../../rpc/socket.js';
 
@@ -87,7 +87,7 @@ async function parser(conf: Conf) {
       try {
         return tokensIn(readFileSync(path));
       } catch (error) {
-        const reason = error instanceof HowdahError ? undefined : (error as NodeJS.ErrnoException).code;
+        const reason = error instanceof HowdahError ? undefined : errnoOf(error);
         throw new HowdahError(
           'INVALID_ARGUMENT',
           `Cannot read the token file ${path} (${reason ?? "not in Hadoop's format"}).`,

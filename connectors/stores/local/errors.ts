@@ -1,4 +1,4 @@
-import { type ErrorCode, HowdahError, messageOf } from '../../errors.js';
+import { type ErrorCode, errnoOf, HowdahError, messageOf } from '../../errors.js';
 
 const KNOWN: Record<string, [ErrorCode, string]> = {
   ENOENT: ['NOT_FOUND', 'it does not exist'],
@@ -16,10 +16,6 @@ const KNOWN: Record<string, [ErrorCode, string]> = {
   ENAMETOOLONG: ['INVALID_ARGUMENT', 'the name is too long'],
   ELOOP: ['IO_FAILED', 'its symbolic links form a loop'],
 };
-
-export function errnoOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
-}
 
 /** Turns the system's failure to `verb` a path into a HowdahError. */
 export function localError(error: unknown, verb: string, path: string): HowdahError {

@@ -1,9 +1,10 @@
 import * as fs from 'node:fs';
 import type { Conf } from '../../conf/conf.js';
+import { errnoOf } from '../../errors.js';
 import { mapConcurrently } from '../../support/concurrency.js';
 import type { ByteSink, FileStatus, FileSystem, ReadRange } from '../file-system.js';
 import { childOf, isWithin, nameOf, parentOf } from '../uri.js';
-import { attempt, errnoOf, localError, refusal } from './errors.js';
+import { attempt, localError, refusal } from './errors.js';
 import { LocalSink } from './local-sink.js';
 import { specialKind, statusOf, versionOf } from './status.js';
 

@@ -1,6 +1,7 @@
 import { lstatSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { errnoOf } from '../../errors.js';
 import type { FileStatus } from '../file-system.js';
-import { errnoOf, localError } from './errors.js';
+import { localError } from './errors.js';
 
 /** Follows links. What is there but cannot be read is `special`, so that it never passes for empty or absent. */
 export function statusOf(path: string, blockSize: number): FileStatus | undefined {

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../errors.js';
+import { HowdahError, hasCode } from '../../errors.js';
 import type { FileStatus, FileSystem } from '../file-system.js';
 import type { StorePath } from '../registry.js';
 import { nameOf } from '../uri.js';
@@ -52,7 +52,7 @@ export function refuseSpecial({ uri, special }: FileEntry): void {
 /** For a call whose path may be missing. */
 export function orIfMissing<T>(fallback: T): (error: unknown) => T {
   return (error) => {
-    if (error instanceof HowdahError && error.code === 'NOT_FOUND') return fallback;
+    if (hasCode(error, 'NOT_FOUND')) return fallback;
     throw error;
   };
 }

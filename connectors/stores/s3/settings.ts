@@ -1,6 +1,7 @@
 import type { S3ClientConfig, ServerSideEncryption } from '@aws-sdk/client-s3';
 import { Conf } from '../../conf/conf.js';
 import { HowdahError } from '../../errors.js';
+import { invalidOption } from '../../support/options.js';
 
 /** Any region will do until the bucket names its own. */
 export const FIRST_REGION = 'us-east-1';
@@ -121,6 +122,6 @@ function milliseconds(conf: Conf, key: string, fallback: number): number {
   const text = conf.get(key);
   if (!text) return fallback;
   const [, count, unit = 'ms'] = /^(\d+)\s*(ms|s|m|h)?$/.exec(text) ?? [];
-  if (!count) throw new HowdahError('INVALID_ARGUMENT', `${key} must be a time such as 500ms or 30s, not '${text}'.`);
+  if (!count) throw invalidOption(key, 'a time such as 500ms or 30s', text);
   return Number(count) * UNITS[unit];
 }

@@ -1,8 +1,9 @@
 // Values reach the driver as bytes. Its own encoder wraps a bigint that is too large, rounds, takes any value as a
 // boolean, and writes an empty frozen list as null.
+
 import { HowdahError } from '../../errors.js';
-import { entriesOf } from '../../formats/schema/conform.js';
 import { bytesOfInteger, parseDecimal } from '../../formats/schema/decimal.js';
+import { entriesOf } from '../../formats/schema/map-entries.js';
 import { parseSchema } from '../../formats/schema/parse.js';
 import { type Store, scalarOfText, scalarStore } from '../../formats/schema/store.js';
 import { formOfValue, isRecord, type ScalarType } from '../../formats/schema/types.js';

@@ -1,6 +1,6 @@
 import type { QueryOptions } from 'cassandra-driver';
 import type { InputFormat, ReadJob, Split } from '../../formats/format.js';
-import { inBackground } from '../retry.js';
+import { inBackground } from '../../support/concurrency.js';
 import { avroSchemaOf } from './avro-schema.js';
 import { type Column, parseType, pickColumns, readColumns } from './columns.js';
 import { RowDecoder, selectorsOf } from './decode.js';

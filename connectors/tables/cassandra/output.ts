@@ -3,6 +3,7 @@ import { HowdahError } from '../../errors.js';
 import type { OutputFormat, RecordWriter, WriteJob } from '../../formats/format.js';
 import { isRecord } from '../../formats/schema/types.js';
 import { mapConcurrently } from '../../support/concurrency.js';
+import { invalidOption } from '../../support/options.js';
 import { preview } from '../../support/preview.js';
 import { mayWrite } from '../save-mode.js';
 import { type Column, pickColumns, readColumns } from './columns.js';
@@ -46,7 +47,7 @@ function isKey({ role }: Column): boolean {
 function ttlOf({ options, conf }: Job): number | undefined {
   const ttl = options.ttl ?? (conf.getNumber('spark.cassandra.output.ttl', 0) || undefined);
   if (ttl === undefined || (Number.isInteger(ttl) && ttl >= 0 && ttl <= LONGEST_TTL)) return ttl;
-  throw new HowdahError('INVALID_ARGUMENT', `ttl must be whole seconds from 0 to ${LONGEST_TTL}, not ${preview(ttl)}.`);
+  throw invalidOption('ttl', `whole seconds from 0 to ${LONGEST_TTL}`, ttl);
 }
 
 interface Insert {

@@ -1,5 +1,5 @@
 import cassandra, { type Client, type QueryOptions, type types } from 'cassandra-driver';
-import { type ErrorCode, HowdahError, messageOf } from '../../errors.js';
+import { asSentence, type ErrorCode, HowdahError, messageOf } from '../../errors.js';
 import type { IoContext } from '../../formats/format.js';
 import { parseAddress } from '../../rpc/address.js';
 import { type Address, formatAddress } from '../../rpc/socket.js';
@@ -163,7 +163,7 @@ function rootOf(error: unknown): unknown {
 function explain(error: unknown, uri: string): HowdahError {
   if (error instanceof HowdahError) return error;
   const root = rootOf(error);
-  const reason = messageOf(root).replace(/\.?\s*$/, '.');
+  const reason = asSentence(messageOf(root));
   const failure = (code: ErrorCode, message: string) => new HowdahError(code, message, { uri });
   if (root instanceof errors.AuthenticationError) {
     const advice = 'Check spark.cassandra.auth.username and spark.cassandra.auth.password.';

@@ -1,7 +1,9 @@
 // Cells travel beside the protobuf message, in the layout of HBase's KeyValueCodec:
 // size(4) keySize(4) valueSize(4) | rowSize(2) row familySize(1) family qualifier timestamp(8) type(1) | value
+
 import { malformed } from '../../rpc/protobuf.js';
 import type { ByteWriter } from '../../support/byte-writer.js';
+import { viewOf } from '../../support/chunks.js';
 import { columnName } from './column-names.js';
 import type { HBaseRow } from './options.js';
 
@@ -41,7 +43,7 @@ export class RowAssembler {
 
   /** `counts` has the number of cells in each result, and `partial` says which results stop inside their row. */
   add(block: Buffer, counts: number[], partial: boolean[]): HBaseRow[] {
-    const view = new DataView(block.buffer, block.byteOffset, block.length);
+    const view = viewOf(block);
     const rows: HBaseRow[] = [];
     let row = this.#unfinished;
     let at = 0;

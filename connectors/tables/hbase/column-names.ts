@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { toUtf8 } from '../record-values.js';
+import { utf8 } from '../../formats/text/encodings.js';
 
 const ESCAPE = /\\x([\dA-F]{2})/;
 
@@ -19,7 +19,7 @@ function escaped(bytes: Buffer): string {
 
 /** A name with no colon is a whole family. What is not a name gives `undefined`. */
 export function parseColumn(name: unknown): { family: Buffer; qualifier?: Buffer } | undefined {
-  if (typeof name !== 'string' || !toUtf8(name)) return undefined;
+  if (typeof name !== 'string' || !utf8.encode(name)) return undefined;
   const colon = name.indexOf(':');
   const family = unescaped(colon < 0 ? name : name.slice(0, colon));
   if (family.length === 0 || family.length > 127) return undefined;

@@ -1,4 +1,4 @@
-import { type ErrorCode, HowdahError } from '../../errors.js';
+import { asSentence, type ErrorCode, HowdahError, hasCode } from '../../errors.js';
 
 /** Java's exceptions, by simple name, that trying again will not cure. */
 const LASTING: Record<string, [code: ErrorCode, advice: string]> = {
@@ -28,12 +28,12 @@ export class PassingError extends HowdahError {
 export function remoteError(className: string, stackTrace: string, doNotRetry = false): HowdahError {
   const name = className.replace(/^.*[.$]/, '');
   const [firstLine] = stackTrace.replaceAll(`${className}: `, '').split('\n');
-  const message = `HBase answered ${name}: ${firstLine.slice(0, 300).replace(/\.?\s*$/, '.')}`;
+  const message = `HBase answered ${name}: ${asSentence(firstLine.slice(0, 300))}`;
   const lasting = Object.hasOwn(LASTING, name) ? LASTING[name] : undefined;
   if (lasting) return new HowdahError(lasting[0], `${message} ${lasting[1]}`.trim());
   return doNotRetry && !CURABLE.test(name) ? new HowdahError('IO_FAILED', message) : new PassingError(message);
 }
 
 export function isPassing(error: unknown): boolean {
-  return error instanceof PassingError || (error instanceof HowdahError && error.code === 'CONNECTION_FAILED');
+  return error instanceof PassingError || hasCode(error, 'CONNECTION_FAILED');
 }

@@ -1,8 +1,8 @@
-import { HowdahError } from '../../errors.js';
 import type { InputFormat, Split } from '../../formats/format.js';
+import { utf8 } from '../../formats/text/encodings.js';
 import { formatAddress } from '../../rpc/socket.js';
-import { preview } from '../../support/preview.js';
-import { bytesOf, toUtf8 } from '../record-values.js';
+import { invalidOption } from '../../support/options.js';
+import { bytesOf } from '../record-values.js';
 import { Cluster } from './cluster.js';
 import { parseColumn } from './column-names.js';
 import { earlierEnd, scanRange } from './key-range.js';
@@ -60,17 +60,16 @@ export const hbaseInput: InputFormat<HBaseRow, HBaseReadOptions, RegionSplit> = 
 
 function boundOf(options: HBaseReadOptions, name: 'startRow' | 'stopRow'): Buffer {
   const value = options[name] ?? '';
-  const bytes = typeof value === 'string' ? toUtf8(value) : bytesOf(value);
+  const bytes = typeof value === 'string' ? utf8.encode(value) : bytesOf(value);
   if (bytes) return bytes;
-  throw new HowdahError('INVALID_ARGUMENT', `${name} must be a Buffer or a string, not ${preview(value)}.`);
+  throw invalidOption(name, 'a Buffer or a string', value);
 }
 
 function columnsOf({ columns }: HBaseReadOptions): ScanSpec['column'] {
   if (columns === undefined) return [];
   const parsed = Array.isArray(columns) ? columns.map(parseColumn).filter((column) => column !== undefined) : [];
   if (parsed.length === 0 || parsed.length < columns.length) {
-    const expected = "an array of names such as 'family:qualifier' or 'family'";
-    throw new HowdahError('INVALID_ARGUMENT', `columns must be ${expected}, not ${preview(columns)}.`);
+    throw invalidOption('columns', "an array of names such as 'family:qualifier' or 'family'", columns);
   }
   // A family has one entry, with no qualifiers where all of it is wanted.
   const families = new Map(parsed.map(({ family }) => [family.toString('hex'), family]));

@@ -1,9 +1,10 @@
-import { HowdahError } from '../../errors.js';
+import { corrupt, type HowdahError } from '../../errors.js';
 import type { OutputFormat, RecordWriter, WriteJob } from '../../formats/format.js';
 import { formatAddress } from '../../rpc/socket.js';
-import { mapConcurrently } from '../../support/concurrency.js';
-import { preview } from '../../support/preview.js';
-import { inBackground, Retries } from '../retry.js';
+import { inBackground, mapConcurrently } from '../../support/concurrency.js';
+import { append } from '../../support/lists.js';
+import { invalidOption } from '../../support/options.js';
+import { Retries } from '../retry.js';
 import { mayWrite } from '../save-mode.js';
 import { Cluster } from './cluster.js';
 import { isPassing, remoteError } from './errors.js';
@@ -36,7 +37,7 @@ export const hbaseOutput: OutputFormat<HBaseRecord, HBaseWriteOptions, PackedReg
 function stringsOf({ options, path }: Job): 'utf8' | 'base64' {
   const { strings = path ? 'base64' : 'utf8' } = options;
   if (strings === 'utf8' || strings === 'base64') return strings;
-  throw new HowdahError('INVALID_ARGUMENT', `strings must be 'utf8' or 'base64', not ${preview(strings)}.`);
+  throw invalidOption('strings', "'utf8' or 'base64'", strings);
 }
 
 async function hasRows(cluster: Cluster, regions: Region[]): Promise<boolean> {
@@ -125,10 +126,6 @@ function byServer(puts: Iterable<Put>, regions: Region[]): Group[][] {
   return [...servers.values()];
 }
 
-function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
-  if (!lists.get(key)?.push(value)) lists.set(key, [value]);
-}
-
 /** Sends one server its regions' puts, and gives the failure of each region, if any. */
 async function send(cluster: Cluster, groups: Group[]): Promise<(HowdahError | undefined)[]> {
   const regionAction = groups.map(([region, puts]) => ({
@@ -149,5 +146,5 @@ export function failureOf(outcome: RegionOutcome | undefined, puts: number) {
   const exception = outcome?.exception ?? results.find((result) => result.exception)?.exception;
   if (exception) return remoteError(exception.name, exception.value ?? '');
   if (results.length === puts) return undefined;
-  return new HowdahError('CORRUPT_DATA', `HBase answered for ${results.length} of ${puts} rows. Run the job again.`);
+  return corrupt(`HBase answered for ${results.length} of ${puts} rows. Run the job again.`);
 }

@@ -1,9 +1,12 @@
 import { HowdahError } from '../../errors.js';
-import { entriesOf } from '../../formats/schema/conform.js';
+import { entriesOf } from '../../formats/schema/map-entries.js';
 import { isRecord } from '../../formats/schema/types.js';
+import { utf8 } from '../../formats/text/encodings.js';
+import { fromBase64 } from '../../support/base64.js';
 import { ByteWriter } from '../../support/byte-writer.js';
+import { Memo } from '../../support/memo.js';
 import { preview } from '../../support/preview.js';
-import { bytesOf, fromBase64, toUtf8, unnest } from '../record-values.js';
+import { bytesOf, unnest } from '../record-values.js';
 import { writeCell } from './cell-block.js';
 import { parseColumn } from './column-names.js';
 
@@ -21,7 +24,7 @@ const REMEMBERED_COLUMNS = 10_000;
 export class PutEncoder {
   readonly #strings: 'utf8' | 'base64';
   readonly #out = new ByteWriter();
-  readonly #columns = new Map<unknown, ReturnType<typeof parseColumn>>();
+  readonly #columns = new Memo<unknown, ReturnType<typeof parseColumn>>(REMEMBERED_COLUMNS);
 
   constructor(strings: 'utf8' | 'base64') {
     this.#strings = strings;
@@ -38,7 +41,7 @@ export class PutEncoder {
     let cellCount = 0;
     for (const [name, value] of cells) {
       if (value === null || value === undefined) continue;
-      const column = this.#column(name);
+      const column = this.#columns.get(name, parseColumn);
       if (!column?.qualifier) throw mismatch(`The column ${preview(name)} is not named 'family:qualifier'.`, record);
       writeCell(this.#out, key, column.family, column.qualifier, this.#bytes(value, name as string, record));
       cellCount++;
@@ -48,17 +51,8 @@ export class PutEncoder {
     return { key: block.subarray(14, 14 + key.length), cells: block, cellCount };
   }
 
-  #column(name: unknown): ReturnType<typeof parseColumn> {
-    const known = this.#columns.get(name);
-    if (known) return known;
-    if (this.#columns.size >= REMEMBERED_COLUMNS) this.#columns.clear();
-    const column = parseColumn(name);
-    this.#columns.set(name, column);
-    return column;
-  }
-
   #bytes(value: unknown, what: string, record: unknown): Buffer {
-    const decode = this.#strings === 'utf8' ? toUtf8 : fromBase64;
+    const decode = this.#strings === 'utf8' ? utf8.encode : fromBase64;
     const bytes = typeof value === 'string' ? decode(value) : bytesOf(value);
     if (bytes) return bytes;
     const text = this.#strings === 'utf8' ? 'well-formed text' : 'base64';

@@ -1,5 +1,6 @@
 import { HowdahError } from '../../errors.js';
 import { parseAddress } from '../../rpc/address.js';
+import { countWhile } from '../../support/lists.js';
 import { Retries } from '../retry.js';
 import type { Cluster } from './cluster.js';
 import { isPassing, PassingError } from './errors.js';
@@ -71,13 +72,7 @@ export function regionsOf(metaRows: HBaseRow[], table: string): Region[] {
 }
 
 export function regionOf(regions: Region[], key: Buffer): Region {
-  let low = 0;
-  for (let high = regions.length - 1; low < high; ) {
-    const middle = (low + high + 1) >> 1;
-    if (regions[middle].start.compare(key) <= 0) low = middle;
-    else high = middle - 1;
-  }
-  return regions[low];
+  return regions[countWhile(regions, ({ start }) => start.compare(key) <= 0) - 1];
 }
 
 /** A region as plain data that any engine can ship. */

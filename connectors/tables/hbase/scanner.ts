@@ -1,6 +1,6 @@
 import { type InputOf, malformed } from '../../rpc/protobuf.js';
 import type { Address } from '../../rpc/socket.js';
-import { inBackground } from '../retry.js';
+import { inBackground } from '../../support/concurrency.js';
 import { RowAssembler } from './cell-block.js';
 import type { Cluster } from './cluster.js';
 import { REGION_NAME, Scan } from './messages.js';

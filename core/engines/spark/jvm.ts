@@ -3,6 +3,7 @@ import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { HowdahError } from '../../../connectors/errors.js';
+import { inBackground } from '../../../connectors/support/concurrency.js';
 import { Channel, LOOPBACK } from './channel.js';
 
 const KEPT_OUTPUT = 16 * 1024;
@@ -21,8 +22,7 @@ export class Jvm<Incoming, Outgoing> {
 
   /** The JVM starts at once, but keeps this process alive only while something holds it. */
   constructor(command: string, args: string[], env: NodeJS.ProcessEnv, onOutput: (text: string) => void = () => {}) {
-    this.connected = this.#start(command, args, env, onOutput);
-    this.connected.catch(() => {});
+    this.connected = inBackground(this.#start(command, args, env, onOutput));
   }
 
   async #start(command: string, args: string[], env: NodeJS.ProcessEnv, onOutput: (text: string) => void) {

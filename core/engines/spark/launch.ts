@@ -1,14 +1,15 @@
 // Turns a context's settings into a call of spark-submit.
+
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { HowdahError, messageOf } from '../../../connectors/errors.js';
 import type { EngineSettings } from '../engine.js';
+import { MiB, workerLimits } from '../heap.js';
 import type { Installation } from './installation.js';
-import type { ToBridge, WorkerSizes } from './messages.js';
+import type { ToBridge } from './messages.js';
 
-const GiB = 1024 ** 3;
 const CONNECT_MS = 10_000;
 /** These go over the socket, because anyone on the machine can read a command line. */
 const SECRET = /secret|password|token|credential|[._]key$|access[._]?key/i;
@@ -16,7 +17,7 @@ const SECRET = /secret|password|token|credential|[._]key$|access[._]?key/i;
 const FORWARDED =
   /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|ENDPOINT_URL.*|EC2_METADATA_DISABLED)$/;
 
-export function launchOf({ master, conf, memory = GiB }: EngineSettings, { sparkHome, bridge }: Installation) {
+export function launchOf({ master, conf, memory = 1024 * MiB }: EngineSettings, { sparkHome, bridge }: Installation) {
   const settings = Object.entries(conf.toJSON()).filter(([key]) => key.startsWith('spark.'));
   if ((conf.get('spark.submit.deployMode') ?? 'client') !== 'client') {
     throw new HowdahError('UNSUPPORTED', 'spark.submit.deployMode must be client, because this program is the driver.');
@@ -24,14 +25,14 @@ export function launchOf({ master, conf, memory = GiB }: EngineSettings, { spark
   const name = conf.get('spark.app.name') ?? `howdah ${basename(process.argv[1] ?? '')}`.trim();
   const args = ['--master', master, '--deploy-mode', 'client', '--name', name, '--class', 'howdah.Bridge'];
   for (const [key, value] of settings) if (!SECRET.test(key)) args.push('--conf', `${key}=${value}`);
-  const sizes: WorkerSizes = { memory, heap: conf.getBytes('howdah.worker.heap', Math.max(GiB / 2, memory)) };
+
   const start: ToBridge & { type: 'start' } = {
     type: 'start',
     secrets: Object.fromEntries(settings.filter(([key]) => SECRET.test(key))),
     isVerbose: conf.getBoolean('howdah.spark.verbose', false),
     node: conf.get('howdah.executor.node') ?? (master.startsWith('local') ? process.execPath : 'node'),
     script: fileURLToPath(new URL('spark-worker.js', import.meta.url)),
-    argument: JSON.stringify(sizes),
+    argument: JSON.stringify(workerLimits(memory, conf)),
   };
   return { command: join(sparkHome, 'bin/spark-submit'), args: [...args, bridge], start };
 }

@@ -80,12 +80,6 @@ export interface Consignment {
   liveVersions: number[];
 }
 
-/** The sizes of a Node process on an executor, in bytes. */
-export interface WorkerSizes {
-  memory: number;
-  heap: number;
-}
-
 export type ToWorker =
   | { type: 'task'; job: number; kind: StageKind; attempt: number }
   | { type: 'answer'; request: number; isLast?: boolean };

@@ -1,7 +1,7 @@
 import { serialize } from 'node:v8';
-import { HowdahError } from '../../../connectors/errors.js';
+import { cancelled, HowdahError } from '../../../connectors/errors.js';
+import { inBackground } from '../../../connectors/support/concurrency.js';
 import type { Parcel } from '../../closures/parcel.js';
-import { cancelled } from '../../task/failure.js';
 import type { Engine, EngineSettings, Job } from '../engine.js';
 import type { Channel, Frame } from './channel.js';
 import { jarsInUse } from './formats/jars.js';
@@ -49,15 +49,13 @@ class SparkEngine implements Engine {
       for (const { job } of this.#jobs.values())
         job.emit('warning', 'Spark has no executor for the job yet. Check that the cluster has cores and memory free.');
     });
-    this.#ready = this.#start(start);
-    this.#ready.catch(() => {});
+    this.#ready = inBackground(this.#start(start));
   }
 
   async #start(start: ToBridge): Promise<void> {
     this.#channel = await this.#jvm.connected;
     void this.#listen(this.#channel);
-    const started = this.#ask(start);
-    started.catch(() => {});
+    const started = inBackground(this.#ask(start));
     // While Spark starts, which takes seconds.
     this.#ship([]);
     await started;

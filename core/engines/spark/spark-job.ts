@@ -1,6 +1,7 @@
-import { HowdahError } from '../../../connectors/errors.js';
+import { cancelled, HowdahError } from '../../../connectors/errors.js';
+import { Bell } from '../../../connectors/support/concurrency.js';
 import { addMetrics, emptyMetrics, type Metrics, type StageInfo, type TaskInfo } from '../../events.js';
-import { asHowdahError, cancelled } from '../../task/failure.js';
+import { asHowdahError } from '../../task/failure.js';
 import type { Job } from '../engine.js';
 import { fromFailure } from '../task-error.js';
 import type { Frame } from './channel.js';
@@ -34,8 +35,8 @@ export class SparkJob {
   #isOnSpark = true;
   #failure?: HowdahError;
   #lastTaskFailure?: HowdahError;
-  #end = (): void => {};
-  #interrupt = (): void => {};
+  readonly #over = new Bell();
+  readonly #interrupted = new Bell();
 
   constructor(
     readonly job: Job,
@@ -51,13 +52,9 @@ export class SparkJob {
   async #follow(): Promise<void> {
     const { signal } = this.job;
     const cancel = (): void => this.#fail(cancelled());
-    const interrupted = new Promise<void>((resolve) => {
-      this.#interrupt = resolve;
-    });
+    const interrupted = this.#interrupted.wait();
     signal.addEventListener('abort', cancel);
-    await new Promise<void>((resolve) => {
-      this.#end = resolve;
-    });
+    await this.#over.wait();
     this.#isOnSpark = false;
     this.#noteBusy();
     for (const id of this.#stages.keys()) this.#endStage(id, this.#failure);
@@ -69,7 +66,7 @@ export class SparkJob {
   #fail(error: unknown): void {
     if (this.#failure) return;
     this.#failure = asHowdahError(error);
-    this.#interrupt();
+    this.#interrupted.ring();
     this.#noteBusy();
     this.bridge.send({ type: 'cancel', job: this.job.id });
   }
@@ -82,7 +79,7 @@ export class SparkJob {
   /** The bridge has gone, so nothing more will be heard. */
   abandon(error: HowdahError): void {
     this.#fail(error);
-    this.#end();
+    this.#over.ring();
   }
 
   /** Listeners and accumulators are the user's code, and may throw. */
@@ -104,7 +101,7 @@ export class SparkJob {
       else if (event.type === 'result') this.#deliveries.push(this.#deliver(event).catch((error) => this.#fail(error)));
       else if (event.error !== undefined) this.#fail(this.#errorOf(event.error));
     });
-    if (event.type === 'jobEnd') this.#end();
+    if (event.type === 'jobEnd') this.#over.ring();
   }
 
   /** Takes what one successful task has reported. */

@@ -1,12 +1,15 @@
 // Runs the tasks that an executor sends, one at a time.
+
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { deserialize } from 'node:v8';
 import { workerData } from 'node:worker_threads';
+import { cancelled } from '../../../connectors/errors.js';
+import { inBackground } from '../../../connectors/support/concurrency.js';
 import type { Parcel } from '../../closures/parcel.js';
 import type { Unpack } from '../../closures/unpack.js';
 import { emptyMetrics } from '../../events.js';
-import { cancelled, isTransient, toFailure } from '../../task/failure.js';
+import { isTransient, toFailure } from '../../task/failure.js';
 import type { Slice, TaskHost } from '../../task/protocol.js';
 import { TaskRunner } from '../../task/runner.js';
 import { Channel, type Frame } from './channel.js';
@@ -104,8 +107,7 @@ class ExecutorWorker {
       this.channel.write({ ...question, request: this.#lastRequest });
     });
     // One that was asked ahead may never be awaited.
-    answer.catch(() => {});
-    return answer;
+    return inBackground(answer);
   }
 
   /** Asks one step ahead, so that the JVM fetches while Node computes. */

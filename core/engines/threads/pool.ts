@@ -1,7 +1,7 @@
 import { Thread, type ThreadSettings } from './thread.js';
 
 /** Starts a task on the thread at once, or leaves it free. It is given the error if no thread can be started. */
-type Claim = (thread: Thread | Error) => void;
+export type Claim = (thread: Thread | Error) => void;
 
 /** A first-in, first-out queue. `Array.shift` takes linear time on long arrays. */
 class Queue<T> {
@@ -23,6 +23,7 @@ export class Pool {
   /** Each thread, with the claims that want it in particular. */
   readonly #threads = new Map<Thread, Queue<Claim>>();
   readonly #claims = new Queue<Claim>();
+  readonly #idleClaims: Claim[] = [];
   #waiting = 0;
   #started = 0;
   #isDispatchDue = false;
@@ -53,6 +54,12 @@ export class Pool {
     this.#dispatchSoon();
   }
 
+  /** Calls `claim` with a thread that has no task at all. If paused tasks hold every thread, it starts one more. */
+  requestIdle(claim: Claim): void {
+    this.#idleClaims.push(claim);
+    this.#dispatchSoon();
+  }
+
   async stop(): Promise<void> {
     this.#isStopped = true;
     await Promise.all(this.threads.map((thread) => thread.stop()));
@@ -79,19 +86,32 @@ export class Pool {
   }
 
   #dispatch(): void {
+    while (this.#idleClaims.length > 0 && this.#busyCount() < this.size) {
+      this.#idleClaims.shift()?.(this.threads.find((thread) => thread.isIdle) ?? this.#tryToStart());
+    }
     for (const [thread, own] of this.#threads) if (thread.isIdle) this.#occupy(thread, own);
     while (this.#waiting > 0 && this.#threads.size < this.size) {
-      try {
-        this.#occupy(this.start(), new Queue());
-      } catch (error) {
-        this.#nextClaim()?.(error as Error);
-      }
+      const thread = this.#tryToStart();
+      if (thread instanceof Error) this.#nextClaim()?.(thread);
+      else this.#occupy(thread, new Queue());
     }
     for (const [thread, own] of this.#threads) this.#occupy(thread, own);
   }
 
+  #tryToStart(): Thread | Error {
+    try {
+      return this.start();
+    } catch (error) {
+      return error as Error;
+    }
+  }
+
+  #busyCount(): number {
+    return this.threads.filter((thread) => thread.isBusy).length;
+  }
+
   #occupy(thread: Thread, own: Queue<Claim>): void {
-    while (!thread.isBusy) {
+    while (!thread.isBusy && (this.#threads.size <= this.size || this.#busyCount() < this.size)) {
       const claim = own.shift() ?? this.#nextClaim();
       if (!claim) return;
       claim(thread);

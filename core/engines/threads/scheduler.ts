@@ -1,15 +1,16 @@
 import { setMaxListeners } from 'node:events';
 import type { HowdahError } from '../../../connectors/errors.js';
+import { cancelled } from '../../../connectors/errors.js';
 import { mapConcurrently } from '../../../connectors/support/concurrency.js';
 import { addMetrics, emptyMetrics, type Metrics, type StageInfo } from '../../events.js';
 import { operationsOf, type PlanNode, stageOf } from '../../plan/node.js';
 import { sliceOf } from '../../plan/slice.js';
-import { asHowdahError, cancelled, isTransient } from '../../task/failure.js';
+import { asHowdahError, isTransient } from '../../task/failure.js';
 import type { Job, Receiver } from '../engine.js';
 import { fromFailure } from '../task-error.js';
 import type { CacheDirectory } from './cache-directory.js';
 import type { Location, MapOutput, TaskEnd } from './messages.js';
-import type { Pool } from './pool.js';
+import type { Claim, Pool } from './pool.js';
 import type { Shuffle } from './shuffle.js';
 import type { Thread } from './thread.js';
 
@@ -123,12 +124,12 @@ export class JobScheduler {
   }
 
   async #runTask(stage: Stage, partition: number): Promise<void> {
-    const { pool, maxFailures } = this.resources;
+    const { maxFailures } = this.resources;
     for (let attempt = 0, failures = 0; ; ) {
       const { unwritten, holder } = this.#needs(stage.root, [partition]);
       if (unwritten.size > 0) await this.#writeShuffles(unwritten);
       const end = await this.#unlessStopped<TaskEnd | undefined>((proceed) =>
-        pool.request((thread) => proceed(() => this.#attempt(stage, partition, attempt, thread)), holder),
+        this.#request((thread) => proceed(() => this.#attempt(stage, partition, attempt, thread)), holder),
       );
       if (!end) continue;
       if (!end.failure) return;
@@ -138,6 +139,14 @@ export class JobScheduler {
         throw fromFailure(end.failure);
       }
     }
+  }
+
+  #request(claim: Claim, preferred?: Thread): void {
+    const { pool } = this.resources;
+    pool.request((thread) => {
+      if (thread instanceof Error || !thread.clashesWith(this.job)) claim(thread);
+      else pool.requestIdle(claim);
+    }, preferred);
   }
 
   #await(promise: Promise<void>): Promise<void> {

@@ -1,3 +1,4 @@
+import { append } from '../../../connectors/support/lists.js';
 import { BlockFile } from '../../collections/block-file.js';
 import type { MapOutput } from './messages.js';
 
@@ -16,9 +17,7 @@ export class ShuffleWriter {
   }
 
   add(block: Uint8Array, partition: number): void {
-    const blocks = this.#held.get(partition);
-    if (blocks) blocks.push(block);
-    else this.#held.set(partition, [block]);
+    append(this.#held, partition, block);
     this.#heldBytes += block.length + 200;
     if (this.#heldBytes > this.room) this.#flush();
   }

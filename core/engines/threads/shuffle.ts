@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { append } from '../../../connectors/support/lists.js';
 import { type Extent, removeFile } from '../../collections/block-file.js';
 import type { MapOutput } from './messages.js';
 
@@ -39,8 +40,7 @@ export class Shuffle {
       this.#extents = new Map();
       for (const { path, index } of this.#outputs as MapOutput[]) {
         for (let i = 0; i < index.length; i += 3) {
-          if (!this.#extents.has(index[i])) this.#extents.set(index[i], []);
-          this.#extents.get(index[i])?.push({ path, offset: index[i + 1], length: index[i + 2] });
+          append(this.#extents, index[i], { path, offset: index[i + 1], length: index[i + 2] });
         }
       }
     }

@@ -1,12 +1,12 @@
 import { lineageOf, type PlanNode } from '../../plan/node.js';
 import { CACHE_SHARE } from '../../task/protocol.js';
 import type { Engine, EngineSettings, Job } from '../engine.js';
+import { MiB, workerLimits } from '../heap.js';
 import { CacheDirectory } from './cache-directory.js';
 import { Pool } from './pool.js';
 import { JobScheduler, type Resources } from './scheduler.js';
 import { Shuffle } from './shuffle.js';
 
-const MiB = 1024 * 1024;
 /** More threads start when there are tasks for them. */
 const STARTED_EARLY = 2;
 
@@ -19,15 +19,11 @@ export class ThreadEngine implements Engine {
   readonly #releasesDue = new Set<number>();
 
   constructor(threads: number, { conf, folder, memory = Math.max(2048, 128 * threads) * MiB }: EngineSettings) {
-    // Spilling keeps Howdah within `memory`. The limit stops runaway user code, and under 2 GiB it also makes V8 collect
-    // before garbage has doubled the heap, where it would wait for four times.
-    const heap = conf.getBytes('howdah.worker.heap', Math.max(1024 * MiB, (1.5 * memory) / threads));
-    const share = Math.min(memory / threads, heap);
+    const limits = workerLimits(memory / threads, conf);
     const cache = new CacheDirectory(memory * CACHE_SHARE);
     const settingsOf = (name: string) => ({
       conf: conf.toJSON(),
-      memory: share,
-      heap,
+      ...limits,
       filePrefix: folder.pathOf(name),
     });
     const pool = new Pool(threads, settingsOf, (thread) => cache.loseThread(thread));

@@ -1,17 +1,23 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import { HowdahError } from '../../../connectors/errors.js';
+import {
+  MessageChannel,
+  type MessagePort,
+  type ResourceLimits,
+  receiveMessageOnPort,
+  Worker,
+} from 'node:worker_threads';
+import { cancelled, HowdahError } from '../../../connectors/errors.js';
+import { setsWorkerState } from '../../closures/parcel.js';
 import { emptyMetrics, type Metrics } from '../../events.js';
-import { cancelled, toFailure } from '../../task/failure.js';
+import { toFailure } from '../../task/failure.js';
 import type { JobCode, TaskSpec, WorkerSettings } from '../../task/protocol.js';
 import type { Job } from '../engine.js';
 import { type FromWorker, type Location, RESULT_WINDOW, type TaskEnd, type ToWorker } from './messages.js';
 
 /** How long a cancelled task may take to stop before its thread is ended. */
 const GRACE_MS = 2000;
-const MiB = 1024 * 1024;
 
 export interface ThreadSettings extends WorkerSettings {
-  heap: number;
+  resourceLimits: ResourceLimits;
 }
 
 export interface TaskListener {
@@ -43,7 +49,7 @@ export class Thread {
   /** `onChange` is called when the thread may have become free, or has died. */
   constructor(
     readonly name: string,
-    { heap, ...settings }: ThreadSettings,
+    { resourceLimits, ...settings }: ThreadSettings,
     private readonly onChange: (thread: Thread) => void,
   ) {
     const { port1, port2 } = new MessageChannel();
@@ -53,11 +59,7 @@ export class Thread {
       eval: true,
       workerData: { howdah: { port: port2, settings } },
       transferList: [port2],
-      resourceLimits: {
-        maxOldGenerationSizeMb: Math.ceil(heap / MiB),
-        // Most records die within a batch, and a roomy young generation lets them die there.
-        maxYoungGenerationSizeMb: Math.max(12, Math.min(48, Math.floor(settings.memory / MiB / 4))),
-      },
+      resourceLimits,
     });
     this.#worker.on('error', (error) => {
       this.#crash = error;
@@ -75,6 +77,11 @@ export class Thread {
 
   get isIdle(): boolean {
     return this.#tasks.size === 0;
+  }
+
+  /** A worker defines each class once, so a task of `job` would reset its variables under another job's paused task. */
+  clashesWith(job: Job): boolean {
+    return [...this.#tasks.values()].some((task) => task.job !== job && sharesState(task.job) && sharesState(job));
   }
 
   run(job: Job, spec: TaskSpec<Location>, listener: TaskListener): Promise<TaskEnd> {
@@ -166,6 +173,10 @@ export class Thread {
   #send(message: ToWorker): void {
     this.#port.postMessage(message);
   }
+}
+
+function sharesState({ code }: Job): boolean {
+  return [code, ...code.shared].some(({ parcel }) => parcel && setsWorkerState(parcel));
 }
 
 /** An error that escaped every task is reported as the user's. */

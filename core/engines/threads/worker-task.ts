@@ -1,9 +1,11 @@
 import type { MessagePort } from 'node:worker_threads';
-import { HowdahError } from '../../../connectors/errors.js';
+import { cancelled, HowdahError } from '../../../connectors/errors.js';
+import { Bell } from '../../../connectors/support/concurrency.js';
+import { onceEach } from '../../../connectors/support/warnings.js';
 import { LostFileError, readExtents } from '../../collections/block-file.js';
 import { emptyMetrics } from '../../events.js';
 import type { StorageLevel } from '../../storage-level.js';
-import { cancelled, toFailure } from '../../task/failure.js';
+import { toFailure } from '../../task/failure.js';
 import type { Slice, TaskHost } from '../../task/protocol.js';
 import { type FromWorker, type Location, RESULT_WINDOW, type TaskEnd } from './messages.js';
 import type { ShuffleWriter } from './shuffle-writer.js';
@@ -15,10 +17,10 @@ export class WorkerTask implements TaskHost<Location> {
   readonly #cancellation = new AbortController();
   readonly signal: AbortSignal = this.#cancellation.signal;
   readonly #kept: CachedPartition[] = [];
-  readonly #warned = new Set<string>();
+
   #missing?: string;
   #untaken = 0;
-  #resume?: () => void;
+  readonly #resumed = new Bell();
 
   constructor(
     private readonly task: number,
@@ -75,27 +77,20 @@ export class WorkerTask implements TaskHost<Location> {
     if (partition !== undefined) return this.shuffle.add(block, partition);
     this.#untaken += block.length;
     this.#send({ type: 'result', task: this.task, block }, [block.buffer as ArrayBuffer]);
-    while (this.#untaken > RESULT_WINDOW && !this.signal.aborted) {
-      await new Promise<void>((resolve) => {
-        this.#resume = resolve;
-      });
-    }
+    while (this.#untaken > RESULT_WINDOW && !this.signal.aborted) await this.#resumed.wait();
   }
 
   taken(bytes: number): void {
     this.#untaken -= bytes;
-    this.#resume?.();
+    this.#resumed.ring();
   }
 
   cancel(): void {
     this.#cancellation.abort(cancelled());
-    this.#resume?.();
+    this.#resumed.ring();
   }
 
-  warn(message: string): void {
-    if (!this.#warned.has(message)) this.#send({ type: 'warning', task: this.task, message });
-    this.#warned.add(message);
-  }
+  readonly warn = onceEach((message) => this.#send({ type: 'warning', task: this.task, message }));
 
   progress = (): void => this.#send({ type: 'progress', task: this.task, metrics: this.metrics });
 

@@ -1,5 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { beforeEach, describe, expect, test } from 'vitest';
+import { pour } from '../../../connectors/stores/whole-file.js';
 
 /**
  * What every FileSystem must do. `open` gives `{ fs, path }`, as `openStore` does; each test works in a new folder
@@ -23,16 +24,8 @@ export function storeConformance(name: string, open, { refusedNames = /$^/ } = {
     const failure = (action: Promise<unknown>, code: string) =>
       expect(action).rejects.toMatchObject({ name: 'HowdahError', code, message: expect.stringContaining(root) });
 
-    async function put(name: string, content: string | Buffer = name, options?) {
-      const sink = await fs.create(at(name), options);
-      try {
-        await sink.write(Buffer.from(content));
-        await sink.close();
-      } catch (error) {
-        await sink.abort();
-        throw error;
-      }
-    }
+    const put = async (name: string, content: string | Buffer = name, options?) =>
+      pour([Buffer.from(content)], await fs.create(at(name), options));
 
     async function bytes(name: string, range?) {
       const chunks = [];

@@ -47,6 +47,29 @@ describe('failures', () => {
     expect(seen).toEqual(upTo(20_000));
   });
 
+  test('a job inside a paused loop leaves the variables of its classes alone', async () => {
+    let factor = 2;
+    class Scale {
+      static offset = 0;
+      of(n) {
+        return n * factor + Scale.offset;
+      }
+    }
+    // Far more than a task sends before it pauses.
+    const outer = sc.range(0, 4_000_000, 1, 2).map((n) => new Scale().of(n));
+    let next = 0;
+    let wrong = 0;
+    for await (const batch of outer.batches()) {
+      if (next === 0) {
+        [factor, Scale.offset] = [3, 1];
+        const inner = sc.parallelize([1, 2, 3, 4], 4).map((n) => new Scale().of(n));
+        expect(await inner.collect()).toEqual([4, 7, 10, 13]);
+      }
+      for (const value of batch) if (value !== 2 * next++) wrong++;
+    }
+    expect([next, wrong]).toEqual([4_000_000, 0]);
+  });
+
   test('a failed save leaves nothing, and harms no old data', async () => {
     const folder = scratch({ 'out/part-00000': 'old\n' });
     const failing = sc.range(0, 100, 1, 4).map((n) => (n < 90 ? n : null.boom));

@@ -1,3 +1,4 @@
+import { Memo } from '../../../support/memo.js';
 import { type Primitive, primitives } from '../../../writables/primitives.js';
 import type { Adapter } from './adapter.js';
 import { collections } from './collections.js';
@@ -45,17 +46,10 @@ export class JavaClass {
 }
 
 const ADAPTERS = [...scalars, ...collections];
-const MOST_CACHED = 1000;
+
 /** Spark describes its classes anew for every ten records. */
-const cache = new Map<string, Adapter | undefined>();
+const cache = new Memo<string, Adapter | undefined>(1000);
 
 function adapterOf(name: string): Adapter | undefined {
-  if (!cache.has(name)) {
-    if (cache.size >= MOST_CACHED) cache.clear();
-    cache.set(
-      name,
-      ADAPTERS.find(({ classes }) => classes.test(name)),
-    );
-  }
-  return cache.get(name);
+  return cache.get(name, () => ADAPTERS.find(({ classes }) => classes.test(name)));
 }

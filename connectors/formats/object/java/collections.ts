@@ -1,4 +1,4 @@
-import { HowdahError } from '../../../errors.js';
+import { corrupt } from '../../../errors.js';
 import { addEntry } from '../../../writables/mismatch.js';
 import type { Adapter, JavaObject } from './adapter.js';
 
@@ -22,13 +22,13 @@ function wrapper(classes: RegExp, ...names: string[]): Adapter {
 }
 
 function asList(items: unknown, object: JavaObject): unknown[] {
-  if (!Array.isArray(items)) throw new HowdahError('CORRUPT_DATA', `A ${object.className} has no items.`);
+  if (!Array.isArray(items)) throw corrupt(`A ${object.className} has no items.`);
   object.expand(items.length);
   return items;
 }
 
 function asMap(items: unknown[]): Map<unknown, unknown> {
-  if (items.length % 2) throw new HowdahError('CORRUPT_DATA', 'A map has a key without a value.');
+  if (items.length % 2) throw corrupt('A map has a key without a value.');
   const result = new Map();
   for (let index = 0; index < items.length; index += 2) addEntry(result, items[index], items[index + 1]);
   return result;

@@ -1,5 +1,6 @@
 import { HowdahError } from '../../../errors.js';
 import { formatDecimal } from '../../schema/decimal.js';
+import { formatUuid } from '../../schema/present.js';
 import { formatTime, formatTimestamp } from '../../schema/temporal.js';
 import type { Adapter, JavaObject } from './adapter.js';
 
@@ -73,7 +74,7 @@ function stringBuilder(object: JavaObject): string | undefined {
 function uuid({ fields }: JavaObject): string {
   const halves = [fields.mostSigBits, fields.leastSigBits];
   const hex = halves.map((half) => BigInt.asUintN(64, half).toString(16).padStart(16, '0')).join('');
-  return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-');
+  return formatUuid(hex);
 }
 
 export const scalars: Adapter[] = [

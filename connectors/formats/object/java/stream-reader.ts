@@ -1,8 +1,8 @@
 import { type Limits, limitExceeded } from '../../../conf/limits.js';
-import { HowdahError } from '../../../errors.js';
+import { corrupt, HowdahError } from '../../../errors.js';
+import { setOwn } from '../../../support/properties.js';
 import type { ClassTable } from '../../../values/classes.js';
 import { decodeValue } from '../../../values/decode.js';
-import { setOwn } from '../../../values/kinds.js';
 import type { DataInput } from '../../../writables/data-input.js';
 import { decodeModifiedUtf8 } from '../../../writables/modified-utf8.js';
 import { readPrimitiveArray } from '../../../writables/primitives.js';
@@ -42,7 +42,7 @@ export class JavaStreamReader {
 
   read(): unknown {
     if (this.input.remaining < STREAM_START.length || !STREAM_START.equals(this.input.borrow(STREAM_START.length))) {
-      throw new HowdahError('CORRUPT_DATA', 'A value is not Java serialization. Read this file with sequenceFile.');
+      throw corrupt('A value is not Java serialization. Read this file with sequenceFile.');
     }
     return this.#value();
   }
@@ -239,5 +239,5 @@ export class JavaStreamReader {
 }
 
 function damaged(reason: string): HowdahError {
-  return new HowdahError('CORRUPT_DATA', `A stream of Java objects is damaged: ${reason}.`);
+  return corrupt(`A stream of Java objects is damaged: ${reason}.`);
 }

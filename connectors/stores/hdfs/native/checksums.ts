@@ -1,5 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { HowdahError } from '../../../errors.js';
+import { viewOf } from '../../../support/chunks.js';
 import { crc32c } from '../../../support/crc32c.js';
 import type { Checksum } from './messages.js';
 
@@ -18,7 +19,7 @@ export function checksumsLength({ type, chunkSize }: Checksum, dataLength: numbe
 export function checksumsOf(checksum: Checksum, data: Uint8Array): Buffer {
   const sums = Buffer.allocUnsafe(checksumsLength(checksum, data.length));
   const castagnoli = CHECKSUM_TYPES[checksum.type] === 'CRC32C';
-  const view = new DataView(data.buffer, data.byteOffset, data.length);
+  const view = viewOf(data);
   for (let at = 0, start = 0; at < sums.length; at += 4, start += checksum.chunkSize) {
     const end = Math.min(start + checksum.chunkSize, data.length);
     sums.writeUInt32BE(castagnoli ? crc32c(view, start, end) : crc32(data.subarray(start, end)), at);

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../../errors.js';
+import { corrupt, HowdahError } from '../../../errors.js';
 import { Connection } from '../../../rpc/connection.js';
 import type { OutputOf } from '../../../rpc/protobuf.js';
 import { type Address, formatAddress } from '../../../rpc/socket.js';
@@ -60,8 +60,7 @@ export class Datanodes {
     const { conf } = this.namenode;
     const { ipAddr, hostName, xferPort: port } = node.id;
     const host = conf.getBoolean('dfs.client.use.datanode.hostname', false) ? hostName : ipAddr;
-    if (port > 65535 || !/^[\w.:-]+$/.test(host))
-      throw new HowdahError('CORRUPT_DATA', 'A datanode has no valid address.');
+    if (port > 65535 || !/^[\w.:-]+$/.test(host)) throw corrupt('A datanode has no valid address.');
     // A mapping may use either name.
     const mapped = [hostName, ipAddr].map((name) => ({
       from: { host: name, port },

@@ -1,8 +1,10 @@
 // An open file needs its lease renewed and its pipeline kept alive, while the thread that feeds it may be busy in user
 // code for minutes. So files are written by a thread of their own, which ends with the one that started it.
+
 import { SHARE_ENV, Worker } from 'node:worker_threads';
 import type { Conf } from '../../../conf/conf.js';
 import { HowdahError, messageOf } from '../../../errors.js';
+import { inBackground } from '../../../support/concurrency.js';
 import type { ByteSink } from '../../file-system.js';
 import type { CreateRequest, Obstacle } from './file-writer.js';
 import { type Answer, type Command, serviceUrl } from './writer-service.js';
@@ -99,8 +101,6 @@ class ThreadSink implements ByteSink {
     }
     this.#chunks = [];
     this.#size = 0;
-    const written = this.thread.send({ type: 'write', file: this.file, data });
-    written.catch(() => {});
-    this.#underWay.push(written);
+    this.#underWay.push(inBackground(this.thread.send({ type: 'write', file: this.file, data })));
   }
 }

@@ -4,9 +4,10 @@ import https from 'node:https';
 import { isIP } from 'node:net';
 import { checkServerIdentity, rootCertificates } from 'node:tls';
 import type { Conf } from '../../../conf/conf.js';
-import { HowdahError, messageOf } from '../../../errors.js';
+import { errnoOf, HowdahError, messageOf } from '../../../errors.js';
 import { withDeadline } from '../../../rpc/deadline.js';
 import { type Address, formatAddress } from '../../../rpc/socket.js';
+import { Bell } from '../../../support/concurrency.js';
 import type { WebScheme } from '../addresses.js';
 import { socketTimeoutOf } from '../settings.js';
 
@@ -78,32 +79,26 @@ export class Exchange {
   /** Settles when the server answers or the connection fails, which may be before the request is all sent. */
   readonly #answered: Promise<IncomingMessage>;
   #over = false;
-  #drained = () => {};
+  readonly #drained = new Bell();
 
   constructor(
     private readonly request: ClientRequest,
     private readonly wait: <T>(step: Promise<T>) => Promise<T>,
   ) {
-    request.on('socket', (socket) => socket.unref()).on('drain', () => this.#drained());
+    request.on('socket', (socket) => socket.unref()).on('drain', () => this.#drained.ring());
     this.#answered = new Promise((resolve, reject) => {
       request.on('error', reject).on('response', (response) => resolve(response.on('error', () => {})));
     });
     const finish = () => {
       this.#over = true;
-      this.#drained();
+      this.#drained.ring();
     };
     this.#answered.then(finish, finish);
   }
 
   /** False when the server has stopped listening; `end` then tells why. */
   async write(chunk: Uint8Array): Promise<boolean> {
-    if (!this.#over && !this.request.write(chunk)) {
-      await this.wait(
-        new Promise<void>((resolve) => {
-          this.#drained = resolve;
-        }),
-      );
-    }
+    if (!this.#over && !this.request.write(chunk)) await this.wait(this.#drained.wait());
     return !this.#over;
   }
 
@@ -149,7 +144,7 @@ export class Exchange {
 export class UnknownHostError extends HowdahError {}
 
 function connectionFailure(error: unknown, { peer, address }: Target): HowdahError {
-  const reason = (error as NodeJS.ErrnoException).code ?? messageOf(error);
+  const reason = errnoOf(error) ?? messageOf(error);
   const server = `${peer} at ${formatAddress(address)}`;
   if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(reason)) {
     const advice = reason.includes('ALTNAME')

@@ -1,4 +1,5 @@
 // Hadoop's own InputFormats and OutputFormats, by class name. This file loads at start-up; the rest waits until needed.
+
 import type { Settings } from '../../../../connectors/conf/conf.js';
 import type {
   InputFormat,
@@ -10,6 +11,7 @@ import type {
 } from '../../../../connectors/formats/format.js';
 import { inputFormats, outputFormats } from '../../../../connectors/formats/registry.js';
 import type { WritableOptions } from '../../../../connectors/writables/writable.js';
+import type { Pair } from '../../../records/pair.js';
 import type { JavaSplit } from './input.js';
 import type { JavaSave } from './output.js';
 
@@ -23,8 +25,6 @@ export interface JavaFormatOptions extends WritableOptions {
   keyClass?: string;
   valueClass?: string;
 }
-
-type Pair = [unknown, unknown];
 
 export class JavaInputFormat implements InputFormat<Pair, JavaFormatOptions, JavaSplit> {
   constructor(readonly className: string) {}

@@ -1,6 +1,7 @@
 import { limitsOf } from '../../../../connectors/conf/limits.js';
 import type { ReadJob, Split } from '../../../../connectors/formats/format.js';
 import { JavaStreamReader } from '../../../../connectors/formats/object/java/stream-reader.js';
+import { splitAtCommas } from '../../../../connectors/stores/paths/pattern.js';
 import { DataInput } from '../../../../connectors/writables/data-input.js';
 import { resolveWritable } from '../../../../connectors/writables/resolve.js';
 import type { Writable } from '../../../../connectors/writables/writable.js';
@@ -33,8 +34,8 @@ function withReadSettings(job: Job): Job {
 
 export async function getSplits(className: string, job: Job): Promise<JavaSplit[]> {
   const format = await settle(className, job);
-  // A comma inside braces is part of a glob.
-  const listed = [job.path].flat().flatMap((path) => path.split(/,(?![^{]*\})/));
+
+  const listed = [job.path].flat().flatMap(splitAtCommas);
   const paths = listed.filter(Boolean).map((path) => qualified(path, job));
   const { minPartitions = 1, splitSize } = job.options;
   const question = { type: 'splits', paths, minPartitions, splitSize };

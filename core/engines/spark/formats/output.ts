@@ -1,11 +1,12 @@
 import { HowdahError } from '../../../../connectors/errors.js';
 import type { RecordWriter, SaveSource, TaskAttempt, WriteJob } from '../../../../connectors/formats/format.js';
-import { preview } from '../../../../connectors/support/preview.js';
+import { codecClassOf } from '../../../../connectors/formats/sequence/compression.js';
 import { DataOutput } from '../../../../connectors/writables/data-output.js';
 import { inferWritable } from '../../../../connectors/writables/infer.js';
 import { javaName } from '../../../../connectors/writables/registry.js';
 import { resolveWritable } from '../../../../connectors/writables/resolve.js';
 import type { Writable } from '../../../../connectors/writables/writable.js';
+import { asPair, type Pair } from '../../../records/pair.js';
 import type { JavaFormatOptions } from './index.js';
 import { type JavaFormat, qualified, Request, settle } from './request.js';
 
@@ -16,31 +17,16 @@ export interface JavaSave {
 }
 
 type Job = WriteJob<JavaFormatOptions>;
-type Pair = [unknown, unknown];
-
-const CODECS = new Map(
-  Object.entries({ gzip: 'Gzip', deflate: 'Default', bzip2: 'BZip2', snappy: 'Snappy', lz4: 'Lz4', zstd: 'ZStandard' }),
-);
 
 function withCodec(job: Job): Job {
   const { codec } = job.options;
   if (codec === undefined) return job;
-  if (!CODECS.has(codec)) {
-    throw new HowdahError(
-      'INVALID_ARGUMENT',
-      `Unknown codec '${codec}'. Choose from: ${[...CODECS.keys()].join(', ')}.`,
-    );
-  }
+
   const key = 'mapreduce.output.fileoutputformat.compress';
   return {
     ...job,
-    conf: job.conf.with({ [key]: true, [`${key}.codec`]: `org.apache.hadoop.io.compress.${CODECS.get(codec)}Codec` }),
+    conf: job.conf.with({ [key]: true, [`${key}.codec`]: codecClassOf(codec) }),
   };
-}
-
-function checkPair(record: unknown): Pair {
-  if (Array.isArray(record) && record.length === 2) return record as Pair;
-  throw new HowdahError('TYPE_MISMATCH', `A Java OutputFormat takes [key, value] pairs, not ${preview(record)}.`);
 }
 
 export async function setUp(className: string, job: Job, source: SaveSource<Pair>): Promise<JavaSave | 'skip'> {
@@ -53,7 +39,7 @@ export async function setUp(className: string, job: Job, source: SaveSource<Pair
     );
   }
   const format = await settle(className, job);
-  const sample = keyClass && valueClass ? [] : (await source.sample()).map(checkPair);
+  const sample = keyClass && valueClass ? [] : (await source.sample()).map(asPair);
   const plan = {
     saveId: job.jobId.replace(/\W/g, ''),
     keyClass: javaName(keyClass ?? inferWritable(sample.map(([key]) => key))),
@@ -102,7 +88,7 @@ export async function open(
     async write(batch) {
       if (hasFailed) await outcome;
       for (const record of batch) {
-        const [key, value] = checkPair(record);
+        const [key, value] = asPair(record);
         add(keys, key, 'keyClass');
         add(values, value, 'valueClass');
       }

@@ -1,7 +1,8 @@
 // Requests to a FormatServer: the executor's own on Spark, and otherwise one that the driver starts.
+
 import { existsSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
-import { type ErrorCode, HowdahError } from '../../../../connectors/errors.js';
+import { asSentence, type ErrorCode, HowdahError } from '../../../../connectors/errors.js';
 import type { IoContext } from '../../../../connectors/formats/format.js';
 import { Channel, type Frame } from '../channel.js';
 import type { JavaFormatOptions } from './index.js';
@@ -122,7 +123,7 @@ export class Request {
       CODES.find(([names]) => frame.classes.some((name) => names.test(name))) ?? [];
     const cause = new Error(frame.message);
     cause.stack = [frame.message, ...frame.stack].join('\n    at ');
-    throw new HowdahError(code, `${this.className} failed: ${frame.message.replace(/\.?\s*$/, '.')} ${advice}`.trim(), {
+    throw new HowdahError(code, `${this.className} failed: ${asSentence(frame.message)} ${advice}`.trim(), {
       cause,
     });
   }

@@ -4,6 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { inspect } from 'node:util';
 import { Conf, cleanUp, copy, glob, listFiles, openStore, writeBatches } from 'howdah/connectors';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { pour } from '../../../../connectors/stores/whole-file.js';
 import { lacks } from '../../../services/index.js';
 import { beginSave, load, save } from '../../../support/plain-formats.mjs';
 import { useS3 } from '../../../support/s3.js';
@@ -29,16 +30,8 @@ describe.skipIf(lacks('s3'))('S3', () => {
     const proxy = await faultyProxy(s3.endpoint, fault);
     const conf = { ...proxy.conf, 'fs.s3a.multipart.size': '5m', ...settings };
     const { fs } = await openStore(uri, new Conf(conf));
-    async function put(name: string, content: string | Buffer = '1', options = { overwrite: true }) {
-      const sink = await fs.create(`${root}/${name}`, options);
-      try {
-        await sink.write(Buffer.from(content));
-        await sink.close();
-      } catch (error) {
-        await sink.abort();
-        throw error;
-      }
-    }
+    const put = async (name: string, content: string | Buffer = '1', options = { overwrite: true }) =>
+      pour([Buffer.from(content)], await fs.create(`${root}/${name}`, options));
     return { ...proxy, conf, fs, put, get: (name, range?) => buffer(fs.read(`${root}/${name}`, range)) };
   }
   const stored = () => everythingIn(uri, quietIo(s3.conf));

@@ -1,0 +1,19 @@
+/** Adds a value to the list of its key. */
+export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
+  if (!lists.get(key)?.push(value)) lists.set(key, [value]);
+}
+
+/** How many leading items pass a test that holds up to some point and never after it. */
+export function countWhile<T>(items: readonly T[], test: (item: T) => boolean): number {
+  let low = 0;
+  for (let high = items.length; low < high; ) {
+    const middle = (low + high) >>> 1;
+    if (test(items[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+export function isPair(value: unknown): value is [key: unknown, value: unknown] {
+  return Array.isArray(value) && value.length === 2;
+}
