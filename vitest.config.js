@@ -1,9 +1,11 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { assembleWat } from './scripts/assemble-wat.mjs';
 
 const built = (name) => fileURLToPath(new URL(`dist/${name}.js`, import.meta.url));
 
 export default defineConfig({
+  plugins: [assembleWat],
   // Tests use the built package, as users do: worker threads cannot run TypeScript.
   resolve: {
     alias: [

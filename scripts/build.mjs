@@ -1,8 +1,10 @@
 // Bundles the source into dist/. Node loads a few chunks far faster than hundreds of modules, and every worker
 // thread pays that price again. Dependencies stay outside the bundle; `import()` keeps the heavy parts lazy.
+
 import { cpSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
+import { assembleWat } from './assemble-wat.mjs';
 import { bundleWebhdfs } from './bundle-webhdfs.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -29,7 +31,7 @@ await build({
   platform: 'node',
   transform: { target: 'node20.19' },
   external: (id) => /^[@a-z]/.test(id) && !id.endsWith('.ts') && id !== 'webhdfs' && !UNIMPORTED.includes(id),
-  plugins: [bundleWebhdfs, lazyBuiltins],
+  plugins: [assembleWat, bundleWebhdfs, lazyBuiltins],
   output: {
     dir: `${root}/dist`,
     comments: { legal: true, annotation: false, jsdoc: false },
@@ -37,7 +39,12 @@ await build({
     codeSplitting: {
       groups: [
         { name: 'common', test: /connectors\/(index|support\/byte-writer)\.ts$/, priority: 2 },
-        { name: 'task', test: /core\/task\/runner\.ts$/, priority: 1 },
+        {
+          name: 'task',
+          test: /core\/(events|task\/(runner|failure)|closures\/inspector|engines\/threads\/messages)\.ts$/,
+          priority: 1,
+        },
+        { name: 'driver', test: /core\/index\.ts$/ },
       ],
     },
   },

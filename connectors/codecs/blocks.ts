@@ -1,6 +1,5 @@
 import type { Limits } from '../conf/limits.js';
 import { HowdahError } from '../errors.js';
-import { asBuffer } from '../support/chunks.js';
 import { checkBlockSize, damaged } from './damage.js';
 
 export type BlockCodecName = 'snappy' | 'lz4' | 'hadoop-lz4' | 'zstd' | 'gzip' | 'raw-deflate' | 'bzip2' | 'xz';
@@ -16,10 +15,10 @@ type AnyBlockCodec = BlockCodec<Buffer | Promise<Buffer>>;
 
 const LOADERS: Record<BlockCodecName, (limits: Limits) => Promise<AnyBlockCodec>> = {
   async snappy(limits) {
-    const { rawSnappy, declaredLength } = await import('./snappy.js');
+    const { rawSnappy, readLength } = await import('./raw-snappy.js');
     return {
-      compress: (data) => asBuffer(rawSnappy.compress(data)),
-      decompress(data, size = declaredLength(data)) {
+      compress: rawSnappy.compress,
+      decompress(data, size = readLength(data).length) {
         checkBlockSize(size, limits);
         return rawSnappy.decompress(data, size);
       },
@@ -28,7 +27,7 @@ const LOADERS: Record<BlockCodecName, (limits: Limits) => Promise<AnyBlockCodec>
   async lz4(limits) {
     const { rawLz4 } = await import('./lz4.js');
     return {
-      compress: (data) => asBuffer(rawLz4.compress(data)),
+      compress: rawLz4.compress,
       decompress: (data, size = limits.block) => rawLz4.decompress(data, size),
     };
   },

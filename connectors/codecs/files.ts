@@ -58,20 +58,27 @@ export async function* decompressed(file: InputFile, job: CodecJob): AsyncGenera
   yield* await openContent(file, job);
 }
 
-async function openContent(file: InputFile, job: CodecJob): Promise<AsyncIterable<Buffer>> {
+async function openContent(file: InputFile, job: CodecJob, transient = false): Promise<AsyncIterable<Buffer>> {
   const named = namedByOption(job);
-  const stored = await peeked(file.read(), HEAD_SIZE);
+  const stored = await peeked(file.read(0, file.size, { transient }), HEAD_SIZE);
   const found = stored.head.length > 0 && (optionOf(job) === undefined ? detect(file.uri, stored.head) : named);
-  return found ? decompressing(stored, found, file, job) : stored;
+  return found ? decompressing(stored, found, file, job, transient) : stored;
 }
 
-async function* decompressing(stored: Peeked, { name, codec }: NamedCodec, { uri }: InputFile, job: CodecJob) {
+async function* decompressing(
+  stored: Peeked,
+  { name, codec }: NamedCodec,
+  { uri }: InputFile,
+  job: CodecJob,
+  transient: boolean,
+) {
   // Until it gives some bytes, only the file's name may vouch for the codec.
   let isGuess = optionOf(job) === undefined && !codec.recognises?.(stored.head);
   let offset = 0;
   async function* counted(): AsyncGenerator<Buffer> {
     for await (const chunk of stored) {
-      yield chunk;
+      // A codec may keep its input.
+      yield transient ? Buffer.from(chunk) : chunk;
       offset += chunk.length;
     }
   }
@@ -92,6 +99,7 @@ async function* decompressing(stored: Peeked, { name, codec }: NamedCodec, { uri
 
 /** Content from the start of a task's share to the end of the file. */
 export interface Share {
+  /** Each is valid only until the next is asked for. */
   chunks: AsyncIterable<Buffer>;
   /** The position of the first byte. */
   start: number;
@@ -104,9 +112,10 @@ export interface Share {
 /** A task owns the bytes of its range or, with a splittable codec, the content of the blocks that start in it. */
 export async function shareOf(file: InputFile, job: CodecJob): Promise<Share> {
   if (file.start === 0 && file.end >= file.size)
-    return { chunks: await openContent(file, job), start: 0, end: Infinity };
+    return { chunks: await openContent(file, job, true), start: 0, end: Infinity };
   const codec = (await codecOfFile(file, job))?.codec;
-  if (!codec) return { chunks: file.read(file.start), start: file.start, end: file.end };
+  if (!codec)
+    return { chunks: file.read(file.start, file.size, { transient: true }), start: file.start, end: file.end };
   const blocks = codec.decompressFrom?.(file.read(file.start), file.start, limitsOf(job.conf));
   if (!blocks) throw new HowdahError('UNSUPPORTED', 'A file with this codec cannot be read in splits.');
   async function* content(from: NonNullable<typeof blocks>): AsyncGenerator<Buffer> {

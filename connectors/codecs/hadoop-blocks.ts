@@ -14,7 +14,7 @@ const BLOCK_SIZE = 192 * 1024;
 /** A compressor with no framing of its own. */
 export interface RawCodec {
   name: string;
-  compress(data: Buffer): Uint8Array;
+  compress(data: Buffer): Buffer;
   /** Fails if the result would be longer than `most`. */
   decompress(data: Buffer, most: number): Buffer;
 }

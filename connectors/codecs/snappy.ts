@@ -1,50 +1,15 @@
-import { snappyCompressor, snappyUncompressor } from 'hysnappy';
 import type { Limits } from '../conf/limits.js';
 import type { ByteSink } from '../stores/file-system.js';
 import type { ChunkReader } from '../support/chunk-reader.js';
-import { asBuffer, peek, skip } from '../support/chunks.js';
+import { peek, skip } from '../support/chunks.js';
 import { crc32c } from '../support/crc32c.js';
-import { asDamage, damaged } from './damage.js';
+import { damaged } from './damage.js';
 import { parsing } from './framing.js';
-import { hadoopBuffers, type RawCodec, readHadoopBlocks, writeHadoopBlocks } from './hadoop-blocks.js';
+import { hadoopBuffers, readHadoopBlocks, writeHadoopBlocks } from './hadoop-blocks.js';
+import { rawSnappy } from './raw-snappy.js';
 
 const STREAM_HEADER = Buffer.from('\xff\x06\0\0sNaPpY', 'latin1');
 const MAX_STANDARD_CHUNK = 65536;
-/** Three bytes can stand for 64 at most. */
-const MAX_RATIO = 22;
-
-let compressor: ReturnType<typeof snappyCompressor> | undefined;
-let uncompressor: ReturnType<typeof snappyUncompressor> | undefined;
-
-/** The decompressed length, with which a raw block starts. */
-export function declaredLength(data: Buffer): number {
-  let length = 0;
-  for (let at = 0; at < 5 && at < data.length; at++) {
-    length += (data[at] & 127) * 2 ** (7 * at);
-    if (data[at] < 128) return length;
-  }
-  throw damaged('snappy', 'a block has no length');
-}
-
-export const rawSnappy: RawCodec = {
-  name: 'snappy',
-  compress(data) {
-    compressor ??= snappyCompressor();
-    return data.length === 0 ? new Uint8Array(1) : compressor(data);
-  },
-  decompress(data, most) {
-    const length = declaredLength(data);
-    if (length > most || length > data.length * MAX_RATIO) throw damaged('snappy', 'a block has the wrong length');
-    try {
-      uncompressor ??= snappyUncompressor();
-      return asBuffer(uncompressor(data, length));
-    } catch (error) {
-      // A trap leaves the instance's stack in no known state.
-      if (error instanceof Error && error.name === 'RuntimeError') uncompressor = undefined;
-      throw asDamage('snappy', error);
-    }
-  },
-};
 
 export function decompress(input: AsyncIterable<Buffer>, limits: Limits): AsyncIterable<Buffer> {
   return parsing(input, async function* (reader) {

@@ -9,7 +9,7 @@ export interface FileSystem {
   stat(path: string): Promise<FileStatus | undefined>;
   /** A folder's children, in any order; NOT_FOUND without the folder. A store may leave out names without `prefix`. */
   list(path: string, options?: { prefix?: string }): Promise<FileStatus[]>;
-  /** Streams a range. Chunks belong to the caller and are never reused. Leaving the loop early frees everything. */
+  /** Streams a range. Chunks belong to the caller, unless `transient`. Leaving the loop early frees everything. */
   read(path: string, range?: ReadRange): AsyncIterable<Buffer>;
   /** Makes missing parents. Without `overwrite`, an existing file is ALREADY_EXISTS, at the latest on close. */
   create(path: string, options?: { overwrite?: boolean }): Promise<ByteSink>;
@@ -67,6 +67,8 @@ export interface ReadRange {
   end?: number;
   /** From `stat` or `list`: the read fails with CONFLICT if the file has changed since. */
   version?: string;
+  /** The caller is done with each chunk when it asks for the next, so a store may reuse the memory. */
+  transient?: boolean;
 }
 
 export interface BlockLocation {

@@ -40,8 +40,9 @@ export async function peeked(chunks: AsyncIterable<Buffer>, count: number): Prom
   while (length < count) {
     const next = await source.next();
     if (next.done) break;
-    ahead.push(next.value);
     length += next.value.length;
+    // The next read may reuse the memory.
+    ahead.push(length < count ? Buffer.from(next.value) : next.value);
   }
   const stream: Peeked = {
     head: Buffer.concat(ahead, Math.min(length, count)),

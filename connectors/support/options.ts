@@ -5,8 +5,8 @@ export function invalidOption(name: string, expected: string, value: unknown): H
   return new HowdahError('INVALID_ARGUMENT', `${name} must be ${expected}, not ${preview(value)}.`);
 }
 
-export function wholeOption(name: string, value: number, least: number): number {
-  if (Number.isInteger(value) && value >= least) return value;
+export function wholeOption(name: string, value: unknown, least: number): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= least) return value;
   throw invalidOption(name, `a whole number of ${least} or more`, value);
 }
 

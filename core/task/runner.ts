@@ -18,6 +18,7 @@ import {
   type TaskSpec,
   type WorkerSettings,
 } from './protocol.js';
+import { installQuickSplit } from './quick-split.js';
 
 const PAUSE_EVERY_MS = 100;
 
@@ -30,6 +31,7 @@ export class TaskRunner {
 
   constructor(private readonly settings: WorkerSettings) {
     this.#conf = new Conf(settings.conf);
+    installQuickSplit();
   }
 
   /** Once for each job. A shared value needs its parcel only the first time. */

@@ -1,5 +1,5 @@
 import { cancelled, HowdahError } from '../../errors.js';
-import type { FileSystem } from '../../stores/file-system.js';
+import type { FileSystem, ReadRange } from '../../stores/file-system.js';
 import { gather } from '../../stores/whole-file.js';
 import type { IoContext } from '../format.js';
 import type { PartitionFields } from './partition-folders.js';
@@ -13,8 +13,11 @@ export interface InputFile {
   end: number;
   /** The fields that its `day=2026-01-31/` folders add to each record (those in the option `columns`, if it is set). */
   partition?: Record<string, string | null>;
-  /** Raw bytes; the whole file by default. Reading on past the task's `end` is cheap to abandon. */
-  read(start?: number, end?: number): AsyncIterable<Buffer>;
+  /**
+   * Raw bytes; the whole file by default. Reading on past the task's `end` is cheap to abandon. With `transient`, which
+   * is quicker, a chunk is valid only until the next is asked for.
+   */
+  read(start?: number, end?: number, options?: Pick<ReadRange, 'transient'>): AsyncIterable<Buffer>;
   bytes(start: number, end: number): Promise<Buffer>;
   /** Reports a record that cannot be read. Throws `error`, unless the job skips bad records. */
   badRecord(error: HowdahError, raw?: string | Uint8Array): void;
@@ -63,8 +66,8 @@ export class StoredFile implements InputFile {
   // These are fields, so that a format can make a variant of a file with `{ ...file, start }`.
   readonly badRecord: InputFile['badRecord'];
 
-  readonly read = (start = 0, end = this.size): AsyncIterable<Buffer> =>
-    this.size <= SMALL_FILE ? this.#fromMemory(start, end) : this.#fetch(start, end, true);
+  readonly read = (start = 0, end = this.size, { transient = false } = {}): AsyncIterable<Buffer> =>
+    this.size <= SMALL_FILE ? this.#fromMemory(start, end) : this.#fetch(start, end, true, transient);
 
   readonly bytes = (start: number, end: number): Promise<Buffer> =>
     gather(this.size <= SMALL_FILE ? this.#fromMemory(start, end) : this.#fetch(start, end, false));
@@ -84,7 +87,7 @@ export class StoredFile implements InputFile {
   }
 
   /** Outside its own range a reader soon stops, so with `inSteps` the store is asked for a little, then for more. */
-  async *#fetch(start: number, end: number, inSteps: boolean): AsyncGenerator<Buffer> {
+  async *#fetch(start: number, end: number, inSteps: boolean, transient = false): AsyncGenerator<Buffer> {
     const { path, version } = this.#range;
     const { metrics, signal } = this.#io;
     const last = Math.min(end, this.size);
@@ -92,7 +95,7 @@ export class StoredFile implements InputFile {
       for (let at = start, step = FIRST_STEP; at < last; step *= 4) {
         const isOwn = at >= this.start - FIRST_STEP && at < this.end;
         const stop = inSteps ? Math.min(last, (isOwn ? this.end : at) + step) : last;
-        for await (const chunk of this.#fs.read(path, { start: at, end: stop, version })) {
+        for await (const chunk of this.#fs.read(path, { start: at, end: stop, version, transient })) {
           if (signal?.aborted) throw cancelled();
           // Each task that shares a small file fetches all of it, and counts its own share.
           metrics.bytesRead += this.size > SMALL_FILE ? chunk.length : at === 0 ? this.end - this.start : 0;

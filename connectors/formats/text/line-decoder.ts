@@ -1,16 +1,11 @@
-import { isAscii } from 'node:buffer';
 import type { Share } from '../../codecs/files.js';
 import { type Limits, limitExceeded } from '../../conf/limits.js';
 import { located } from '../../errors.js';
-import { viewOf } from '../../support/chunks.js';
 import type { InputFile } from '../files/file-input-format.js';
 import { type Encoding, undecodable } from './encodings.js';
+import { mostlyAsciiLines } from './line-scan.js';
 import type { Run } from './runs.js';
-import { CR, LF, type Terminator } from './terminators.js';
-
-const SCAN_STEP = 4096;
-/** A longer run is one huge line, which is not worth holding twice. */
-const MAX_PATCHED_RUN = 1024 * 1024;
+import type { Terminator } from './terminators.js';
 
 export interface LineBatch {
   lines: string[];
@@ -55,35 +50,10 @@ export class LineDecoder {
   /** `undefined` if any of it does not decode. */
   #decodeAll(bytes: Buffer): string[] | undefined {
     const { encoding, terminator } = this;
-    if (encoding.unit === 1 && terminator.isLineEnd && bytes.length <= MAX_PATCHED_RUN) {
-      const lines = this.#decodeMostlyAscii(bytes);
-      if (lines) return lines;
-    }
+    const lines = encoding.unit === 1 && terminator.isLineEnd && mostlyAsciiLines(bytes, encoding);
+    if (lines) return lines;
     const text = encoding.decode(bytes);
     return text === undefined ? undefined : terminator.split(text);
-  }
-
-  /**
-   * Takes the run as latin1, which is a plain copy, and decodes again only the lines that are not ASCII. Decoding all
-   * of it for one rare character would be several times slower, and could make every line two bytes wide. Gives up
-   * when such lines are many.
-   */
-  #decodeMostlyAscii(bytes: Buffer): string[] | undefined {
-    const lines = this.terminator.split(bytes.toString('latin1'));
-    if (isAscii(bytes)) return lines;
-    const view = viewOf(bytes);
-    let high = findHighByte(view, 0);
-    for (let index = 0, start = 0, patched = 0; high >= 0; index++) {
-      const end = start + lines[index].length;
-      if (high < end) {
-        const line = this.encoding.decode(bytes.subarray(start, end));
-        if (line === undefined || ++patched > 8 + end / 512) return undefined;
-        lines[index] = line;
-        high = findHighByte(view, end);
-      }
-      start = bytes[end] === CR && bytes[end + 1] === LF ? end + 2 : end + 1;
-    }
-    return lines;
   }
 
   /** For a run with a bad line in it: the good lines, and where they start. */
@@ -113,14 +83,4 @@ export class LineDecoder {
     for (let at = 0; at >= 0 && at < bytes.length; at = this.terminator.next(bytes, at)) starts.push(at);
     return starts;
   }
-}
-
-/** The first byte of 128 or more at or after `from`, or -1. The native test passes over clean stretches far faster. */
-function findHighByte(view: DataView, from: number): number {
-  const { buffer, byteOffset, byteLength } = view;
-  let at = from;
-  while (at + SCAN_STEP <= byteLength && isAscii(new Uint8Array(buffer, byteOffset + at, SCAN_STEP))) at += SCAN_STEP;
-  while (at + 8 <= byteLength && ((view.getInt32(at, true) | view.getInt32(at + 4, true)) & 0x80808080) === 0) at += 8;
-  while (at < byteLength && view.getUint8(at) < 128) at++;
-  return at < byteLength ? at : -1;
 }

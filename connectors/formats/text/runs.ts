@@ -18,7 +18,7 @@ export interface Run {
 /**
  * Cuts a share's chunks into runs of the records that it owns, by Hadoop's rule: a share that is not the first drops
  * everything through its first terminator, and each reads the records that start up to and at its end. Only a record
- * that straddles chunks is copied, and only once.
+ * that straddles chunks is copied, so a run is valid only as long as its chunk.
  */
 export class RunCutter {
   /** Set once the last record that the share owns is out. */
@@ -100,8 +100,8 @@ export class RunCutter {
     const decided = Math.max(from, bytes.length - this.#terminator.undecided(bytes));
     // A share that lies inside one long record need not read on to its end.
     if (this.#dropping) this.done = decided > lastStart;
-    else if (decided > from) this.#held.add(bytes.subarray(from, decided));
-    this.#undecided = bytes.subarray(decided);
+    else if (decided > from) this.#held.add(Buffer.from(bytes.subarray(from, decided)));
+    this.#undecided = decided < bytes.length ? Buffer.from(bytes.subarray(decided)) : NOTHING;
     this.#position += decided;
   }
 

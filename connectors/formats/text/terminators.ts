@@ -2,7 +2,7 @@ import { HowdahError } from '../../errors.js';
 import type { Encoding } from './encodings.js';
 
 export const LF = 10;
-export const CR = 13;
+const CR = 13;
 
 /** What ends a record, in bytes and in text. Indexes into bytes are multiples of the encoding's unit. */
 export interface Terminator {

@@ -8,8 +8,8 @@ import { attempt, localError, refusal } from './errors.js';
 import { LocalSink } from './local-sink.js';
 import { specialKind, statusOf, versionOf } from './status.js';
 
-/** Scanning text cost the least CPU at this size, of those from 64 KiB up. */
 const CHUNK = 2 ** 20;
+
 const BYTES_PER_TURN = 2 * 2 ** 20;
 
 /** The local disk. Calls are synchronous: a task has its own thread, and the pool costs more than the call. */
@@ -41,7 +41,7 @@ export class LocalFileSystem implements FileSystem {
     return children;
   }
 
-  async *read(path: string, { start = 0, end = Infinity, version }: ReadRange = {}): AsyncGenerator<Buffer> {
+  async *read(path: string, { start = 0, end = Infinity, version, transient }: ReadRange = {}): AsyncGenerator<Buffer> {
     // Without O_NONBLOCK, opening a pipe waits for a writer.
     const fd = attempt('read', path, () => fs.openSync(path, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK));
     try {
@@ -50,9 +50,11 @@ export class LocalFileSystem implements FileSystem {
       if (kind) throw refusal('UNSUPPORTED', 'read', path, `it is ${kind}`);
       if (version !== undefined && version !== versionOf(stats)) throw changed(path);
       const stop = Math.min(end, stats.size);
+      // Memory that is used again costs no page faults.
+      const reused = transient && stop - start > CHUNK && Buffer.allocUnsafeSlow(CHUNK);
       for (let at = start; at < stop; ) {
-        const chunk = Buffer.allocUnsafeSlow(Math.min(CHUNK, stop - at));
-        const count = fs.readSync(fd, chunk, 0, chunk.length, at);
+        const chunk = reused || Buffer.allocUnsafeSlow(Math.min(CHUNK, stop - at));
+        const count = fs.readSync(fd, chunk, 0, Math.min(chunk.length, stop - at), at);
         if (count === 0) throw changed(path);
         at += count;
         this.#readThisTurn += count;
