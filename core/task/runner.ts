@@ -1,5 +1,4 @@
 import { Conf } from '../../connectors/conf/conf.js';
-import { cancelled } from '../../connectors/errors.js';
 import { type PrepareOptions, prepare, type Unpack } from '../closures/unpack.js';
 import { BlockFile, type Extent, readExtents } from '../collections/block-file.js';
 import type { SpilledBatch } from '../collections/workspace.js';
@@ -10,6 +9,7 @@ import { Broadcast } from '../shared/broadcast.js';
 import { library, registries, type Token } from './library.js';
 import { openSlice } from './open-slice.js';
 import type { RoutedBlock, Task } from './operator.js';
+import { Pacer } from './pacer.js';
 import {
   type Cargo,
   COLLECTION_SHARE,
@@ -19,8 +19,6 @@ import {
   type WorkerSettings,
 } from './protocol.js';
 import { installQuickSplit } from './quick-split.js';
-
-const PAUSE_EVERY_MS = 100;
 
 /** Runs tasks in this thread, for any engine. */
 export class TaskRunner {
@@ -62,6 +60,7 @@ export class TaskRunner {
       for (const [name, plugIn] of plugIns[i]) registry.register(name, plugIn);
 
     const spillFile = new BlockFile(`${this.settings.filePrefix}-spill-${this.#spills++}`);
+    const pacer = new Pacer(host.signal, host.progress);
     const task: Task = {
       conf: this.#conf,
       attempt: spec.attempt,
@@ -70,7 +69,7 @@ export class TaskRunner {
       metrics: host.metrics,
       signal: host.signal,
       warn: (message) => host.warn(message),
-      pause: pacer(host),
+      pause: pacer.pause,
       spill<T>(batch: T[]) {
         const extent = spillFile.append([encodeBlock(batch, classes)]);
         host.metrics.spilledBytes += extent.length;
@@ -88,6 +87,7 @@ export class TaskRunner {
         }
       }
     } finally {
+      pacer.close();
       spillFile.remove();
     }
     const updates = [...accumulators.values()].flatMap(({ id, added }) => (added ? [[id, added.value]] : []));
@@ -116,16 +116,4 @@ export class TaskRunner {
 /** Made apart from the batch, so that the closure does not keep it alive. */
 function spilledBatch<T>(length: number, extent: Extent, { classes }: Task): SpilledBatch<T> {
   return { length, read: () => decodeBlocks<T>(readExtents([extent]).next().value, classes).next().value };
-}
-
-/** A task that never waits for input would otherwise hear of no cancellation, and starve timers and sockets. */
-function pacer<Location>({ signal, progress }: TaskHost<Location>): Task['pause'] {
-  let due = performance.now() + PAUSE_EVERY_MS;
-  return () => {
-    if (signal.aborted) throw cancelled();
-    if (performance.now() < due) return undefined;
-    due = performance.now() + PAUSE_EVERY_MS;
-    progress();
-    return new Promise((resolve) => setImmediate(resolve));
-  };
 }

@@ -70,3 +70,11 @@ test('under tsx, `require` gives the one copy of the package', async () => {
   });
   expect((await succeed(folder, [`${root}node_modules/.bin/tsx`, 'job.cts'])).stdout).toBe('true NOT_FOUND\n');
 });
+
+test('lines are read where there is no WebAssembly', async () => {
+  const { folder } = script(`
+    await sc.parallelize(['a', 'é', '', 'b'], 1).saveAsTextFile('data/out');
+    console.log(typeof WebAssembly, JSON.stringify(await sc.textFile('data/out').collect()));`);
+  const { stdout } = await succeed(folder, [process.execPath, '--jitless', 'job.js']);
+  expect(stdout).toBe('undefined ["a","é","","b"]\n');
+});

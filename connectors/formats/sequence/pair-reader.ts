@@ -2,9 +2,11 @@ import type { BufferCodec } from '../../codecs/codec.js';
 import { type Limits, limitExceeded } from '../../conf/limits.js';
 import { corrupt, located } from '../../errors.js';
 import type { ChunkReader } from '../../support/chunk-reader.js';
+import { COLUMN_LENGTH, columnCodecOf } from '../../writables/columns.js';
 import { DataInput } from '../../writables/data-input.js';
 import type { Writable, WritableOptions } from '../../writables/writable.js';
 import type { InputFile } from '../files/file-input-format.js';
+import { BlockSide } from './block-side.js';
 import { type Header, MAGIC, MARKER_SIZE, readLength, SYNC_ESCAPE } from './header.js';
 
 export type Pair = [key: unknown, value: unknown];
@@ -22,7 +24,7 @@ interface Source {
 
 /** Small batches die young, which the garbage collector does for free. */
 const BATCH_BYTES = 64 * 1024;
-const BATCH_PAIRS = 1024;
+const BATCH_PAIRS = COLUMN_LENGTH;
 /** Two ints: the length of the key and value together, and that of the key. */
 const RECORD_PREFIX = 8;
 
@@ -30,8 +32,9 @@ const RECORD_PREFIX = 8;
 export class PairReader {
   readonly #keys: DataInput;
   readonly #values: DataInput;
-  readonly #keyLengths: DataInput;
-  readonly #valueLengths: DataInput;
+  readonly #lengths: DataInput;
+  readonly #keySide: BlockSide;
+  readonly #valueSide: BlockSide;
   #offset = 0;
 
   constructor(
@@ -41,8 +44,9 @@ export class PairReader {
   ) {
     this.#keys = new DataInput(source.limits, options);
     this.#values = new DataInput(source.limits, options);
-    this.#keyLengths = new DataInput(source.limits);
-    this.#valueLengths = new DataInput(source.limits);
+    this.#lengths = new DataInput(source.limits);
+    this.#keySide = new BlockSide(columnCodecOf(source.key, options));
+    this.#valueSide = new BlockSide(columnCodecOf(source.value, options));
   }
 
   /** Reads up to the first marker that starts at or after the offset `end`. */
@@ -122,49 +126,52 @@ export class PairReader {
     return batch;
   }
 
-  async #loadBlock(): Promise<{ count: number; keyBytes: Buffer; valueBytes: Buffer }> {
+  async #loadBlock(): Promise<{ count: number; size: number }> {
     const { reader } = this;
-    const count = await readLength(reader, this.#keyLengths, 'a block');
+    const count = await readLength(reader, this.#lengths, 'a block');
     const parts: Buffer[] = [];
     while (parts.length < 4) {
-      const size = await readLength(reader, this.#keyLengths, 'a block');
+      const size = await readLength(reader, this.#lengths, 'a block');
       await this.#need(size, 'block');
       parts.push(inflate(this.source.codec as BufferCodec, await reader.take(size, 'a block')));
     }
     const [keyLengths, keyBytes, valueLengths, valueBytes] = parts;
-    checkLengths(this.#keyLengths.reset(keyLengths), count, keyBytes.length);
-    checkLengths(this.#valueLengths.reset(valueLengths), count, valueBytes.length);
-    this.#keys.reset(keyBytes).end = 0;
-    this.#values.reset(valueBytes).end = 0;
-    return { count, keyBytes, valueBytes };
+    this.#keySide.load(count, this.#lengths.reset(keyLengths), keyBytes);
+    this.#valueSide.load(count, this.#lengths.reset(valueLengths), valueBytes);
+    return { count, size: keyBytes.length + valueBytes.length };
   }
 
-  *#block({ count, keyBytes, valueBytes }: { count: number; keyBytes: Buffer; valueBytes: Buffer }): Generator<Pair[]> {
-    // Batches are cut by the block's mean record size, which keeps a byte count out of the loop below.
-    const step = Math.min(BATCH_PAIRS, Math.ceil((BATCH_BYTES * count) / (keyBytes.length + valueBytes.length + 1)));
+  *#block({ count, size }: { count: number; size: number }): Generator<Pair[]> {
+    const step = Math.min(BATCH_PAIRS, Math.ceil((BATCH_BYTES * count) / (size + 1)));
     for (let done = 0; done < count; done += step) {
-      const batch = this.#blockPairs(Math.min(step, count - done), keyBytes, valueBytes);
+      const batch = this.#blockPairs(Math.min(step, count - done));
       if (batch.length > 0) yield batch;
     }
   }
 
-  /** Apart from the generator above, because V8 optimizes a plain loop far better. */
-  #blockPairs(count: number, keyBytes: Buffer, valueBytes: Buffer): Pair[] {
+  #blockPairs(count: number): Pair[] {
+    this.#keySide.advance(count);
+    this.#valueSide.advance(count);
+    const values = this.#valueSide.column();
+    const keys = values && this.#keySide.column();
+    return keys ? zip(keys, values, count) : this.#oneByOne(this.#keySide, this.#valueSide);
+  }
+
+  #oneByOne(keySide: BlockSide, valueSide: BlockSide): Pair[] {
     const { key, value } = this.source;
-    const keys = this.#keys;
-    const values = this.#values;
+    const keys = this.#keys.reset(keySide.bytes);
+    const values = this.#values.reset(valueSide.bytes);
     const batch: Pair[] = [];
-    for (let left = count; left > 0; left--) {
-      const keyStart = keys.end;
-      const keyEnd = keyStart + this.#keyLengths.readVInt();
-      const valueStart = values.end;
-      const valueEnd = valueStart + this.#valueLengths.readVInt();
+    for (let i = 0, keyEnd = 0, valueEnd = 0; i < keySide.lengths.length; i++) {
+      const keyStart = keyEnd;
+      const valueStart = valueEnd;
+      keyEnd += keySide.lengths[i];
+      valueEnd += valueSide.lengths[i];
       try {
         batch.push([keys.readExactly(key, keyStart, keyEnd), values.readExactly(value, valueStart, valueEnd)]);
       } catch (error) {
-        values.end = valueEnd;
-        const raw = Buffer.concat([keyBytes.subarray(keyStart, keyEnd), valueBytes.subarray(valueStart, valueEnd)]);
-        this.#badRecord(error, this.#offset, raw);
+        const raw = [keySide.bytes.subarray(keyStart, keyEnd), valueSide.bytes.subarray(valueStart, valueEnd)];
+        this.#badRecord(error, this.#offset, Buffer.concat(raw));
       }
     }
     return batch;
@@ -176,17 +183,10 @@ export class PairReader {
   }
 }
 
-/** Snappy and LZ4 have no checksum, so this is what shows a wrong count, before any record of the block is given out. */
-function checkLengths(lengths: DataInput, count: number, total: number): void {
-  let sum = 0;
-  let signs = 0;
-  for (let left = count; left > 0; left--) {
-    const length = lengths.readVInt();
-    sum += length;
-    signs |= length;
-  }
-  if (signs < 0 || sum !== total || lengths.remaining > 0) throw corrupt("A block's lengths do not match its records.");
-  lengths.at = 0;
+function zip(keys: ArrayLike<unknown>, values: ArrayLike<unknown>, count: number): Pair[] {
+  const pairs = new Array<Pair>(count);
+  for (let i = 0; i < count; i++) pairs[i] = [keys[i], values[i]];
+  return pairs;
 }
 
 /** Some codecs store nothing at all for no bytes. */

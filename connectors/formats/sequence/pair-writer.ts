@@ -5,6 +5,7 @@ import { HowdahError, messageOf } from '../../errors.js';
 import type { ByteSink } from '../../stores/file-system.js';
 import { invalidOption } from '../../support/options.js';
 import { preview } from '../../support/preview.js';
+import { COLUMN_LENGTH, type ColumnCodec, columnCodecOf } from '../../writables/columns.js';
 import { DataOutput } from '../../writables/data-output.js';
 import { resolveWritable } from '../../writables/resolve.js';
 import type { Writable } from '../../writables/writable.js';
@@ -40,13 +41,16 @@ export function settleLayout<T extends SequenceLayoutOptions>(options: T, job: I
 export class PairWriter {
   readonly #keyWritable: Writable;
   readonly #valueWritable: Writable;
+  readonly #columns?: [keys: ColumnCodec, values: ColumnCodec];
   readonly #header: Header & { marker: Buffer };
   readonly #out = new DataOutput();
-  /** The four parts of a block. */
+
   readonly #keyLengths = new DataOutput();
   readonly #keys = new DataOutput();
   readonly #valueLengths = new DataOutput();
   readonly #values = new DataOutput();
+  /** The four parts of a block, in their order. */
+  readonly #parts = [this.#keyLengths, this.#keys, this.#valueLengths, this.#values];
   readonly #blockSize: number;
   readonly #syncInterval: number;
   #pairsInBlock = 0;
@@ -69,6 +73,8 @@ export class PairWriter {
     this.#header = { version: VERSION, keyClass, valueClass, compressionType, codecClass, metadata, marker };
     this.#keyWritable = resolveWritable(keyClass, job);
     this.#valueWritable = resolveWritable(valueClass, job);
+    const [keys, values] = [columnCodecOf(this.#keyWritable), columnCodecOf(this.#valueWritable)];
+    if (compressionType === 'block' && keys && values) this.#columns = [keys, values];
     this.#blockSize = job.conf.getBytes('io.seqfile.compress.blocksize', BLOCK_SIZE);
     this.#syncInterval = layout.syncInterval ?? SYNC_INTERVAL;
     writeHeader(this.#header, this.#out);
@@ -82,6 +88,15 @@ export class PairWriter {
   append(key: unknown, value: unknown): void {
     if (this.#header.compressionType === 'block') this.#appendToBlock(key, value);
     else this.#appendRecord(key, value);
+  }
+
+  /** Writes the same bytes as `append` for each pair would. */
+  appendAll(keys: unknown[], values: unknown[]): void {
+    for (let from = 0; from < keys.length; from += COLUMN_LENGTH) {
+      const to = Math.min(from + COLUMN_LENGTH, keys.length);
+      if (this.#columns && this.#appendColumns(this.#columns, keys.slice(from, to), values.slice(from, to))) continue;
+      for (let i = from; i < to; i++) this.append(keys[i], values[i]);
+    }
   }
 
   async drain(atLeast = WRITE_SIZE): Promise<void> {
@@ -138,11 +153,23 @@ export class PairWriter {
     if (++this.#pairsInBlock >= this.#blockSize || keys.length + values.length >= this.#blockSize) this.#endBlock();
   }
 
+  /** False, with nothing written, if a pair needs a closer look or the block should end among them. */
+  #appendColumns([keyCodec, valueCodec]: [ColumnCodec, ColumnCodec], keys: unknown[], values: unknown[]): boolean {
+    const before = this.#parts.map((part) => part.length);
+    const isDone =
+      keyCodec.write(keys, this.#keys, this.#keyLengths) &&
+      valueCodec.write(values, this.#values, this.#valueLengths) &&
+      this.#keys.length + this.#values.length < this.#blockSize;
+    if (isDone) this.#pairsInBlock += keys.length;
+    else for (const [at, part] of this.#parts.entries()) part.length = before[at];
+    return isDone;
+  }
+
   #endBlock(): void {
     const out = this.#out;
     out.bytes(this.#header.marker);
     out.writeVInt(this.#pairsInBlock);
-    for (const part of [this.#keyLengths, this.#keys, this.#valueLengths, this.#values]) {
+    for (const part of this.#parts) {
       const compressed = (this.codec as BufferCodec).compress(part.peek());
       out.writeVInt(compressed.length);
       out.bytes(compressed);

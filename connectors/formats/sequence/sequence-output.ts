@@ -33,12 +33,22 @@ export class SequenceOutputFormat extends FileOutputFormat<Pair, SequenceWriteOp
     const writer = await PairWriter.open(await part.create(), job.options as Layout, job);
     return {
       write(batch) {
-        for (const pair of batch) writer.append(asPair(pair)[0], pair[1]);
+        writer.appendAll(...unzip(batch));
         return writer.drain();
       },
       close: () => writer.close(),
     };
   }
+}
+
+function unzip(batch: Pair[]): [keys: unknown[], values: unknown[]] {
+  const keys = new Array(batch.length);
+  const values = new Array(batch.length);
+  for (let i = 0; i < batch.length; i++) {
+    keys[i] = asPair(batch[i])[0];
+    values[i] = batch[i][1];
+  }
+  return [keys, values];
 }
 
 function settleClass(option: 'keyClass' | 'valueClass', given: unknown, pairs: Pair[]): string {

@@ -9,7 +9,10 @@ import type { Terminator } from './terminators.js';
 
 export interface LineBatch {
   lines: string[];
-  /** Where a line starts in the decompressed file; in a later split of a compressed one, where its block does. */
+  /**
+   * Where a line starts in the decompressed file; in a later split of a compressed one, where its block does. Ask
+   * before reading the next batch, which may overwrite these bytes.
+   */
   offsetOf(index: number): number;
 }
 

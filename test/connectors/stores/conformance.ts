@@ -72,6 +72,14 @@ export function storeConformance(name: string, open, { refusedNames = /$^/ } = {
       expect(await text('file')).toBe('file');
     });
 
+    test('gives the same bytes in transient chunks', async () => {
+      const content = randomBytes(3_500_000);
+      await put('large', content);
+      const copies = [];
+      for await (const chunk of fs.read(at('large'), { start: 7, transient: true })) copies.push(Buffer.from(chunk));
+      expect(Buffer.concat(copies).equals(content.subarray(7))).toBe(true);
+    });
+
     test('reads every kind of range', async () => {
       await put('digits', '0123456789');
       await put('empty', '');

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
 import { Conf } from '../../../../connectors/conf/conf.js';
-import { linesAreSplittable, readLines, readText } from '../../../../connectors/formats/text/lines.js';
+import { linesAreSplittable, mapLines, readText } from '../../../../connectors/formats/text/lines.js';
 import { hex, inChunks, toArray } from '../../../support/text-samples.js';
 
 /** A file in memory whose chunks have the size that a test asks for. */
@@ -14,10 +14,12 @@ function fileOf(content: Buffer, chunkSize: number, start = 0, end = content.len
     end,
     bytesRead: 0,
     bad: [],
-    async *read(from = 0, to = content.length) {
-      for await (const chunk of inChunks(content.subarray(from, to), chunkSize)) {
+    async *read(from = 0, to = content.length, { transient = false } = {}) {
+      for await (const chunk of inChunks(Buffer.from(content.subarray(from, to)), chunkSize)) {
         file.bytesRead += chunk.length;
         yield chunk;
+        // As a store does that uses its buffer again.
+        if (transient) chunk.fill('?');
       }
     },
     bytes: async (from, to) => content.subarray(from, to),
@@ -29,8 +31,8 @@ function fileOf(content: Buffer, chunkSize: number, start = 0, end = content.len
 const jobOf = (options = {}, conf = {}) => ({ options, conf: new Conf(conf) });
 
 async function linesWithOffsets(file, job) {
-  const batches = await toArray(readLines(file, job));
-  return batches.flatMap(({ lines, offsetOf }) => lines.map((line, index) => [line, offsetOf(index)]));
+  const withOffsets = ({ lines, offsetOf }) => lines.map((line, index) => [line, offsetOf(index)]);
+  return (await toArray(mapLines(file, job, withOffsets))).flat();
 }
 
 /** Each record with its offset, and the offset of the byte that decides which split owns it. */
@@ -85,6 +87,21 @@ describe("each record has the owner that Hadoop's rule gives it", () => {
   it('in any short text', async () => {
     const property = fc.asyncProperty(textsOf(...ATOMS), small, small, delimiters, checkEverySplit);
     await fc.assert(property, { seed: 1, numRuns: 600 });
+  });
+
+  it.each(['\n', '\r', '\r\n', 'é\r\n'])('when %j lies at any place near 64 KiB, where a scan ends', async (ending) => {
+    for (let before = 65_536 - 70; before < 65_536 + 4; before++) {
+      const text = `${'x'.repeat(99)}\n`.repeat(600).padEnd(before, 'y') + ending + 'tail\n'.repeat(20);
+      await checkEverySplit(text, text.length + 1, 100_000);
+    }
+  });
+
+  it('when a few lines are not ASCII, at any place in a vector', async () => {
+    const lines = Array.from(
+      { length: 140 },
+      (_, at) => `${'a'.repeat(at)}é${'b'.repeat(at % 5)}\n${'plain\n'.repeat(200)}`,
+    );
+    await checkEverySplit(lines.join(''), 1e6, 1e6);
   });
 
   it('in any text of many batches', async () => {
