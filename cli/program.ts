@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { Argument, Command, Option } from 'commander';
+import manifest from '../package.json' with { type: 'json' };
 import {
   commonFlags,
   csvWriteFlags,
@@ -129,7 +129,7 @@ const examplesText = (examples: string[]) => `\nExamples:\n${examples.map((line)
 export function buildProgram(): Command {
   const program = new Command('howdah')
     .description('Read, transform and write Hadoop-world data, with no JVM.')
-    .version(createRequire(import.meta.url)('../package.json').version, '-v, --version')
+    .version(manifest.version, '-v, --version')
     .configureOutput({
       outputError: (message, write) => write(message.replace(/^error:/, 'howdah:').replace(/('-[^'=]*=)[^']+/, '$1…')),
     })

@@ -1,15 +1,17 @@
 // Bundles the source into dist/. Node loads a few chunks far faster than hundreds of modules, and every worker
-// thread pays that price again. Dependencies stay outside the bundle; `import()` keeps the heavy parts lazy.
+// thread pays that price again. Most dependencies stay outside the bundle; `import()` keeps the heavy parts lazy.
 
 import { cpSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { assembleWat } from './assemble-wat.mjs';
+import { bundleCommander } from './bundle-commander.mjs';
 import { bundleWebhdfs } from './bundle-webhdfs.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 rmSync(`${root}/dist`, { recursive: true, force: true });
 
+const BUNDLED = ['commander', 'webhdfs'];
 /** Importing one of these reads all its getters, which loads streams, promises and more that a task never uses. */
 const UNIMPORTED = ['node:fs', 'node:util'];
 const lazyBuiltins = {
@@ -30,8 +32,8 @@ await build({
   },
   platform: 'node',
   transform: { target: 'node20.19' },
-  external: (id) => /^[@a-z]/.test(id) && !id.endsWith('.ts') && id !== 'webhdfs' && !UNIMPORTED.includes(id),
-  plugins: [assembleWat, bundleWebhdfs, lazyBuiltins],
+  external: (id) => /^[@a-z]/.test(id) && !id.endsWith('.ts') && ![...BUNDLED, ...UNIMPORTED].includes(id),
+  plugins: [assembleWat, bundleCommander, bundleWebhdfs, lazyBuiltins],
   output: {
     dir: `${root}/dist`,
     comments: { legal: true, annotation: false, jsdoc: false },

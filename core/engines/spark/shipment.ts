@@ -20,7 +20,7 @@ import { specifiersIn } from '../../closures/scripts.js';
 const DIST = dirname(fileURLToPath(import.meta.url));
 const HOWDAH = dirname(DIST);
 /** Of Howdah's dependencies, those that no task loads, and tsx, which goes along only with TypeScript. */
-const DRIVER_ONLY = ['@types/node', 'acorn', 'commander', 'eslint-scope', 'tsx'];
+const DRIVER_ONLY = ['@types/node', 'acorn', 'eslint-scope', 'tsx'];
 const NEVER_LOADED = /\.(d\.[cm]?ts|map|md)$/;
 const CODE = /\.[cm]?[jt]sx?$/;
 const ENDINGS = ['', '.ts', '.tsx', '.js', '.json', '/index.ts', '/index.js'];
