@@ -1,4 +1,4 @@
-// engine.mjs [memory | cache | threads | help]...: the executor against itself, and the command against bare Node.
+// engine.mjs [memory | cache | threads | split | help]...: the executor against itself, and the command against bare Node.
 import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -91,27 +91,63 @@ const benchmarks = {
 
   async threads() {
     const answers = new Set();
-    const grep = (threads, field) => async () => {
+    const grep = (threads, jobs, field) => async () => {
       const script = `
         const sc = new (await import('howdah')).Context({ master: 'local[${threads}]', progress: false });
         sc.on('jobEnd', ({ started, ended }) => console.log((ended - started) / 1000));
-        console.log(await sc.textFile(process.argv[1]).filter((line) => line.includes('ERROR')).count());`;
+        for (let i = 0; i < ${jobs}; i++)
+          console.log(await sc.textFile(process.argv[1]).filter((line) => line.includes('ERROR')).count());`;
       const { output, wall } = await measure([node, '--input-type=module', '-e', script, `${benchData()}/logs`]);
-      const [job, answer] = output.split('\n').map(Number);
+      const [job, answer] = output.split('\n').slice(-2).map(Number);
       answers.add(answer);
-      return { 'the whole process': wall, 'the job alone': job }[field];
+      return { wall, job }[field];
+    };
+    const cases = {
+      'the whole process': [1, 'wall'],
+      'the job alone': [1, 'job'],
+      'the third job of a process': [3, 'job'],
     };
     const rows = [];
-    for (const field of ['the whole process', 'the job alone']) {
-      const [one, two] = await inTurn(7, grep(1, field), grep(2, field));
+    for (const [name, method] of Object.entries(cases)) {
+      const [one, two] = await inTurn(7, grep(1, ...method), grep(2, ...method));
       rows.push({
-        grep: field,
+        grep: name,
         'One thread, s': one.toFixed(2),
         'Two, s': two.toFixed(2),
         'Times faster': (one / two).toFixed(2),
       });
     }
     assert.equal(answers.size, 1);
+    return rows;
+  },
+
+  /** The same function in the driver, which has V8's `split`, and in a worker, which has ours. */
+  async split() {
+    const sc = new Context({ master: 'local[1]', progress: false });
+    const rows = [];
+    for (const [name, separator] of [
+      ['logs/0.log', ' '],
+      ['words.txt', ' '],
+      ['orders.csv', ','],
+      ['points.txt', ' '],
+    ]) {
+      const lines = await sc.textFile(`${benchData()}/${name}`).take(1000);
+      const cutAll = () => {
+        const start = performance.now();
+        let fields = 0;
+        for (let round = 0; round < 300; round++) for (const line of lines) fields += line.split(separator).length;
+        return { fields, ms: performance.now() - start };
+      };
+      const expected = cutAll().fields;
+      const checked = ({ fields, ms }) => {
+        assert.equal(fields, expected);
+        return ms;
+      };
+      const inWorker = async () => checked(await sc.range(0, 1, 1, 1).map(cutAll).first());
+      const [theirs, ours] = await inTurn(5, () => checked(cutAll()), inWorker);
+      rows.push({ 'Lines of': name, 'Times as fast as V8': (theirs / ours).toFixed(1) });
+    }
+    await sc.stop();
     return rows;
   },
 

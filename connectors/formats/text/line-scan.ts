@@ -3,8 +3,8 @@ import type { Encoding } from './encodings.js';
 import code from './line-scan.wat';
 import { LF } from './terminators.js';
 
-/** A piece stays in the processor's cache from its scan to its strings, and V8 allocates a longer string far more slowly. */
-const PIECE = 64 * 1024;
+/** Most runs are one piece. It stays in the processor's cache, and V8 allocates a much longer string far more slowly. */
+const PIECE = 96 * 1024;
 const PADDING = 64;
 /** The flags in a word of line-scan.wat. */
 const NOT_ASCII = 1;

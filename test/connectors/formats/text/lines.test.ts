@@ -89,10 +89,10 @@ describe("each record has the owner that Hadoop's rule gives it", () => {
     await fc.assert(property, { seed: 1, numRuns: 600 });
   });
 
-  it.each(['\n', '\r', '\r\n', 'é\r\n'])('when %j lies at any place near 64 KiB, where a scan ends', async (ending) => {
-    for (let before = 65_536 - 70; before < 65_536 + 4; before++) {
+  it.each(['\n', '\r', '\r\n', 'é\r\n'])('when %j lies at any place near 96 KiB, where a scan ends', async (ending) => {
+    for (let before = 98_304 - 70; before < 98_304 + 4; before++) {
       const text = `${'x'.repeat(99)}\n`.repeat(600).padEnd(before, 'y') + ending + 'tail\n'.repeat(20);
-      await checkEverySplit(text, text.length + 1, 100_000);
+      await checkEverySplit(text, text.length + 1, 200_000);
     }
   });
 
