@@ -1,6 +1,9 @@
 import { Batcher, type Batches } from '../records/batches.js';
 import { fuse, type Sink, type Step } from './fuse.js';
 
+/** Each task's loop makes generators of a new shape. Looking up `next` on one would make V8 compile `run` again. */
+const resume: Generator['next'] = Object.getPrototypeOf(function* () {}).prototype.next;
+
 /** The records of one partition: a source of batches, and the steps still to run on them. Nothing runs until read. */
 export class Stream<T = unknown> implements AsyncIterable<T[]> {
   constructor(
@@ -41,11 +44,12 @@ export class Stream<T = unknown> implements AsyncIterable<T[]> {
   private async *run(sink: Sink<never>, takesPairs: boolean): AsyncGenerator<void> {
     const loop = fuse(this.steps, sink, takesPairs);
     for await (const batch of this.open()) {
-      for (const _ of loop(batch)) {
+      for (const steps = loop(batch); !resume.call(steps).done; ) {
         yield;
         await this.pause();
       }
-      await this.pause();
+      const pausing = this.pause();
+      if (pausing) await pausing;
     }
   }
 }
