@@ -1,6 +1,6 @@
 import { createReadStream, createWriteStream, mkdtempSync, rmSync, type Stats, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import {
   type DetectedSource,
@@ -75,8 +75,8 @@ function optionsFor(format: string, flags: Flags): Record<string, unknown> {
 async function readablePaths(arg: string, flags: Flags, io: IoContext): Promise<string | string[]> {
   const local = localStatus(arg, io);
   let path = arg;
-  if (arg === '-') path = await spool(process.stdin, 'stdin');
-  else if (local?.isFIFO() || local?.isSocket()) path = await spool(createReadStream(arg), basename(arg));
+  if (arg === '-') path = await spool(process.stdin, 'stdin', io);
+  else if (local?.isFIFO() || local?.isSocket()) path = await spool(createReadStream(arg), basename(arg), io);
   else if (!local) return arg.includes(',') ? arg : [arg];
   return [flags.literal ? path : escapeGlob(path)];
 }
@@ -97,8 +97,8 @@ export function patternsOf(args: string[], flags: Flags, io: IoContext): string[
   return args.map((arg) => (!flags.literal && localStatus(arg, io) ? escapeGlob(arg) : arg));
 }
 
-async function spool(input: NodeJS.ReadableStream, name: string): Promise<string> {
-  const folder = mkdtempSync(join(tmpdir(), 'howdah-'));
+async function spool(input: NodeJS.ReadableStream, name: string, { conf }: IoContext): Promise<string> {
+  const folder = mkdtempSync(resolve(conf.get('howdah.tmp.dir') ?? tmpdir(), 'howdah-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   const path = join(folder, name);
   await interruptible((signal) => pipeline(input, createWriteStream(path), { signal }));

@@ -93,6 +93,11 @@ describe('convert', () => {
     expect(readdirSync(folder).sort()).toEqual(['a.csv', 'bad.jsonl', 'out.tsv']);
   });
 
+  it('copies standard input to howdah.tmp.dir, where that is set', async () => {
+    const options = { input: 'a\nb\n', env: { TMPDIR: '/no/such/folder' } };
+    expect(await outputOf(scratch(), 'count - -D howdah.tmp.dir=.', options)).toBe('2\n');
+  });
+
   it('reads standard input and writes standard output, and leaves no copy', async () => {
     const folder = scratch();
     const env = { TMPDIR: folder };
