@@ -6,10 +6,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import avsc from 'avsc';
+import { readBatches, writeBatches } from 'howdah/connectors';
 import { asyncBufferFromFile, parquetReadObjects } from 'hyparquet';
 import { parquetWriteFile } from 'hyparquet-writer';
 import { snappyCompressor, snappyUncompressor } from 'hysnappy';
-import { readBatches, writeBatches } from '../../dist/connectors.js';
 
 const count = Math.ceil(1_000_000 * Number(process.argv[2] ?? 1));
 const folder = mkdtempSync(join(tmpdir(), 'howdah-bench-'));

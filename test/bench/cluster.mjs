@@ -1,20 +1,17 @@
-// node test/bench/cluster.mjs DATA [SCALE]: wordcount and sort through Spark, against PySpark on the same standalone
-// cluster. DATA holds the benchmark's words.txt and records.txt, and SCALE is the share of each that is read.
+// cluster.mjs [SCALE]: wordcount and sort through Spark, against PySpark on the same standalone cluster. SCALE is the
+// share of each job's input that is read.
 
 import assert from 'node:assert';
-import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import { startService } from '../services/start.mjs';
-
-const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+import { benchData, here, judgePython } from './input.mjs';
+import { measure } from './measure.mjs';
 
 async function howdahJob(master, job, path, out) {
-  const { Context } = await import('../../dist/index.js');
+  const { Context } = await import('howdah');
   const conf = { 'spark.ui.enabled': false, 'howdah.executor.node': process.execPath };
   const sc = new Context({ master, conf, progress: false });
   await sc
@@ -56,8 +53,8 @@ async function compare(data, scale) {
   const cluster = await startService('spark');
   try {
     const { master, sparkHome } = cluster;
-    const python = join(sparkHome, '../../../../bin/python');
-    const env = { ...process.env, SPARK_HOME: sparkHome, SPARK_LOCAL_IP: '127.0.0.1', PYSPARK_PYTHON: python };
+    const python = judgePython();
+    const env = { SPARK_HOME: sparkHome, SPARK_LOCAL_IP: '127.0.0.1', PYSPARK_PYTHON: python };
     const engines = { howdah: [process.execPath, here('cluster.mjs'), '--job'], pyspark: [python, here('cluster.py')] };
     const rows = [];
     for (const [job, name] of Object.entries({ wordcount: 'words.txt', sort: 'records.txt' })) {
@@ -67,16 +64,14 @@ async function compare(data, scale) {
       const runs = {};
       for (const [engine, [command, ...args]] of Object.entries(engines)) {
         const out = join(folder, engine);
-        const start = performance.now();
-        const { stdout } = await promisify(execFile)(command, [...args, master, job, input, out], { env });
-        const wall = (performance.now() - start) / 1000;
-        const [answer, work] = stdout.trim().split(' ');
+        const { output, wall } = await measure([command, ...args, master, job, input, out], env);
+        const [answer, work] = output.split(' ');
         runs[engine] = { wall, work: Number(work), answer: job === 'sort' ? digestOf(out) : answer };
       }
       const { howdah, pyspark } = runs;
       assert.strictEqual(howdah.answer, pyspark.answer);
-      for (const [measure, label] of Object.entries({ wall: 'whole process', work: 'after start-up' })) {
-        const [ours, theirs] = [howdah[measure], pyspark[measure]];
+      for (const [field, label] of Object.entries({ wall: 'whole process', work: 'after start-up' })) {
+        const [ours, theirs] = [howdah[field], pyspark[field]];
         rows.push({
           job,
           seconds: label,
@@ -95,5 +90,4 @@ async function compare(data, scale) {
 
 const [first, ...rest] = process.argv.slice(2);
 if (first === '--job') await howdahJob(...rest);
-else if (first) await compare(first, Number(rest[0] ?? 0.5));
-else console.error('Usage: node test/bench/cluster.mjs DATA [SCALE]');
+else await compare(benchData(), Number(first ?? 0.5));

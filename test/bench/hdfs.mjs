@@ -2,15 +2,15 @@
 // `hadoop fs`, and WebHDFS in this process against a bare ranged download.
 
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { appendFileSync, createReadStream, mkdtempSync, rmSync } from 'node:fs';
 import { get } from 'node:http';
 import { tmpdir, userInfo } from 'node:os';
-import { loadConf, openStore } from '../../dist/connectors.js';
+import { loadConf, openStore } from 'howdah/connectors';
 import { startService } from '../services/start.mjs';
 import { here } from './input.mjs';
+import { measure } from './measure.mjs';
 
 const MiB = 2 ** 20;
 const BLOCK = 128 * MiB;
@@ -25,16 +25,7 @@ process.env.HADOOP_CONF_DIR = cluster.confDir;
 const { fs } = await openStore(`${cluster.hdfs}/`, loadConf());
 const { fs: web } = await openStore(`${cluster.webhdfs[0]}/`, loadConf());
 
-async function run(file, args) {
-  const child = spawn(file, args, { stdio: ['ignore', 'pipe', 'pipe'] });
-  const [output, errors, [code]] = await Promise.all([
-    child.stdout.toArray(),
-    child.stderr.toArray(),
-    once(child, 'exit'),
-  ]);
-  assert.equal(code, 0, String(Buffer.concat(errors)));
-  return String(Buffer.concat(output));
-}
+const run = async (file, args) => (await measure([file, ...args])).output;
 const howdah = (...args) => run(process.execPath, [here('../../dist/cli.js'), ...args, '--quiet']);
 const hadoop = (...args) => run(here('../services/hdfs/fs'), args);
 

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
@@ -15,3 +16,7 @@ export function benchData(scale = 1) {
   execFileSync(here('../judge/run'), [here('jobs/Jobs.scala'), 'prepare', data, 'none'], { stdio: ['ignore', 2, 2] });
   return data;
 }
+
+/** A Python that has PySpark and DuckDB. */
+export const judgePython = () =>
+  join(execFileSync(here('../services/spark/home'), { encoding: 'utf8' }).trim(), '../../../../bin/python');

@@ -2,13 +2,12 @@
 // Runs each job on each engine in turn, checks that all give the same answer, and prints a table of medians.
 // `convert` also runs on DuckDB. `python` is PySpark.
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { chart } from './chart.mjs';
-import { benchData, here } from './input.mjs';
+import { benchData, here, judgePython } from './input.mjs';
 import { measure, median, table } from './measure.mjs';
 
 const JOBS = ['tiny', 'grep', 'gzip', 'wordcount', 'sequence', 'sort', 'join', 'iterate', 'convert'];
@@ -24,10 +23,7 @@ const { values, positionals } = parseArgs({
 });
 
 const data = benchData(Number(values.scale));
-const python = join(
-  execFileSync(here('../services/spark/home'), { encoding: 'utf8' }).trim(),
-  '../../../../bin/python',
-);
+const python = judgePython();
 const commands = {
   spark: [here('../judge/run'), here('jobs/Jobs.scala')],
   howdah: [process.execPath, here('jobs/howdah.mjs')],

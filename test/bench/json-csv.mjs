@@ -3,8 +3,8 @@ import assert from 'node:assert';
 import { createReadStream, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { readBatches, writeBatches } from 'howdah/connectors';
 import Papa from 'papaparse';
-import { readBatches, writeBatches } from '../../dist/connectors.js';
 
 const BATCH = 500;
 const rounds = Math.ceil(4000 * Number(process.argv[2] ?? 1));

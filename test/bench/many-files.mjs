@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ioContext, readBatches } from '../../dist/connectors.js';
+import { ioContext, readBatches } from 'howdah/connectors';
 import { save } from '../support/plain-formats.mjs';
 
 const scale = Number(process.argv[2] ?? 1);

@@ -5,7 +5,7 @@ import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { Agent, get } from 'node:http';
 import { GetObjectCommand, S3Client } from '@aws-sdk/client-s3';
-import { FileInputFormat, ioContext, openStore } from '../../dist/connectors.js';
+import { FileInputFormat, ioContext, openStore } from 'howdah/connectors';
 import { startService } from '../services/start.mjs';
 import { median } from './measure.mjs';
 

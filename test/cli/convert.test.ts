@@ -5,7 +5,7 @@ import { zipSync } from 'fflate';
 import { writeBatches } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { outputOf, runCommand } from '../support/command.js';
-import { readPath } from '../support/reading.js';
+import { readAll } from '../support/reading.js';
 import { scratch } from '../support/scratch.js';
 
 const people = '{"id":"007","name":"Zoë, \\"Z\\""}\n{"id":"8","name":"two\\nlines"}\n';
@@ -28,7 +28,7 @@ describe('convert', () => {
     const folder = scratch({ 'in.jsonl': pairs.split('\n').reverse().join('\n') });
     await outputOf(folder, 'convert in.jsonl sorted.map');
     await outputOf(folder, 'convert sorted.map a.seq --codec snappy');
-    expect((await readPath('seq', join(folder, 'a.seq'))).records).toEqual([
+    expect(await readAll('seq', join(folder, 'a.seq'))).toEqual([
       ['a', 9007199254740993n],
       ['b', -1n],
     ]);
@@ -76,8 +76,8 @@ describe('convert', () => {
     await outputOf(folder, 'convert a.txt three --partitions 3');
     await outputOf(folder, 'convert a.txt.gz four --partitions 4');
     expect([parts(join(folder, 'three')).length, parts(join(folder, 'four')).length]).toEqual([3, 4]);
-    expect((await readPath('text', join(folder, 'three'))).records.join('\n')).toBe(lines.trim());
-    expect((await readPath('text', join(folder, 'four'))).records.sort()).toEqual(lines.trim().split('\n').sort());
+    expect((await readAll('text', join(folder, 'three'))).join('\n')).toBe(lines.trim());
+    expect((await readAll('text', join(folder, 'four'))).sort()).toEqual(lines.trim().split('\n').sort());
   });
 
   it('replaces a target only when told to, and only with complete data', async () => {
@@ -115,7 +115,7 @@ describe('convert', () => {
     const folder = scratch({ 'a.jsonl': `${people}oops\n` });
     const { stderr } = await runCommand(folder, 'convert a.jsonl a.csv -q --skip-bad records --bad-records-path bad');
     expect(stderr).toMatch(/^howdah: warning: .*skipped 1 bad record.*\n$/);
-    expect((await readPath('jsonl', join(folder, 'bad'))).records).toMatchObject([
+    expect(await readAll('jsonl', join(folder, 'bad'))).toMatchObject([
       { text: 'oops', offset: Buffer.byteLength(people) },
     ]);
   });

@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { outputOf, runCommand, startCommand } from '../support/command.js';
 import { scratch } from '../support/scratch.js';
+import { closedPort } from '../support/sockets.js';
 
 describe('help', () => {
   it('has examples, and loads nothing but the parser', async () => {
@@ -76,10 +76,7 @@ describe('a failure exits with 1 and one message', () => {
   });
 
   it('for a refused connection', async () => {
-    const server = createServer().listen(0, '127.0.0.1');
-    await once(server, 'listening');
-    const { port } = server.address();
-    await once(server.close(), 'close');
+    const port = await closedPort();
     expect(await runCommand(scratch(), `ls hdfs://127.0.0.1:${port}/`)).toMatchObject({
       status: 1,
       stderr: expect.stringMatching(/^howdah: .*ECONNREFUSED.*\n$/),

@@ -1,16 +1,14 @@
 // run.mjs [JOBS] [FIRST_SEED]: seeded jobs from a real S3 server back to it, while workers die and connections break.
 // Every job must succeed, with no record lost or doubled, and leave no stray object or open upload.
+
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
-import { fileURLToPath } from 'node:url';
 import { ListMultipartUploadsCommand, ListObjectsV2Command, S3Client } from '@aws-sdk/client-s3';
 import fc from 'fast-check';
 import { Context, compareKeys, StorageLevel } from 'howdah';
+import { startService } from '../services/start.mjs';
 import { breakingProxy } from './breaking-proxy.mjs';
 
 const [jobs = 200, firstSeed = 1] = process.argv.slice(2).map(Number);
@@ -63,12 +61,8 @@ const plans = fc.record({
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
-const server = spawn(fileURLToPath(new URL('../services/s3/start', import.meta.url)), {
-  stdio: ['pipe', 'pipe', 'inherit'],
-});
-const { endpoint, accessKey, secretKey, region, bucket } = JSON.parse(
-  await once(createInterface(server.stdout), 'line'),
-);
+const server = await startService('s3');
+const { endpoint, accessKey, secretKey, region, bucket } = server;
 const s3 = new S3Client({
   endpoint,
   region,
@@ -146,6 +140,6 @@ try {
   await sc.stop();
   proxy.close();
   s3.destroy();
-  server.stdin.end();
+  await server.stop();
   rmSync(markers, { recursive: true });
 }

@@ -1,20 +1,17 @@
 import { fileURLToPath } from 'node:url';
 import { expect } from 'vitest';
-import { startProgram } from './programs.js';
+import { runNode, startProgram } from './programs.js';
 
 export const commandPath = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
 
-/** Starts the built command in `cwd`. A string is split at its spaces. */
-export function startCommand(cwd: string, args: string | string[], env = {}) {
-  const words = typeof args === 'string' ? args.split(' ').filter(Boolean) : args;
-  return startProgram(cwd, [process.execPath, commandPath, ...words], env);
-}
+/** A string is split at its spaces. */
+const wordsOf = (args: string | string[]) => (typeof args === 'string' ? args.split(' ').filter(Boolean) : args);
 
-export function runCommand(cwd: string, args: string | string[], { input = '', env = {} } = {}) {
-  const { child, ended } = startCommand(cwd, args, env);
-  child.stdin.on('error', () => {}).end(input);
-  return ended;
-}
+export const startCommand = (cwd: string, args: string | string[], env = {}) =>
+  startProgram(cwd, [process.execPath, commandPath, ...wordsOf(args)], env);
+
+export const runCommand = (cwd: string, args: string | string[], options = {}) =>
+  runNode(cwd, [commandPath, ...wordsOf(args)], options);
 
 /** What the command prints, after checking that it succeeded with nothing to say. */
 export async function outputOf(cwd: string, args: string | string[], options = {}) {

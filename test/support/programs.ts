@@ -6,11 +6,13 @@ import { scratch } from './scratch.js';
 
 export const root = fileURLToPath(new URL('../..', import.meta.url));
 
-/** A scratch folder in which `howdah` resolves to this checkout. */
+/** A user's project in a scratch folder, with this checkout and a few other packages installed. */
 export function project(files = {}) {
   const folder = scratch({ 'package.json': '{"type":"module"}', ...files });
   mkdirSync(`${folder}/node_modules`, { recursive: true });
   symlinkSync(root, `${folder}/node_modules/howdah`);
+  for (const name of ['minimatch', 'papaparse', 'tsx'])
+    symlinkSync(`${root}node_modules/${name}`, `${folder}/node_modules/${name}`);
   symlinkSync(`${root}fixtures`, `${folder}/fixtures`);
   return folder;
 }
@@ -34,4 +36,11 @@ export async function succeed(cwd: string, words: string[], env = {}) {
   if (result.status !== 0)
     throw new Error(`${words.join(' ')} ended with ${result.status}:\n${result.stdout}${result.stderr}`);
   return result;
+}
+
+/** Runs Node to its end, whatever its status. */
+export function runNode(cwd: string, args: string[], { input = '', env = {} } = {}) {
+  const { child, ended } = startProgram(cwd, [process.execPath, ...args], env);
+  child.stdin.on('error', () => {}).end(input);
+  return ended;
 }

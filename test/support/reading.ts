@@ -1,18 +1,20 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inputFormats, ioContext, loadFormat, writeBatches } from 'howdah/connectors';
-import { scratch } from './scratch.js';
+import { inputFormats, ioContext, loadFormat, readBatches, writeBatches } from 'howdah/connectors';
+import { fileOf, scratch } from './scratch.js';
+import { toArray } from './text-samples.js';
 
-/** Reads a path with no executor, and returns what the format said and counted beside the records. */
-export async function readPath(format: string, path: string, { conf, ...options } = {}) {
-  const warnings: string[] = [];
-  const job = { ...ioContext(conf), warn: (message) => warnings.push(message), path, options };
+export const readAll = async (format: string, path: string, options = {}) =>
+  (await toArray(readBatches(format, path, options))).flat();
+
+/** The records of each split and of all, with what the format said and counted. */
+export async function readSplits(format: string, path: string, { conf, ...options } = {}) {
+  const warnings = new Set<string>();
+  const job = { ...ioContext(conf), warn: (message) => warnings.add(message), path, options };
   const input = await loadFormat(inputFormats, format);
-  const splits = await input.getSplits(job);
-  const records = [];
-  for (const split of splits)
-    for await (const batch of input.read(split, job)) for (const record of batch) records.push(record);
-  return { records, warnings, splits: splits.length, skipped: job.metrics.skippedRecords };
+  const splits = [];
+  for (const split of await input.getSplits(job)) splits.push((await toArray(input.read(split, job))).flat());
+  return { splits, records: splits.flat(), warnings: [...warnings], ...job.metrics };
 }
 
 /** The same, for a file with this content. */
@@ -21,7 +23,7 @@ export function readContent(
   content: string | Uint8Array,
   { name = `data.${format}`, ...options } = {},
 ) {
-  return readPath(format, join(scratch({ [name]: content }), name), options);
+  return readSplits(format, fileOf(content, name), options);
 }
 
 /** The text of the one file that a format writes for these batches. */
@@ -29,4 +31,8 @@ export async function writtenText(format: string, batches: unknown[][], options 
   const path = join(scratch(), 'out');
   await writeBatches(format, path, batches, { ...options, singleFile: true });
   return readFileSync(path, 'utf8');
+}
+
+export async function describeInput(format: string, path: string, options = {}) {
+  return (await loadFormat(inputFormats, format)).describe({ ...ioContext(), path, options });
 }

@@ -13,3 +13,5 @@ export function scratch(files: Record<string, string | Uint8Array> = {}) {
   }
   return folder;
 }
+
+export const fileOf = (content: string | Uint8Array, name = 'data') => join(scratch({ [name]: content }), name);

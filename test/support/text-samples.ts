@@ -32,3 +32,5 @@ export async function toArray<T>(items: AsyncIterable<T>) {
   for await (const item of items) all.push(item);
   return all;
 }
+
+export const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);

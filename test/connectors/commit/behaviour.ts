@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { cleanUp, ioContext, listFiles, openStore } from 'howdah/connectors';
 import { beforeEach, describe, expect, test } from 'vitest';
+import { fails } from '../../support/failures.js';
 import { beginSave, load, save } from '../../support/plain-formats.mjs';
 
 /** What saves must do on every store. `place` gives the URI of a folder to work in, and the conf to reach it. */
@@ -22,7 +23,6 @@ export function commitBehaviour(name: string, place) {
     });
 
     const read = (path = out) => load(path, { conf });
-    const fails = (action: Promise<unknown>, code: string) => expect(action).rejects.toMatchObject({ code });
 
     const everything = () => everythingIn(root, io);
 

@@ -2,13 +2,13 @@ import { execFileSync } from 'node:child_process';
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { Conf, fileSystems, glob, listFiles, openStore } from 'howdah/connectors';
 import { describe, expect, test } from 'vitest';
+import { failure } from '../../support/failures.js';
 import { load } from '../../support/plain-formats.mjs';
 import { scratch } from '../../support/scratch.js';
 
 const conf = new Conf();
 /** Each file holds its own name. */
 const folderOf = (...names: string[]) => scratch(Object.fromEntries(names.map((name) => [name, JSON.stringify(name)])));
-const failure = (code: string, text: string) => ({ code, message: expect.stringContaining(text) });
 
 describe('URIs', () => {
   test.each([

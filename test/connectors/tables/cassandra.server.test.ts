@@ -4,8 +4,10 @@ import { Context } from 'howdah';
 import { inputFormats, ioContext, loadFormat, type Settings, writeBatches } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { lacks, startService } from '../../services/index.js';
+import { failure, failureOf } from '../../support/failures.js';
 import { scratch } from '../../support/scratch.js';
-import { closedPort, failureOf, flagsOf, howdah, node, readTable, type Service, unreliableRelay } from './support.js';
+import { closedPort } from '../../support/sockets.js';
+import { flagsOf, howdah, node, readTable, type Service, unreliableRelay } from './support.js';
 
 /** A CQL type, a literal that the server parses, and the same value in JavaScript. */
 const SAMPLES = [
@@ -95,7 +97,6 @@ describe.skipIf(lacks('cassandra'))('Cassandra', () => {
   const save = (table, records, options = {}) =>
     writeBatches('cassandra', '', [records], { conf, keyspace, table, ...options });
   const uriOf = (table) => `cassandra://${server.host}:${server.port}/${keyspace}/${table}`;
-  const error = (code, message) => ({ code, message: expect.stringMatching(message) });
 
   async function query(cql: string) {
     const rows = [];
@@ -344,7 +345,7 @@ describe.skipIf(lacks('cassandra'))('Cassandra', () => {
     }
     const impatient = { ...conf, 'spark.cassandra.query.retry.count': 1 };
     expect(await refusal({ consistency: 'TWO', conf: impatient })).toMatchObject(
-      error('IO_FAILED', /Not enough replicas/),
+      failure('IO_FAILED', /Not enough replicas/),
     );
   });
 
@@ -352,11 +353,11 @@ describe.skipIf(lacks('cassandra'))('Cassandra', () => {
     const table = await createTable('id int PRIMARY KEY, size bigint');
     const refusal = (record) => failureOf(save(table, [{ id: 1 }, record]));
     expect(await refusal({ id: 2, size: 2n ** 63n })).toMatchObject(
-      error('TYPE_MISMATCH', /'size'.*bigint.*9223372036854775808/),
+      failure('TYPE_MISMATCH', /'size'.*bigint.*9223372036854775808/),
     );
-    expect(await refusal({ id: 2, Size: 1 })).toMatchObject(error('TYPE_MISMATCH', /no column 'Size'/));
-    expect(await refusal({ size: 1 })).toMatchObject(error('TYPE_MISMATCH', /key column 'id'/));
-    expect(await refusal('text')).toMatchObject(error('TYPE_MISMATCH', /must be an object/));
+    expect(await refusal({ id: 2, Size: 1 })).toMatchObject(failure('TYPE_MISMATCH', /no column 'Size'/));
+    expect(await refusal({ size: 1 })).toMatchObject(failure('TYPE_MISMATCH', /key column 'id'/));
+    expect(await refusal('text')).toMatchObject(failure('TYPE_MISMATCH', /must be an object/));
     expect(await read(table)).toEqual([]);
   });
 
@@ -395,39 +396,39 @@ describe.skipIf(lacks('cassandra'))('Cassandra', () => {
     });
 
     test('fails without trust on either side, and with a store that cannot be opened', async () => {
-      expect(await failureOf(over(''))).toMatchObject(error('CONNECTION_FAILED', /self.signed/));
+      expect(await failureOf(over(''))).toMatchObject(failure('CONNECTION_FAILED', /self.signed/));
       expect((await failureOf(over('trust.pem', { [`${ssl}.clientAuth.enabled`]: false }))).code).toBe(
         'CONNECTION_FAILED',
       );
       expect(await failureOf(over('trust.p12', { [`${ssl}.trustStore.password`]: 'wrong' }))).toMatchObject(
-        error('INVALID_ARGUMENT', /trustStore\.password/),
+        failure('INVALID_ARGUMENT', /trustStore\.password/),
       );
-      expect(await failureOf(over('cassandra.yaml'))).toMatchObject(error('INVALID_ARGUMENT', /keytool/));
+      expect(await failureOf(over('cassandra.yaml'))).toMatchObject(failure('INVALID_ARGUMENT', /keytool/));
     });
   });
 
   test('each mistake is one clear error', async () => {
     const table = await createTable('id int PRIMARY KEY');
     const using = (settings) => failureOf(read(table, { conf: { ...conf, ...settings } }));
-    expect(await failureOf(read('absent'))).toMatchObject(error('NOT_FOUND', /no table shop\.absent/));
+    expect(await failureOf(read('absent'))).toMatchObject(failure('NOT_FOUND', /no table shop\.absent/));
     expect(await failureOf(sc.parallelize([1]).saveToCassandra('no', table))).toMatchObject(
-      error('NOT_FOUND', /no table no\./),
+      failure('NOT_FOUND', /no table no\./),
     );
     expect(await failureOf(read(table, { select: ['ID'] }))).toMatchObject(
-      error('INVALID_ARGUMENT', /Choose from: id/),
+      failure('INVALID_ARGUMENT', /Choose from: id/),
     );
     expect(await using({ 'spark.cassandra.auth.username': '' })).toMatchObject(
-      error('ACCESS_DENIED', /auth\.username/),
+      failure('ACCESS_DENIED', /auth\.username/),
     );
     expect(await using({ 'spark.cassandra.connection.localDC': 'moon' })).toMatchObject(
-      error('INVALID_ARGUMENT', /datacenter1/),
+      failure('INVALID_ARGUMENT', /datacenter1/),
     );
     expect(await using({ 'spark.cassandra.connection.port': await closedPort() })).toMatchObject(
-      error('CONNECTION_FAILED', /ECONNREFUSED/),
+      failure('CONNECTION_FAILED', /ECONNREFUSED/),
     );
     await client.execute("CREATE ROLE guest WITH LOGIN = true AND PASSWORD = 'guest'");
     const guest = { 'spark.cassandra.auth.username': 'guest', 'spark.cassandra.auth.password': 'guest' };
-    expect(await using(guest)).toMatchObject(error('ACCESS_DENIED', /no SELECT permission/));
+    expect(await using(guest)).toMatchObject(failure('ACCESS_DENIED', /no SELECT permission/));
 
     const wrong = flagsOf({ ...conf, 'spark.cassandra.auth.password': 'hunter2' });
     const { status, stderr } = await howdah('count', uriOf(table), ...wrong);

@@ -4,8 +4,10 @@ import { Context } from 'howdah';
 import { inputFormats, ioContext, loadFormat, readBatches, type Settings, writeBatches } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { lacks, startService } from '../../services/index.js';
+import { failure, failureOf } from '../../support/failures.js';
 import { scratch } from '../../support/scratch.js';
-import { closedPort, failureOf, howdah, node, readTable, type Service } from './support.js';
+import { closedPort } from '../../support/sockets.js';
+import { howdah, node, readTable, type Service } from './support.js';
 
 const byKey = (a, b) => a.key.compare(b.key);
 const bytesOfName = (name: string) =>
@@ -284,25 +286,27 @@ describe.skipIf(lacks('hbase'))('HBase', () => {
     const table = await createTable();
     const read = (options) => failureOf(readTable('hbase', { conf, table, ...options }));
     const save = (record) => failureOf(writeBatches('hbase', '', [[record]], { conf, table }));
-    const error = (code, message) => ({ code, message: expect.stringMatching(message) });
-    expect(await read({ table: 'absent' })).toMatchObject(error('NOT_FOUND', /no table 'absent'/));
-    expect(await read({ table: 't' })).toMatchObject(error('NOT_FOUND', /no table 't'/));
-    expect(await failureOf(sc.parallelize([1]).saveToHBase('no:table'))).toMatchObject(error('NOT_FOUND', /no table/));
-    expect(await read({ columns: ['h:a'] })).toMatchObject(error('NOT_FOUND', /family h does not exist/));
+
+    expect(await read({ table: 'absent' })).toMatchObject(failure('NOT_FOUND', /no table 'absent'/));
+    expect(await read({ table: 't' })).toMatchObject(failure('NOT_FOUND', /no table 't'/));
+    expect(await failureOf(sc.parallelize([1]).saveToHBase('no:table'))).toMatchObject(
+      failure('NOT_FOUND', /no table/),
+    );
+    expect(await read({ columns: ['h:a'] })).toMatchObject(failure('NOT_FOUND', /family h does not exist/));
     expect(await save({ key: 'k', cells: { 'h:a': 'v' } })).toMatchObject(
-      error('NOT_FOUND', /family h does not exist/),
+      failure('NOT_FOUND', /family h does not exist/),
     );
     expect(await save({ key: 'k', cells: { 'f:a': Buffer.alloc(11 << 20) } })).toMatchObject(
-      error('IO_FAILED', /exceeds limit/),
+      failure('IO_FAILED', /exceeds limit/),
     );
-    expect(await read({ conf: {} })).toMatchObject(error('INVALID_ARGUMENT', /hbase\.masters/));
+    expect(await read({ conf: {} })).toMatchObject(failure('INVALID_ARGUMENT', /hbase\.masters/));
     expect(await read({ conf: { 'hbase.masters': `127.0.0.1:${await closedPort()}` } })).toMatchObject(
-      error('CONNECTION_FAILED', /ECONNREFUSED/),
+      failure('CONNECTION_FAILED', /ECONNREFUSED/),
     );
     const elsewhere = { 'hbase.zookeeper.quorum': hbase.zookeeper, 'zookeeper.znode.parent': '/other' };
-    expect(await read({ conf: elsewhere })).toMatchObject(error('NOT_FOUND', /zookeeper\.znode\.parent/));
+    expect(await read({ conf: elsewhere })).toMatchObject(failure('NOT_FOUND', /zookeeper\.znode\.parent/));
     await hbase.command(`disable ${table}`);
-    expect(await read({})).toMatchObject(error('CONFLICT', /disabled/));
+    expect(await read({})).toMatchObject(failure('CONFLICT', /disabled/));
 
     const { status, stderr } = await howdah('count', `hbase://${hbase.master}/absent`);
     expect([status, stderr.trim().split('\n')]).toEqual([1, [expect.stringContaining("no table 'absent'")]]);

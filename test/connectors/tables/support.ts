@@ -1,27 +1,15 @@
-import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { fileURLToPath } from 'node:url';
 import { readBatches } from 'howdah/connectors';
 import type { startService } from '../../services/index.js';
+import { runCommand } from '../../support/command.js';
+import { root, runNode } from '../../support/programs.js';
 
 export type Service = Awaited<ReturnType<typeof startService>>;
 
-const root = fileURLToPath(new URL('../../..', import.meta.url));
+export const node = (...args: string[]) => runNode(root, args);
 
-/** Runs Node in the package's folder. A process that something keeps alive is killed, and has no `status`. */
-export function node(...args: string[]) {
-  return new Promise<{ status: number | null; stdout: string; stderr: string }>((resolve) => {
-    const child = execFile(
-      process.execPath,
-      args,
-      { cwd: root, timeout: 60_000, maxBuffer: 2 ** 28 },
-      (_, stdout, stderr) => resolve({ status: child.exitCode, stdout, stderr }),
-    );
-  });
-}
-
-export const howdah = (...args: string[]) => node('dist/cli.js', ...args);
+export const howdah = (...args: string[]) => runCommand(root, args);
 
 export const flagsOf = (conf: object) => Object.entries(conf).flatMap(([key, value]) => ['-D', `${key}=${value}`]);
 
@@ -33,21 +21,6 @@ export async function readTable(format: string, options: object, afterBatch = as
     await afterBatch(rows.length);
   }
   return rows;
-}
-
-export const failureOf = (work: Promise<unknown>) =>
-  work.then(
-    () => Promise.reject(new Error('It did not fail.')),
-    (error) => error,
-  );
-
-/** A port on which nothing listens. */
-export async function closedPort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** Passes bytes to a server on loopback, and breaks every connection each time that `every` more have passed. */

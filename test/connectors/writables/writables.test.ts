@@ -3,10 +3,10 @@ import { expect, test } from 'vitest';
 import { Conf } from '../../../connectors/conf/conf.js';
 import { arrayWritable, writables } from '../../../connectors/index.js';
 import { writableCodec } from '../../../connectors/writables/resolve.js';
+import { hex } from '../../support/text-samples.js';
 import { writableSamples } from '../formats/sequence/samples.js';
 
 const codecOf = (name, settings = {}) => writableCodec(name, { conf: new Conf(settings), warn: expect.unreachable });
-const hex = (text) => Buffer.from(text.replaceAll(' ', ''), 'hex');
 
 test.each(Object.entries(writableSamples))('%s keeps its values, and notices any cut', (name, values) => {
   const { encode, decode } = codecOf(name);

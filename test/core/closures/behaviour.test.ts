@@ -1,15 +1,16 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Context, FileInputFormat, FileOutputFormat, HowdahError } from 'howdah';
-import { afterAll, describe, expect, test } from 'vitest';
+import { FileInputFormat, FileOutputFormat, HowdahError } from 'howdah';
+import { describe, expect, test } from 'vitest';
+import { sharedContext } from '../../support/contexts.js';
+import { fails } from '../../support/failures.js';
+import { project, root, runNode } from '../../support/programs.js';
 import { scratch } from '../../support/scratch.js';
-import { project, ROOT, runNode } from './project.js';
 
-const sc = new Context({ master: 'local[1]', progress: false });
+const sc = sharedContext({ master: 'local[1]' });
 const warnings = [];
 sc.on('warning', (message) => warnings.push(message));
-afterAll(() => sc.stop());
 
 async function warningsOf(fn) {
   warnings.length = 0;
@@ -108,7 +109,7 @@ test('instances keep their class through a cache and a shuffle', async () => {
 
 test('an instance of a class that the driver cannot know is refused', async () => {
   const made = sc.parallelize([1]).map(() => new (class Local {})());
-  await expect(made.collect()).rejects.toMatchObject({ code: 'NOT_SERIALIZABLE', message: /Local/ });
+  await fails(made.collect(), 'NOT_SERIALIZABLE', /Local/);
 });
 
 test("a plug-in can extend Howdah's classes and throw its errors", async () => {
@@ -156,9 +157,9 @@ sc.parallelize([{ id: 1 }]).map((row) => check(row)).count().catch((error) => co
   });
 
   test("in tsc's output", async () => {
-    const folder = project({ 'job.ts': script });
+    const folder = project({ 'job.ts': script, 'package.json': '{}' });
     const options = ['--noCheck', '--sourceMap', '--module', 'commonjs', '--outDir', 'out', 'job.ts'];
-    execFileSync(join(ROOT, 'node_modules/.bin/tsc'), options, { cwd: folder });
+    execFileSync(join(root, 'node_modules/.bin/tsc'), options, { cwd: folder });
     expect((await runNode(folder, ['out/job.js'])).stdout).toMatch(frames);
   });
 
@@ -184,7 +185,9 @@ describe('code with no file', () => {
 
   test('works in the REPL', async () => {
     const start = "require('node:repl').start({ useGlobal: true })";
-    expect((await runNode(project(files), ['-e', start], `${lines.join('\n')}\n`)).stdout).toContain('result a/7/b');
+    expect((await runNode(project(files), ['-e', start], { input: `${lines.join('\n')}\n` })).stdout).toContain(
+      'result a/7/b',
+    );
   });
 });
 

@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { expect, test } from 'vitest';
+import { project, root, runNode } from '../../support/programs.js';
 import { main } from './program/main.js';
-import { project, ROOT, runNode } from './project.js';
 
 const PROGRAM = join(import.meta.dirname, 'program');
 const START = "import { main } from './main.js'; main().then((results) => console.log(JSON.stringify(results)));";
@@ -31,7 +31,7 @@ test('closures work in plain ES modules', () => check(programAs('js', 'module'),
 test('closures work in the CommonJS that tsc writes', () => {
   const folder = programAs('ts', 'commonjs');
   const options = ['--noCheck', '--module', 'commonjs', '--target', 'es2022', '--outDir', 'out', 'start.ts'];
-  execFileSync(join(ROOT, 'node_modules/.bin/tsc'), options, { cwd: folder });
+  execFileSync(join(root, 'node_modules/.bin/tsc'), options, { cwd: folder });
   return check(folder, 'out/start.js');
 });
 

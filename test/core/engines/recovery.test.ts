@@ -4,9 +4,9 @@ import { compareKeys, StorageLevel } from 'howdah';
 import { describe, expect, test } from 'vitest';
 import { localContext } from '../../support/contexts.js';
 import { scratch } from '../../support/scratch.js';
+import { upTo } from '../../support/text-samples.js';
 
 const add = (a, b) => a + b;
-const upTo = (count) => Array.from({ length: count }, (_, i) => i);
 
 /** A function that ends its worker thread the first time that it is called. */
 function killerOnce() {

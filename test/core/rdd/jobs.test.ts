@@ -1,7 +1,9 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { eventsOf } from '../../support/contexts.js';
 import { scratch } from '../../support/scratch.js';
-import { eventsOf, sc, upTo } from './context.js';
+import { upTo } from '../../support/text-samples.js';
+import { sc } from './context.js';
 
 /** A function that throws the first time that any worker calls it. */
 function failingOnce() {

@@ -3,8 +3,10 @@ import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { HashPartitioner } from 'howdah';
 import { describe, expect, test } from 'vitest';
+import { eventsOf } from '../../support/contexts.js';
 import { scratch } from '../../support/scratch.js';
-import { eventsOf, sc, sorted, upTo } from './context.js';
+import { upTo } from '../../support/text-samples.js';
+import { sc, sorted } from './context.js';
 
 const add = (a, b) => a + b;
 const sizes = (rdd) => rdd.mapPartitions((records) => [[...records].length]).collect();

@@ -1,7 +1,8 @@
 import { StorageLevel } from 'howdah';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../support/scratch.js';
-import { sc, sorted, upTo } from './context.js';
+import { upTo } from '../../support/text-samples.js';
+import { sc, sorted } from './context.js';
 
 function counted(count = 100) {
   const computed = sc.accumulator();

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { sc, sorted, upTo } from './context.js';
+import { upTo } from '../../support/text-samples.js';
+import { sc, sorted } from './context.js';
 
 class Point {
   constructor(x, y) {

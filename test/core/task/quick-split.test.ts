@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { Context } from 'howdah';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, test } from 'vitest';
 import { installQuickSplit } from '../../../core/task/quick-split.js';
+import { sharedContext } from '../../support/contexts.js';
 
 const native = Object.getOwnPropertyDescriptor(String.prototype, 'split');
 let quick: typeof native;
@@ -12,8 +12,7 @@ beforeAll(() => {
   Object.defineProperty(String.prototype, 'split', native);
 });
 
-const sc = new Context();
-afterAll(() => sc.stop());
+const sc = sharedContext();
 
 function outcome({ value: split }, text: unknown, args: unknown[]) {
   try {

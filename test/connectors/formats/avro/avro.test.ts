@@ -1,16 +1,15 @@
 import { readFileSync, statSync } from 'node:fs';
 import avsc from 'avsc';
 import { describe, expect, it } from 'vitest';
+import { describeInput, readAll } from '../../../support/reading.js';
+import { fileOf } from '../../../support/scratch.js';
 import {
   bytesOf,
   convert,
   decimal,
-  describeFile,
   events,
   expectRecords,
-  fileOf,
   logical,
-  readAll,
   record,
   roundTrip,
   write,
@@ -47,7 +46,7 @@ describe('Avro files', () => {
   it.each(['none', 'deflate', 'snappy', 'zstd', 'bzip2'])('are split with the codec %s', async (codec) => {
     const records = events(1500);
     const path = await write('avro', [records], { codec });
-    expect((await describeFile('avro', path)).codec ?? 'none').toBe(codec);
+    expect((await describeInput('avro', path)).codec ?? 'none').toBe(codec);
     expectRecords(await readAll('avro', path, { minPartitions: 7 }), records);
   });
 

@@ -4,7 +4,7 @@ import { writeBatches } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { judgePython, parseTagged, runScala } from '../../../judge/index.js';
 import { lacks } from '../../../services/index.js';
-import { readPath } from '../../../support/reading.js';
+import { readAll } from '../../../support/reading.js';
 import { scratch } from '../../../support/scratch.js';
 
 const notes = ['plain', 'a,b;c\td', 'say "hi"', 'two\nlines', ' padded ', 'C:\\dir\\', 'é€😀', '', null];
@@ -39,7 +39,7 @@ describe.skipIf(lacks('spark'))('CSV, TSV and JSON Lines', () => {
     expect(tsv).toEqual(expected);
     const rows = events.map(({ big, bytes, long, ratio, text }) => [`${big}`, bytes && 'aGk=', long, ratio, text]);
     expect(json).toEqual([Object.keys(events[0]), ...rows]);
-    const { records } = await readPath('csv', paths[3], { escape: '\\' });
+    const records = await readAll('csv', paths[3], { escape: '\\' });
     expect(records).toEqual(table.map(({ id, note }) => ({ id, note: note ?? '' })));
   });
 

@@ -4,7 +4,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { corpus, lacksCorpus, publicFiles } from '../../../support/corpus.js';
-import { readContent, readPath, writtenText } from '../../../support/reading.js';
+import { readAll, readContent, writtenText } from '../../../support/reading.js';
 
 const read = async (content, options?) => (await readContent('csv', content, options)).records;
 const rows = async (content, options?) => (await read(content, options)).map(Object.values);
@@ -83,7 +83,7 @@ describe('CSV as people save it', () => {
     for (const splitSize of [3, 100]) {
       expect(await readContent('csv', content, { skipBad: 'records', splitSize })).toMatchObject({
         records: [{ a: '4', b: '5' }],
-        skipped: 3,
+        skippedRecords: 3,
       });
     }
   });
@@ -164,7 +164,7 @@ describe('CSV in splits', () => {
       (note, id) => `${id},${note === fake ? `"${fake}"` : note}\r\n${'8,real\r\n'.repeat(9000)}`,
     );
     const { records, splits } = await readContent('csv', `id,note\r\n${lines.join('')}`, { splitSize: 50_001 });
-    expect(splits).toBeGreaterThan(10);
+    expect(splits.length).toBeGreaterThan(10);
     expect(records).toHaveLength(6 * 9001);
     expect(records.filter(({ id }) => id !== '8').map(({ note }) => note)).toEqual(notes);
   });
@@ -183,7 +183,7 @@ describe('CSV in splits', () => {
 describe.skipIf(lacksCorpus())('CSV from other programs', () => {
   it.each(publicFiles('csv').filter((entry) => entry.expect))('$file', async ({ path, expect: expected }) => {
     for (const splitSize of [5, 33, 1e6]) {
-      const { records } = await readPath('csv', path, { ...expected.options, splitSize });
+      const records = await readAll('csv', path, { ...expected.options, splitSize });
       expect(records).toHaveLength(expected.records ?? expected.lines - 1);
       if (expected.valuesFile)
         expect(records).toEqual(JSON.parse(readFileSync(join(corpus, 'public', expected.valuesFile), 'utf8')));

@@ -1,10 +1,9 @@
 import { readdirSync } from 'node:fs';
-import { Context } from 'howdah';
-import { afterAll, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
+import { sharedContext } from '../../../support/contexts.js';
 import { scratch } from '../../../support/scratch.js';
 
-const sc = new Context({ master: 'local[2]', progress: false });
-afterAll(() => sc.stop());
+const sc = sharedContext();
 
 test.each([false, true])('a job may not overwrite its input, with combine %s', async (combine) => {
   const folder = scratch({ a: '1', b: '2', c: '3', d: '4' });

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { writeBatches } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { lacksCorpus, publicFiles } from '../../../support/corpus.js';
-import { readContent, readPath, writtenText } from '../../../support/reading.js';
+import { readAll, readContent, writtenText } from '../../../support/reading.js';
 import { scratch } from '../../../support/scratch.js';
 
 const read = async (content, options?) => (await readContent('jsonl', content, options)).records;
@@ -42,7 +42,7 @@ describe('JSON Lines', () => {
     await expect(read('[\n1\n]\n[\n2\n]\n')).rejects.toThrow(/Set multiLine/);
     const path = join(scratch(), 'out');
     await writeBatches('jsonl', path, [[two]]);
-    expect((await readPath('jsonl', path)).records).toEqual([two]);
+    expect(await readAll('jsonl', path)).toEqual([two]);
   });
 
   it('streams an array that is longer than the record limit', async () => {
@@ -65,7 +65,7 @@ describe('JSON Lines', () => {
       offset: 8,
       uri: expect.stringMatching(/data.jsonl$/),
     });
-    expect(await readContent('jsonl', text, { skipBad: 'records' })).toMatchObject({ records: two, skipped: 1 });
+    expect(await readContent('jsonl', text, { skipBad: 'records' })).toMatchObject({ records: two, skippedRecords: 1 });
     expect(await read('{"a":0,\n{"a":1}\n{"a":2}\n', { skipBad: 'records' })).toEqual(two);
   });
 
@@ -97,7 +97,7 @@ describe.skipIf(lacksCorpus())('JSON Lines from other programs', () => {
       .map((line) => JSON.parse(line));
     expect(values).toHaveLength(expected.records);
     for (const splitSize of [50, 4096, 1e6].filter((size) => size * 100 > expected.bytes)) {
-      expect((await readPath('jsonl', path, { splitSize })).records).toEqual(values);
+      expect(await readAll('jsonl', path, { splitSize })).toEqual(values);
     }
   });
 });

@@ -1,10 +1,11 @@
 import { deepStrictEqual } from 'node:assert';
 import { describe, expect, test } from 'vitest';
+import { describeInput, readAll, readSplits } from '../../../support/reading.js';
+import { upTo } from '../../../support/text-samples.js';
 import { javaScriptValues } from '../../values/samples.js';
 import { jvmSamples } from '../sequence/samples.js';
-import { describeInput, readAll, readSplits, save } from '../sequence/support.js';
+import { save } from '../sequence/support.js';
 
-const upTo = (count) => Array.from({ length: count }, (_, index) => index);
 const holding = (...streams: Buffer[]) =>
   save(
     'seq',

@@ -2,19 +2,9 @@ import { statSync } from 'node:fs';
 import fc from 'fast-check';
 import { inputFormats, ioContext, loadFormat } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
-import {
-  bytesOf,
-  convert,
-  describeFile,
-  events,
-  expectRecords,
-  fileOf,
-  logical,
-  readAll,
-  record,
-  roundTrip,
-  write,
-} from '../schema/support.js';
+import { describeInput, readAll } from '../../../support/reading.js';
+import { fileOf } from '../../../support/scratch.js';
+import { bytesOf, convert, events, expectRecords, logical, record, roundTrip, write } from '../schema/support.js';
 
 const rows = events(1500);
 
@@ -23,7 +13,7 @@ describe('Parquet files', () => {
     'are split by row group with the codec %s',
     async (codec) => {
       const path = await write('parquet', [rows], { codec, rowGroupSize: '32k' });
-      const { codec: found = 'none', details } = await describeFile('parquet', path);
+      const { codec: found = 'none', details } = await describeInput('parquet', path);
       expect([found, details.rows, details.rowGroups > 5]).toEqual([codec, 1500, true]);
       for (const minPartitions of [3, 20]) expectRecords(await readAll('parquet', path, { minPartitions }), rows);
     },
@@ -47,7 +37,7 @@ describe('Parquet files', () => {
       text: 'é'.repeat(1 << 20) + length,
     }));
     const path = await write('parquet', [records], { codec: 'none', rowGroupSize: '3m' });
-    expect((await describeFile('parquet', path)).details.rowGroups).toBe(3);
+    expect((await describeInput('parquet', path)).details.rowGroups).toBe(3);
     expectRecords(await readAll('parquet', path), records);
   });
 
@@ -82,7 +72,7 @@ describe('Parquet files', () => {
       await convert('parquet', await write('parquet', [[row]], { schema }), 'avro'),
       'parquet',
     );
-    expect([await readAll('parquet', path), (await describeFile('parquet', path)).types]).toEqual([[row], { schema }]);
+    expect([await readAll('parquet', path), (await describeInput('parquet', path)).types]).toEqual([[row], { schema }]);
 
     for (const beyondAvro of [
       { ...row, big: 2n ** 64n - 1n },

@@ -2,7 +2,8 @@ import { readFileSync, statSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { corpus, lacksCorpus, publicFiles } from '../../../support/corpus.js';
-import { convert, expectRecords, FORMATS, readAll } from './support.js';
+import { readAll } from '../../../support/reading.js';
+import { convert, expectRecords, FORMATS } from './support.js';
 
 const text = (file: string) => readFileSync(join(corpus, 'public', file), 'utf8');
 

@@ -2,7 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { lacksCorpus, publicFiles } from '../../../support/corpus.js';
 import { mutantCount, survivesMutation } from '../../../support/mutate.js';
-import { bytesOf, COMMON, FORMATS, fileOf, RARE, readAll, table } from './support.js';
+import { readAll } from '../../../support/reading.js';
+import { fileOf } from '../../../support/scratch.js';
+import { bytesOf, COMMON, FORMATS, RARE, table } from './support.js';
 
 const { schema, records } = table({ ...COMMON, ...RARE }, 100);
 

@@ -8,7 +8,8 @@ import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { judgePython, parseTagged, runScala } from '../../../judge/index.js';
 import { lacks } from '../../../services/index.js';
 import { publicFiles } from '../../../support/corpus.js';
-import { COMMON, convert, events, expectRecords, RARE, readAll, table } from './support.js';
+import { readAll } from '../../../support/reading.js';
+import { COMMON, convert, events, expectRecords, RARE, table } from './support.js';
 
 type Command = [command: string, path: string, argument: string];
 

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { describeFile, FORMATS, readAll, roundTrip, write } from './support.js';
+import { describeInput, readAll } from '../../../support/reading.js';
+import { FORMATS, roundTrip, write } from './support.js';
 
 describe.each(FORMATS)('%s with an inferred schema', (format) => {
   it('has room for ordinary records that come later', async () => {
@@ -50,7 +51,7 @@ describe.each(FORMATS)('%s with an inferred schema', (format) => {
   it('writes a readable file of no records', async () => {
     const path = await write(format, []);
     expect(await readAll(format, path)).toEqual([]);
-    expect((await describeFile(format, path)).types.schema.type).toBe('record');
+    expect((await describeInput(format, path)).types.schema.type).toBe('record');
   });
 
   it('names the record and the field that do not fit, and alters nothing', async () => {

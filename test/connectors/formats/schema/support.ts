@@ -1,21 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { inputFormats, ioContext, loadFormat, readBatches, writeBatches } from 'howdah/connectors';
+import { writeBatches } from 'howdah/connectors';
 import { expect } from 'vitest';
+import { describeInput, readAll } from '../../../support/reading.js';
 import { scratch } from '../../../support/scratch.js';
 
 export const FORMATS = ['avro', 'parquet'];
-
-export async function readAll(format: string, path: string, options = {}) {
-  const records = [];
-  for await (const batch of readBatches(format, path, options)) records.push(...batch);
-  return records;
-}
-
-export async function describeFile(format: string, path: string, options = {}) {
-  return (await loadFormat(inputFormats, format)).describe({ ...ioContext(), path, options });
-}
 
 /** Writes one file, which lasts as long as the test. Any schema is inferred from the first of the `batches`. */
 export async function write(format: string, batches: unknown[][], options = {}) {
@@ -27,14 +18,12 @@ export async function write(format: string, batches: unknown[][], options = {}) 
 export const bytesOf = async (format: string, records: unknown[], options = {}) =>
   readFileSync(await write(format, [records], options));
 
-export const fileOf = (bytes: Uint8Array) => join(scratch({ data: bytes }), 'data');
-
 export const roundTrip = async (format: string, records: unknown[], options = {}) =>
   readAll(format, await write(format, [records], options));
 
 /** Converts as the command does, keeping the source's schema. */
 export async function convert(from: string, path: string, to: string) {
-  return write(to, [await readAll(from, path)], (await describeFile(from, path)).types);
+  return write(to, [await readAll(from, path)], (await describeInput(from, path)).types);
 }
 
 /** Like `toEqual`, but quick on many records that are equal. */

@@ -1,21 +1,9 @@
 import { join } from 'node:path';
 import { writeBatches } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
+import { describeInput, readAll } from '../../../support/reading.js';
 import { scratch } from '../../../support/scratch.js';
-import {
-  COMMON,
-  convert,
-  decimal,
-  describeFile,
-  FORMATS,
-  logical,
-  RARE,
-  readAll,
-  record,
-  roundTrip,
-  table,
-  write,
-} from './support.js';
+import { COMMON, convert, decimal, FORMATS, logical, RARE, record, roundTrip, table, write } from './support.js';
 
 const { schema, records } = table({ ...COMMON, ...RARE });
 
@@ -33,7 +21,7 @@ describe.each(FORMATS)('%s with a schema', (format) => {
     const documented = { ...schema, namespace: 'shop', doc: 'All types' };
     const first = await write(format, [records], { schema: JSON.stringify(documented) });
     const last = await convert(other, await convert(format, first, other), format);
-    expect((await describeFile(format, last)).types).toEqual({ schema: documented });
+    expect((await describeInput(format, last)).types).toEqual({ schema: documented });
     expect(await readAll(format, last)).toStrictEqual(records);
   });
 
@@ -146,7 +134,7 @@ describe.each(FORMATS)('%s with a schema', (format) => {
     const found = await readAll(format, path, { columns });
     expect(found).toStrictEqual(expected);
     expect(Object.keys(found[0])).toEqual(['text', 'nested', 'int']);
-    expect(await roundTrip(format, found, (await describeFile(format, path, { columns })).types)).toEqual(expected);
+    expect(await roundTrip(format, found, (await describeInput(format, path, { columns })).types)).toEqual(expected);
     expect(await readAll(format, path, { columns: [] })).toEqual(records.map(() => ({})));
     await expect(readAll(format, path, { columns: ['txt'] })).rejects.toThrow(/'txt'.*It has: flag, int/);
   });

@@ -1,6 +1,8 @@
 // Blocks of the commonest Writables are read and written many values at a time. Records never are, and so are the judge.
+
 import { describe, expect, test } from 'vitest';
-import { readAll, save } from './support.js';
+import { readAll } from '../../../support/reading.js';
+import { save } from './support.js';
 
 const BLOCKS = { compressionType: 'block', codec: 'snappy', conf: { 'io.seqfile.compress.blocksize': 100_000 } };
 const RECORDS = { compressionType: 'none' };

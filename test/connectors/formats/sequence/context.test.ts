@@ -1,12 +1,12 @@
 import { deepStrictEqual } from 'node:assert';
 import { join } from 'node:path';
-import { arrayWritable, Context, openMapFile, writables } from 'howdah';
-import { afterAll, expect, test } from 'vitest';
+import { arrayWritable, openMapFile, writables } from 'howdah';
+import { expect, test } from 'vitest';
+import { sharedContext } from '../../../support/contexts.js';
 import { scratch } from '../../../support/scratch.js';
 import { numbered } from './support.js';
 
-const sc = new Context({ master: 'local[2]', progress: false });
-afterAll(() => sc.stop());
+const sc = sharedContext();
 const target = () => join(scratch(), 'out');
 
 class Scaled {

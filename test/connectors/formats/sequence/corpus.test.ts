@@ -4,13 +4,13 @@ import { dirname, join } from 'node:path';
 import { openMapFile } from 'howdah/connectors';
 import { describe, expect, test } from 'vitest';
 import { corpus, lacksCorpus, publicFiles, referenceRecords } from '../../../support/corpus.js';
-import { describeInput, readAll, readSplits } from './support.js';
+import { describeInput, readAll, readSplits } from '../../../support/reading.js';
+import { upTo } from '../../../support/text-samples.js';
 
 const absent = lacksCorpus();
 const inFolder = (format) =>
   absent ? [] : readdirSync(join(corpus, 'reference', format)).map((name) => [format, name]);
 const publicPath = (name) => join(corpus, 'public', name);
-const upTo = (count) => Array.from({ length: count }, (_, index) => index);
 
 describe.skipIf(absent)('files written by other programs', () => {
   test.each(['seq', 'map', 'object'].flatMap(inFolder))(

@@ -7,9 +7,10 @@ import { arrayWritable, writables, writeBatches } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { judgePython, parseTagged, runScala } from '../../../judge/index.js';
 import { lacks } from '../../../services/index.js';
+import { readAll, readSplits } from '../../../support/reading.js';
 import { javaScriptValues } from '../../values/samples.js';
 import { jvmSamples, writableSamples } from './samples.js';
-import { layouts, numbered, readAll, readSplits, save } from './support.js';
+import { layouts, numbered, save } from './support.js';
 
 // This Hadoop has no native library, and so no zstd.
 const LAYOUTS = layouts(['gzip', 'deflate', 'bzip2', 'snappy', 'lz4']);

@@ -2,7 +2,8 @@ import { cpSync, readdirSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { openMapFile } from 'howdah/connectors';
 import { expect, test } from 'vitest';
-import { layouts, numbered, readAll, SMALL_BLOCKS, save } from './support.js';
+import { readAll } from '../../../support/reading.js';
+import { layouts, numbered, SMALL_BLOCKS, save } from './support.js';
 
 const conf = { ...SMALL_BLOCKS, 'io.map.index.interval': 4 };
 

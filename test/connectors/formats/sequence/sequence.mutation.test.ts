@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { openMapFile } from 'howdah/connectors';
 import { expect, test } from 'vitest';
 import { mutantCount, survivesMutation } from '../../../support/mutate.js';
-import { scratch } from '../../../support/scratch.js';
+import { readSplits } from '../../../support/reading.js';
+import { fileOf, scratch } from '../../../support/scratch.js';
 import { storedFiles, storedPath } from './stored.js';
-import { fileOf, readSplits } from './support.js';
 
 const count = mutantCount(30);
 

@@ -1,18 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { describe, expect, test } from 'vitest';
-import {
-  describeInput,
-  fileOf,
-  IO,
-  layouts,
-  numbered,
-  readAll,
-  readSplits,
-  SMALL_BLOCKS,
-  save,
-  savedBytes,
-} from './support.js';
+import { failureOf } from '../../../support/failures.js';
+import { describeInput, readAll, readSplits } from '../../../support/reading.js';
+import { fileOf } from '../../../support/scratch.js';
+import { IO, layouts, numbered, SMALL_BLOCKS, save, savedBytes } from './support.js';
 
 const small = { syncInterval: 60, conf: SMALL_BLOCKS };
 const text = (value: string) => Buffer.from(String.fromCharCode(value.length) + value, 'latin1');
@@ -25,11 +17,6 @@ const record = (key: Buffer, value: Buffer) =>
   Buffer.concat([int(key.length + value.length), int(key.length), key, value]);
 const handMade = (...parts: Buffer[]) => fileOf(Buffer.concat(parts));
 const abc = [...'abc'].map((letter) => record(text(letter), text(letter.toUpperCase())));
-const failure = (promise) =>
-  promise.then(
-    () => expect.unreachable(),
-    (error) => error,
-  );
 
 describe('splits', () => {
   test.each(layouts())('each record has one owner with $compressionType $codec', async (layout) => {
@@ -77,7 +64,7 @@ describe('reading', () => {
   test('longs become numbers only where that is exact', async () => {
     const path = await save('seq', [[1n, 2n ** 53n - 1n]], { valueClass: 'VLongWritable' });
     expect(await readAll('seq', path, { longs: 'number' })).toEqual([[1, 2 ** 53 - 1]]);
-    const error = await failure(readAll('seq', await save('seq', [[1n, 2n ** 53n + 1n]]), { longs: 'number' }));
+    const error = await failureOf(readAll('seq', await save('seq', [[1n, 2n ** 53n + 1n]]), { longs: 'number' }));
     expect(error).toMatchObject({ code: 'TYPE_MISMATCH', message: expect.stringContaining('9007199254740993') });
     await expect(readAll('seq', path, { longs: 'float' })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
   });
@@ -94,9 +81,9 @@ describe('reading', () => {
   test('Text that is not UTF-8 is an error, a skipped record or bytes', async () => {
     const path = handMade(header(), abc[0], record(text('b'), text('caf\xe9')), abc[2]);
     const offset = header().length + abc[0].length;
-    expect(await failure(readAll('seq', path))).toMatchObject({ code: 'BAD_RECORD', offset });
-    const { records, metrics } = await readSplits('seq', path, { skipBad: 'records' });
-    expect([records.join(' '), metrics.skippedRecords]).toEqual(['a,A c,C', 1]);
+    expect(await failureOf(readAll('seq', path))).toMatchObject({ code: 'BAD_RECORD', offset });
+    const { records, skippedRecords } = await readSplits('seq', path, { skipBad: 'records' });
+    expect([records.join(' '), skippedRecords]).toEqual(['a,A c,C', 1]);
     expect((await readAll('seq', path, { textAsBytes: true }))[1][1]).toEqual(Buffer.from('caf\xe9', 'latin1'));
   });
 
@@ -146,7 +133,7 @@ describe('damage', () => {
   test('a damaged marker is found at every split size', async () => {
     const path = handMade(header(), abc[0], Buffer.from(marker).fill(0, 10, 11), abc[1], marker, abc[2]);
     for (let splitSize = 1; splitSize < 160; splitSize += 3) {
-      expect(await failure(readAll('seq', path, { splitSize }))).toMatchObject({
+      expect(await failureOf(readAll('seq', path, { splitSize }))).toMatchObject({
         offset: header().length + abc[0].length,
       });
     }
@@ -167,7 +154,7 @@ describe('damage', () => {
       'com.example.Lzo',
     ],
   ])('%s is refused', async (_, parts, code, message) => {
-    const error = await failure(readAll('seq', handMade(...parts)));
+    const error = await failureOf(readAll('seq', handMade(...parts)));
     expect(error).toMatchObject({ code, message: expect.stringContaining(message), uri: expect.any(String) });
   });
 
@@ -208,7 +195,7 @@ describe('writing', () => {
     ['loose', /'loose' is not a \[key, value\] pair/],
     [['b', 2, 3], /not a \[key, value\] pair/],
   ])('a later record %o that does not fit is named, with the option', async (later, message) => {
-    const error = await failure(save('seq', [['a', 1]], { codec: 'snappy' }, [later]));
+    const error = await failureOf(save('seq', [['a', 1]], { codec: 'snappy' }, [later]));
     expect(error).toMatchObject({ code: 'TYPE_MISMATCH', message: expect.stringMatching(message) });
   });
 

@@ -1,14 +1,12 @@
 import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
-import { Context } from 'howdah';
 import { codecs } from 'howdah/connectors';
-import { afterAll, expect, it } from 'vitest';
-import { scratch } from '../../../support/scratch.js';
+import { expect, it } from 'vitest';
+import { sharedContext } from '../../../support/contexts.js';
+import { fileOf, scratch } from '../../../support/scratch.js';
 import { asText, numberedLines } from '../../../support/text-samples.js';
-import { fileOf } from './read.js';
 
-const sc = new Context({ master: 'local[2]', progress: false });
-afterAll(() => sc.stop());
+const sc = sharedContext();
 
 it('worker threads cut a text as Spark does', async () => {
   const path = fileOf('jack be nimble\njack be quick\njack jumped over the candlestick');

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { readBatches } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { corpus, lacksCorpus, publicFiles, referenceRecords } from '../../../support/corpus.js';
-import { read } from './read.js';
+import { readAll } from '../../../support/reading.js';
 
 async function summary(path: string, options: object) {
   const hash = createHash('sha256');
@@ -20,7 +20,7 @@ describe.skipIf(lacksCorpus())('text that other programs wrote', () => {
   it.each(['gzip', 'deflate', 'bzip2', 'snappy', 'lz4'])("Spark's, with %s", async (codec) => {
     const expected = referenceRecords(`text/${codec}`);
     for (const splitSize of [undefined, 20_000, 3001]) {
-      expect(await read('text', join(corpus, 'reference/text', codec), { splitSize })).toEqual(expected);
+      expect(await readAll('text', join(corpus, 'reference/text', codec), { splitSize })).toEqual(expected);
     }
   });
 
@@ -28,7 +28,7 @@ describe.skipIf(lacksCorpus())('text that other programs wrote', () => {
     const facts = stated ?? publicFiles('text').find((entry) => entry.file === `${file}.zst`).expect;
     // This one declares its encoding, and latin1 gives back every byte.
     const encoding = file.endsWith('great-expectations.txt') ? 'latin1' : undefined;
-    const [[, text]] = await read('whole', path, { encoding });
+    const [[, text]] = await readAll('whole', path, { encoding });
     const bytes = Buffer.from(file.endsWith('testBOM.txt') ? `\ufeff${text}` : text, encoding);
     expect([bytes.length, createHash('sha256').update(bytes).digest('hex')]).toEqual([facts.bytes, facts.sha256]);
 
@@ -47,7 +47,7 @@ describe.skipIf(lacksCorpus())('text that other programs wrote', () => {
     for (const splitSize of splitSizes) {
       expect(await summary(path, { encoding, splitSize })).toEqual(expected);
       if (!facts.delimiter) continue;
-      const records = await read('text', path, { splitSize, delimiter: facts.delimiter });
+      const records = await readAll('text', path, { splitSize, delimiter: facts.delimiter });
       expect(records).toEqual(text.split(facts.delimiter).slice(0, facts.recordsWithDelimiter));
       expect(records).toHaveLength(facts.recordsWithDelimiter);
     }

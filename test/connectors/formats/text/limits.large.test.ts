@@ -4,8 +4,9 @@ import { promisify } from 'node:util';
 import { constants, crc32, deflateRawSync, gzipSync } from 'node:zlib';
 import { codecs } from 'howdah/connectors';
 import { expect, it } from 'vitest';
+import { readAll } from '../../../support/reading.js';
+import { fileOf } from '../../../support/scratch.js';
 import { hex, inChunks } from '../../../support/text-samples.js';
-import { fileOf, read } from './read.js';
 
 const MiB = 2 ** 20;
 
@@ -51,7 +52,7 @@ it('refuses a line over the limit in under 300 MiB, also from a small gzip file'
 });
 
 it('refuses 600 MB as one text', async () => {
-  await expect(read('whole', oneLine(600e6))).rejects.toThrow(/a\.txt \(600000000 bytes\).*binaryFiles/);
+  await expect(readAll('whole', oneLine(600e6))).rejects.toThrow(/data \(600000000 bytes\).*binaryFiles/);
 });
 
 it('streams a gzip member of 5 GiB, whose trailer holds its length modulo 2^32', async () => {

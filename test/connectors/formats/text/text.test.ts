@@ -4,16 +4,12 @@ import { deflateSync, gunzipSync, gzipSync } from 'node:zlib';
 import { codecs, writeBatches } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { lacksTools } from '../../../services/index.js';
-import { scratch } from '../../../support/scratch.js';
+import { failure } from '../../../support/failures.js';
+import { readAll, readSplits } from '../../../support/reading.js';
+import { fileOf, scratch } from '../../../support/scratch.js';
 import { asText, hex, numberedLines, piped, toArray } from '../../../support/text-samples.js';
-import { fileOf, read, readSplits } from './read.js';
 
-const lines = (content, options?, name?) => read('text', fileOf(content, name), options);
-const failure = (code: string, message: RegExp, place = {}) => ({
-  code,
-  message: expect.stringMatching(message),
-  ...place,
-});
+const lines = (content, options?, name?) => readAll('text', fileOf(content, name), options);
 
 async function written(format: string, records: unknown[], options = {}) {
   const path = join(scratch(), 'out');
@@ -63,8 +59,8 @@ describe('splits', () => {
       'a.pages',
     );
     for (let splitSize = 1; splitSize <= text.length; splitSize++) {
-      expect(await read('text', path, { splitSize })).toEqual(text.split(/\r?\n/));
-      expect(await read('text', path, { splitSize, delimiter: '.\r\n' })).toEqual(text.split('.\r\n'));
+      expect(await readAll('text', path, { splitSize })).toEqual(text.split(/\r?\n/));
+      expect(await readAll('text', path, { splitSize, delimiter: '.\r\n' })).toEqual(text.split('.\r\n'));
     }
     const { splits } = await readSplits('text', path, { splitSize: 16 });
     expect(splits.map((split) => split.length)).toEqual([3, 2, 0, 1]);
@@ -92,7 +88,7 @@ describe('splits', () => {
       second[500] ^= 1;
       const path = fileOf(Buffer.concat([first, second]), 'a.bz2');
       const place = { uri: `file://${path}`, offset: first.length + 4 };
-      await expect(read('text', path, { splitSize: first.length })).rejects.toMatchObject(place);
+      await expect(readAll('text', path, { splitSize: first.length })).rejects.toMatchObject(place);
     });
   });
 });
@@ -145,8 +141,8 @@ describe('files as people save them', () => {
   ])('never have bad %s replaced', async (encoding, digits, offset) => {
     const path = fileOf(hex(digits));
     const error = failure('BAD_RECORD', /option encoding/, { uri: `file://${path}`, offset });
-    await expect(read('text', path, { encoding })).rejects.toMatchObject(error);
-    await expect(read('whole', path, { encoding })).rejects.toMatchObject(error);
+    await expect(readAll('text', path, { encoding })).rejects.toMatchObject(error);
+    await expect(readAll('whole', path, { encoding })).rejects.toMatchObject(error);
     const { splits, skippedRecords } = await readSplits('text', path, { encoding, skipBad: 'records', splitSize: 2 });
     expect([splits.flat(), skippedRecords]).toEqual([['ok', 'end'], 1]);
   });
@@ -171,7 +167,7 @@ describe('files as people save them', () => {
     async (codec) => {
       const whole = await written('text', numberedLines(50), { codec });
       const path = fileOf(Buffer.concat([whole, whole.subarray(0, -5)]), `a${codecs.get(codec).extensions[0]}`);
-      const { code, message, offset } = await read('text', path).catch((error) => error);
+      const { code, message, offset } = await readAll('text', path).catch((error) => error);
       expect([code, message.split(' (').at(-1)]).toEqual(['CORRUPT_DATA', `in file://${path}, at byte ${offset})`]);
       expect(offset).toBeGreaterThanOrEqual(whole.length);
     },
@@ -228,16 +224,16 @@ describe('whole and binary', () => {
     const folder = scratch({ 'a.gz': members, 'b.txt': '\ufeffé\r\n', 'c.gz': '' });
     const uris = ['a.gz', 'b.txt', 'c.gz'].map((name) => `file://${folder}/${name}`);
     const pairs = (contents) => contents.map((content, i) => [uris[i], content]);
-    expect(await read('whole', folder, { splitSize: 1 })).toEqual(pairs(['monday\ntue\n', 'é\r\n', '']));
-    expect(await read('binary', folder)).toEqual(pairs([members, Buffer.from('\ufeffé\r\n'), Buffer.alloc(0)]));
+    expect(await readAll('whole', folder, { splitSize: 1 })).toEqual(pairs(['monday\ntue\n', 'é\r\n', '']));
+    expect(await readAll('binary', folder)).toEqual(pairs([members, Buffer.from('\ufeffé\r\n'), Buffer.alloc(0)]));
   });
 
   it('refuse a text over the limit, and point to a binary read', async () => {
     const conf = { 'howdah.limit.record': 1000 };
     const path = fileOf('x'.repeat(1001));
-    await expect(read('whole', path, { conf })).rejects.toThrow(/a\.txt \(1001 bytes\).*binaryFiles/);
-    await expect(read('whole', fileOf(gzipSync('x'.repeat(1001))), { conf })).rejects.toThrow(/binaryFiles/);
-    expect((await read('binary', path, { conf }))[0][1]).toHaveLength(1001);
+    await expect(readAll('whole', path, { conf })).rejects.toThrow(/data \(1001 bytes\).*binaryFiles/);
+    await expect(readAll('whole', fileOf(gzipSync('x'.repeat(1001))), { conf })).rejects.toThrow(/binaryFiles/);
+    expect((await readAll('binary', path, { conf }))[0][1]).toHaveLength(1001);
   });
 });
 
@@ -248,28 +244,30 @@ describe('fixed', () => {
 
   it('gives the same records at every split size', async () => {
     for (let splitSize = 1; splitSize <= content.length; splitSize++) {
-      expect(await read('fixed', fileOf(content), { recordLength: 3, splitSize })).toEqual(records);
+      expect(await readAll('fixed', fileOf(content), { recordLength: 3, splitSize })).toEqual(records);
     }
-    expect(await read('fixed', fileOf(gzipSync(content), 'a.gz'), { recordLength: 3, splitSize: 4 })).toEqual(records);
+    expect(await readAll('fixed', fileOf(gzipSync(content), 'a.gz'), { recordLength: 3, splitSize: 4 })).toEqual(
+      records,
+    );
   });
 
   it('refuses a partial record and a missing length', async () => {
     const error = failure('BAD_RECORD', /3 bytes, not 4/, { offset: 12 });
-    await expect(read('fixed', fileOf(content), { recordLength: 4, splitSize: 4 })).rejects.toMatchObject(error);
-    await expect(read('fixed', fileOf(content))).rejects.toThrow(/option recordLength/);
+    await expect(readAll('fixed', fileOf(content), { recordLength: 4, splitSize: 4 })).rejects.toMatchObject(error);
+    await expect(readAll('fixed', fileOf(content))).rejects.toThrow(/option recordLength/);
   });
 });
 
 describe('keyvalue', () => {
   it('cuts at the first separator', async () => {
     const path = fileOf('a\t1\t2\nalone\n\tv\nk::v');
-    expect(await read('keyvalue', path, { splitSize: 3 })).toEqual([
+    expect(await readAll('keyvalue', path, { splitSize: 3 })).toEqual([
       ['a', '1\t2'],
       ['alone', ''],
       ['', 'v'],
       ['k::v', ''],
     ]);
-    expect((await read('keyvalue', path, { separator: '::' })).at(-1)).toEqual(['k', 'v']);
+    expect((await readAll('keyvalue', path, { separator: '::' })).at(-1)).toEqual(['k', 'v']);
   });
 
   it('writes pairs as Hadoop does, and refuses what would read back otherwise', async () => {

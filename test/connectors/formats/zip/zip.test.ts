@@ -6,9 +6,9 @@ import { zipSync } from 'fflate';
 import { writeBatches } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { lacksTools } from '../../../services/index.js';
-import { scratch } from '../../../support/scratch.js';
+import { readAll, readSplits } from '../../../support/reading.js';
+import { fileOf, scratch } from '../../../support/scratch.js';
 import { asText, noise, numberedLines } from '../../../support/text-samples.js';
-import { fileOf, read, readSplits } from '../text/read.js';
 
 const bytesOf = (files: object) => Object.entries(files).map(([name, content]) => [name, Buffer.from(content)]);
 const archiveOf = (files: object, level = 0) => Buffer.from(zipSync(Object.fromEntries(bytesOf(files)), { level }));
@@ -32,19 +32,19 @@ describe('an archive as input', () => {
     const path = fileOf(archiveOf({ ...files, 'empty.txt': '' }, 6), 'A.ZIP');
     const uri = (name) => `file://${path}!/${name}`;
     for (const splitSize of [undefined, 1, 50])
-      expect(await read('text', path, { splitSize })).toEqual(['one', 'two', 'three']);
-    expect(await read('nline', path)).toEqual(['one', 'two', 'three']);
-    expect(await read('whole', path)).toEqual([
+      expect(await readAll('text', path, { splitSize })).toEqual(['one', 'two', 'three']);
+    expect(await readAll('nline', path)).toEqual(['one', 'two', 'three']);
+    expect(await readAll('whole', path)).toEqual([
       [uri('a.txt'), 'one\ntwo'],
       [uri('in/b.gz'), 'three\n'],
       [uri('empty.txt'), ''],
     ]);
-    expect((await read('binary', path))[1]).toEqual([uri('in/b.gz'), files['in/b.gz']]);
+    expect((await readAll('binary', path))[1]).toEqual([uri('in/b.gz'), files['in/b.gz']]);
   });
 
   it('gives each CSV entry its own header', async () => {
     const path = fileOf(archiveOf({ 'a.csv': 'x,y\n1,2\n', 'b.csv': 'y,x\n4,3\n' }, 6), 'a.zip');
-    expect(await read('csv', path, { header: true })).toEqual([
+    expect(await readAll('csv', path, { header: true })).toEqual([
       { x: '1', y: '2' },
       { x: '3', y: '4' },
     ]);
@@ -52,8 +52,8 @@ describe('an archive as input', () => {
 
   it('gives all its entries to the zip format, under any name, and is not misled by one stored inside', async () => {
     const all = { ...files, 'inner.zip': archiveOf({ 'hidden.txt': 'no' }) };
-    expect(await read('zip', fileOf(archiveOf(all), 'a.jar'))).toEqual(bytesOf(all));
-    expect(await read('zip', fileOf(archiveOf(all), 'a.zip'), { splitSize: 40 })).toEqual(bytesOf(all));
+    expect(await readAll('zip', fileOf(archiveOf(all), 'a.jar'))).toEqual(bytesOf(all));
+    expect(await readAll('zip', fileOf(archiveOf(all), 'a.zip'), { splitSize: 40 })).toEqual(bytesOf(all));
   });
 
   it('is refused when it is cut anywhere', async () => {
@@ -61,7 +61,7 @@ describe('an archive as input', () => {
     for (let length = 1; length < archive.length; length += 3) {
       const path = fileOf(archive.subarray(0, length), 'a.zip');
       const error = { code: 'CORRUPT_DATA', uri: `file://${path}`, offset: expect.any(Number) };
-      await expect(read('text', path)).rejects.toMatchObject(error);
+      await expect(readAll('text', path)).rejects.toMatchObject(error);
     }
   });
 
@@ -69,7 +69,7 @@ describe('an archive as input', () => {
     const archive = archiveOf({ 'a.txt': 'one', 'b.txt': 'two', 'c.txt': 'six' });
     archive.write('too', archive.indexOf('two'));
     const path = fileOf(archive, 'a.zip');
-    await expect(read('text', path)).rejects.toThrow(/checksum.*a\.zip!\/b\.txt/);
+    await expect(readAll('text', path)).rejects.toThrow(/checksum.*a\.zip!\/b\.txt/);
     expect(await readSplits('text', path, { skipBad: 'files' })).toMatchObject({
       splits: [['one', 'six']],
       skippedFiles: 1,
@@ -80,7 +80,7 @@ describe('an archive as input', () => {
     const claiming = (field: number, value: number) => {
       const archive = archiveOf({ 'a.txt': 'x'.repeat(100), 'b.txt': 'x'.repeat(100) }, 6);
       archive.writeUInt32LE(value, archive.lastIndexOf(DIRECTORY_HEADER) + field);
-      return read('binary', fileOf(archive, 'a.zip'));
+      return readAll('binary', fileOf(archive, 'a.zip'));
     };
     for (const size of [0, 99, 101, 2e6])
       await expect(claiming(24, size)).rejects.toMatchObject({ code: 'CORRUPT_DATA' });
@@ -92,7 +92,7 @@ describe('an archive as input', () => {
 it.each(['../up', 'a/../../up', 'a\\..\\..\\up', '/etc/passwd', 'C:\\up'])(
   'the name %s goes neither way',
   async (name) => {
-    await expect(read('zip', fileOf(archiveOf({ [name]: 'x' })))).rejects.toThrow(/leave its folder/);
+    await expect(readAll('zip', fileOf(archiveOf({ [name]: 'x' })))).rejects.toThrow(/leave its folder/);
     await expect(saved([[name, 'x']])).rejects.toThrow(/leave its folder/);
   },
 );
@@ -118,13 +118,13 @@ describe.skipIf(lacksTools('zip', 'unzip'))('the zip commands', () => {
   }
 
   it.each(['-1', '-0 -fd', '-1 -fz'])('write what we read, with %s', async (flags) => {
-    expect(digest(await read('zip', zipped(flags)))).toEqual(digest(bytesOf(files)));
+    expect(digest(await readAll('zip', zipped(flags)))).toEqual(digest(bytesOf(files)));
   });
 
   it('write bzip2 entries that we read, and encrypted ones that we refuse', async () => {
     const small = { 'a.txt': 'line\n'.repeat(100) };
-    expect(await read('zip', zipped('-Z bzip2', small))).toEqual(bytesOf(small));
-    await expect(read('text', zipped('-P password', small))).rejects.toThrow(/encrypted/);
+    expect(await readAll('zip', zipped('-Z bzip2', small))).toEqual(bytesOf(small));
+    await expect(readAll('text', zipped('-P password', small))).rejects.toThrow(/encrypted/);
   });
 
   it('read what we write', async () => {
@@ -132,6 +132,6 @@ describe.skipIf(lacksTools('zip', 'unzip'))('the zip commands', () => {
     execFileSync('unzip', ['-q', path, '-d', folder], { env: { ...process.env, LC_ALL: 'C.UTF-8' } });
     const unpacked = Object.keys(files).map((name) => [name, readFileSync(join(folder, name))]);
     expect(digest(unpacked)).toEqual(digest(bytesOf(files)));
-    expect(digest(await read('zip', path))).toEqual(digest(bytesOf(files)));
+    expect(digest(await readAll('zip', path))).toEqual(digest(bytesOf(files)));
   });
 });

@@ -4,9 +4,10 @@ import { Context } from 'howdah';
 import { loadConf } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { lacks, startService } from '../../../services/index.js';
+import { fails } from '../../../support/failures.js';
 import { scratch } from '../../../support/scratch.js';
 import { storeConformance } from '../conformance.js';
-import { client, expectSame, fails, get, hadoopFs, losingAnswer, MiB, meeting, put, store } from './support.js';
+import { client, expectSame, get, hadoopFs, losingAnswer, MiB, meeting, put, store } from './support.js';
 
 describe.skipIf(lacks('hdfs'))('a cluster with two namenodes and encrypted transfers', () => {
   let cluster: Awaited<ReturnType<typeof startService>>;

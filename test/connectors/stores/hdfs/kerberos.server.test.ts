@@ -4,8 +4,9 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { lacks, lacksTools, startService } from '../../../services/index.js';
+import { fails } from '../../../support/failures.js';
 import { storeConformance } from '../conformance.js';
-import { client, expectSame, fails, get, hadoopFs, MiB, program, put, store } from './support.js';
+import { client, expectSame, get, hadoopFs, MiB, program, put, store } from './support.js';
 
 describe.skipIf(lacks('hdfs') || lacksTools('kinit'))('a cluster with Kerberos', () => {
   const data = randomBytes(MiB + 4321);

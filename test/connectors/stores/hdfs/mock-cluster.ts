@@ -3,7 +3,7 @@ import { Connection } from '../../../../connectors/rpc/connection.js';
 import { checksumsLength, checksumsOf } from '../../../../connectors/stores/hdfs/native/checksums.js';
 import { MethodHeader, RequestHeader, ResponseHeader } from '../../../../connectors/stores/hdfs/native/ipc-messages.js';
 import * as wire from '../../../../connectors/stores/hdfs/native/messages.js';
-import { listen } from './support.js';
+import { listen } from '../../../support/sockets.js';
 
 const NOTHING = Buffer.alloc(0);
 const token = { identifier: NOTHING, password: NOTHING, kind: '', service: '' };

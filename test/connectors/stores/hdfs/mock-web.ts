@@ -1,6 +1,6 @@
 import { createServer } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { listen } from './support.js';
+import { listen } from '../../../support/sockets.js';
 
 export const answer = (response, status, body?, headers?) =>
   response.writeHead(status, headers).end(body === undefined ? undefined : JSON.stringify(body));

@@ -2,8 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { fails } from '../../../support/failures.js';
+import { listen } from '../../../support/sockets.js';
 import { exception, mockCluster } from './mock-cluster.js';
-import { client, expectSame, fails, get, listen, MiB, put } from './support.js';
+import { client, expectSame, get, MiB, put } from './support.js';
 
 const quick = { 'dfs.client.retry.window.base': 1, 'dfs.client.failover.sleep.base.millis': 1 };
 

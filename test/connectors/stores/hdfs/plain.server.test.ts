@@ -4,9 +4,10 @@ import { request } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { lacks, startService } from '../../../services/index.js';
+import { fails } from '../../../support/failures.js';
 import { scratch } from '../../../support/scratch.js';
 import { storeConformance } from '../conformance.js';
-import { blockThread, client, expectSame, fails, get, hadoopFs, MiB, meeting, program, put, store } from './support.js';
+import { blockThread, client, expectSame, get, hadoopFs, MiB, meeting, program, put, store } from './support.js';
 
 describe.skipIf(lacks('hdfs'))('a plain cluster', () => {
   const data = randomBytes(5 * MiB + 1234);

@@ -1,16 +1,13 @@
-import { execFile } from 'node:child_process';
-import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
-import { fileURLToPath } from 'node:url';
-import { promisify } from 'node:util';
 import { loadConf, openStore } from 'howdah/connectors';
-import { expect, onTestFinished, vi } from 'vitest';
+import { expect, vi } from 'vitest';
+import { root, succeed } from '../../../support/programs.js';
+import { listen } from '../../../support/sockets.js';
 
 // These JVMs live for seconds, and would spend most of them in the optimising compiler.
 process.env.JAVA_TOOL_OPTIONS = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC';
 
 export const MiB = 2 ** 20;
-const root = fileURLToPath(new URL('../../../..', import.meta.url));
 
 /** A new client. With `cluster`, it reads that cluster's site files. */
 export function store(uri, settings = {}, cluster?) {
@@ -45,21 +42,9 @@ export async function get(fs, path, range?, midway?) {
 export const expectSame = (actual, expected) =>
   expect([actual.length, actual.equals(expected)]).toEqual([expected.length, true]);
 
-export const fails = (action, code, message = /./) =>
-  expect(action).rejects.toMatchObject({ name: 'HowdahError', code, message: expect.stringMatching(message) });
-
 export const blockThread = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
-const run = async (file, args, env) =>
-  (
-    await promisify(execFile)(file, args, {
-      cwd: root,
-      env: { ...process.env, ...env },
-      encoding: 'buffer',
-      maxBuffer: 256 * MiB,
-      timeout: 100_000,
-    })
-  ).stdout;
+const run = async (file, args, env) => (await succeed(root, [file, ...args], env)).bytes;
 
 /** What Hadoop's own `hadoop fs` prints. */
 export const hadoopFs = (cluster, ...args) => run('test/services/hdfs/fs', args, { HADOOP_CONF_DIR: cluster.confDir });
@@ -67,18 +52,6 @@ export const hadoopFs = (cluster, ...args) => run('test/services/hdfs/fs', args,
 /** What a program prints. It must end by itself. */
 export const program = async (source, env = {}) =>
   String(await run(process.execPath, ['--input-type=module', '-e', source], env));
-
-/** Listens on loopback until the test ends, and gives `host:port`. */
-export async function listen(server) {
-  const sockets = new Set();
-  server.on('connection', (socket) => sockets.add(socket.on('error', () => {})));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => {
-    for (const socket of sockets) socket.destroy();
-    server.close();
-  });
-  return `127.0.0.1:${server.address().port}`;
-}
 
 /** A proxy that lets the first request which holds `marker` through, then awaits `then` and hangs up without its answer. */
 export async function losingAnswer(address, marker, then) {

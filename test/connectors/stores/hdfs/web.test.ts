@@ -2,8 +2,9 @@ import { randomBytes } from 'node:crypto';
 import dns from 'node:dns';
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { fails } from '../../../support/failures.js';
 import { answer, fileStatus, mockWeb, refuse } from './mock-web.js';
-import { client, expectSame, fails, get, MiB, put } from './support.js';
+import { client, expectSame, get, MiB, put } from './support.js';
 
 const data = randomBytes(100_000);
 const holding = (options?) => mockWeb(new Map([['/file', data]]), options);

@@ -6,6 +6,7 @@ import { Conf, cleanUp, copy, glob, listFiles, openStore, writeBatches } from 'h
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { pour } from '../../../../connectors/stores/whole-file.js';
 import { lacks } from '../../../services/index.js';
+import { fails } from '../../../support/failures.js';
 import { beginSave, load, save } from '../../../support/plain-formats.mjs';
 import { useS3 } from '../../../support/s3.js';
 import { scratch } from '../../../support/scratch.js';
@@ -35,8 +36,6 @@ describe.skipIf(lacks('s3'))('S3', () => {
     return { ...proxy, conf, fs, put, get: (name, range?) => buffer(fs.read(`${root}/${name}`, range)) };
   }
   const stored = () => everythingIn(uri, quietIo(s3.conf));
-  const fails = (action, code: string, text = '') =>
-    expect(action).rejects.toMatchObject({ code, message: expect.stringContaining(text) });
 
   describe('reads', () => {
     const data = randomBytes(MiB);

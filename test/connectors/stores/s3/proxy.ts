@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer, request as forward } from 'node:http';
 import { buffer } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
 import { s3Conf } from '../../../support/s3.js';
+import { listen } from '../../../support/sockets.js';
 
 /**
  * Stands in front of the real server until the test ends. `fault(call)` may answer with `call.reply`, or break
@@ -10,7 +10,7 @@ import { s3Conf } from '../../../support/s3.js';
  */
 export async function faultyProxy(upstream: string, fault = (_call): unknown => false) {
   const calls = [];
-  let connections = 0;
+
   const server = createServer(async (request, response) => {
     const { method, headers, url } = request;
     const body = await buffer(request).catch(() => undefined);
@@ -36,10 +36,7 @@ export async function faultyProxy(upstream: string, fault = (_call): unknown => 
     const answer = await call.pass();
     call.reply(answer.status, answer.body, answer.headers);
   });
-  server.on('connection', () => connections++);
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
-  return { calls, conf: s3Conf(`http://127.0.0.1:${server.address().port}`), connections: () => connections };
+  return { calls, conf: s3Conf(`http://${await listen(server)}`) };
 }
 
 export const errorXml = (code: string) => `<Error><Code>${code}</Code><Message>Injected.</Message></Error>`;

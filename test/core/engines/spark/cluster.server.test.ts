@@ -7,9 +7,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Context } from 'howdah';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { lacks, startService } from '../../../services/index.js';
+import { eventsOf } from '../../../support/contexts.js';
+import { project } from '../../../support/programs.js';
 import { useS3 } from '../../../support/s3.js';
 import { scratch } from '../../../support/scratch.js';
-import { project } from '../../closures/project.js';
 import { SPARK_CONF, squaresJar, useSpark } from './support.js';
 
 const MAIN_JOB = `
@@ -144,14 +145,6 @@ describe.skipIf(lacks('spark', 'hdfs', 's3'))('a standalone cluster', { timeout:
     });
     afterAll(() => sc?.stop());
 
-    async function eventsOf(name, work) {
-      const events = [];
-      const note = (event) => events.push(event);
-      sc.on(name, note);
-      await work().finally(() => sc.off(name, note));
-      return events;
-    }
-
     test("Spark's settings pass through, and Node processes last", async () => {
       const seen = await sc
         .range(0, 20, 1, 20)
@@ -164,7 +157,7 @@ describe.skipIf(lacks('spark', 'hdfs', 's3'))('a standalone cluster', { timeout:
 
     test('splits run where they prefer to', async () => {
       const workersOf = async (rdd) =>
-        (await eventsOf('taskStart', () => rdd.count()))
+        (await eventsOf(sc, 'taskStart', () => rdd.count()))
           .sort((a, b) => a.partition - b.partition)
           .map(({ worker }) => worker);
       const [first, second] = new Set(await workersOf(sc.range(0, 8, 1, 8)));
@@ -179,7 +172,7 @@ describe.skipIf(lacks('spark', 'hdfs', 's3'))('a standalone cluster', { timeout:
         for (let n = 0; n < 50_000; n++) yield `${partition} ${attempt}`;
         if (partition === 3 && attempt === 0) await sleep(300_000);
       });
-      const ends = await eventsOf('taskEnd', () => records.saveAsTextFile(out));
+      const ends = await eventsOf(sc, 'taskEnd', () => records.saveAsTextFile(out));
       const outcomes = ends
         .filter(({ partition }) => partition === 3)
         .map(({ attempt, error }) => [attempt, error?.code]);

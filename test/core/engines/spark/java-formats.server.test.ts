@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
-import { Context } from 'howdah';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { lacks } from '../../../services/index.js';
+import { sharedContext } from '../../../support/contexts.js';
+import { fails } from '../../../support/failures.js';
 import { scratch } from '../../../support/scratch.js';
 import { squaresJar, useSpark } from './support.js';
 
@@ -13,9 +14,8 @@ const APIS = [
 const visible = (folder) => readdirSync(folder).filter((name) => !name.endsWith('.crc'));
 
 describe.skipIf(lacks('spark'))('Java formats under a local master', () => {
-  const sc = new Context({ master: 'local[2]', progress: false });
+  const sc = sharedContext();
   beforeAll(useSpark);
-  afterAll(() => sc.stop());
 
   test('an InputFormat from a jar takes a job conf, and its values are mapped', async () => {
     const jars = [squaresJar(scratch())];
@@ -44,10 +44,7 @@ describe.skipIf(lacks('spark'))('Java formats under a local master', () => {
       .catch((thrown) => thrown);
     expect(error.message).toContain('No such thing as cube');
     expect(error.cause.stack).toMatch(/at example\.Squares.*Squares\.java:\d+/);
-    await expect(sc.hadoopRDD('example.Squares').count()).rejects.toMatchObject({
-      code: 'MISSING_DEPENDENCY',
-      message: /jars/,
-    });
+    await fails(sc.hadoopRDD('example.Squares').count(), 'MISSING_DEPENDENCY', /jars/);
   });
 
   describe.each(APIS)('the %s API', (_, inputs, outputs, part) => {
