@@ -1,5 +1,6 @@
 import { HowdahError } from '../errors.js';
 import type { ByteWriter } from '../support/byte-writer.js';
+import { codeAt } from '../support/characters.js';
 import { writeVarint } from '../support/varint.js';
 import type { ClassTable } from './classes.js';
 import { isBuiltIn, isDense, tagOf } from './kinds.js';
@@ -101,19 +102,20 @@ class Encoder {
 
   #string(text: string): void {
     const { out } = this;
-    if (text.length < 64) {
+    const { length } = text;
+    if (length < 64) {
       // A loop beats the call into Node for short strings.
       out.reserve(64);
       const { buffer, length: start } = out;
       let seen = 0;
-      for (let index = 0; index < text.length; index++) {
-        const code = text.charCodeAt(index);
+      for (let index = 0; index < length; index++) {
+        const code = codeAt(text, index);
         seen |= code;
         buffer[start + 1 + index] = code;
       }
       if (seen < 128) {
-        buffer[start] = Tag.ShortAscii + text.length;
-        out.length += 1 + text.length;
+        buffer[start] = Tag.ShortAscii + length;
+        out.length += 1 + length;
         return;
       }
     }

@@ -1,4 +1,5 @@
 import { ByteWriter } from '../support/byte-writer.js';
+import { codeAt } from '../support/characters.js';
 import { setBigInt64BE } from '../support/int64.js';
 import { mismatch } from './mismatch.js';
 import { encodeModifiedUtf8, modifiedUtf8Length } from './modified-utf8.js';
@@ -116,7 +117,7 @@ export class DataOutput extends ByteWriter {
     const { buffer, length: start } = this;
     let bits = 0;
     for (let index = 0; index < length; index++) {
-      const unit = text.charCodeAt(index);
+      const unit = codeAt(text, index);
       bits |= unit;
       buffer[start + 1 + index] = unit;
     }

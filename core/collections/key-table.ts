@@ -1,3 +1,4 @@
+import { codeAt } from '../../connectors/support/characters.js';
 import { detached } from '../records/copy.js';
 import { hashKey, mix } from '../records/hash.js';
 import { keysEqual } from '../records/order.js';
@@ -45,17 +46,18 @@ export class KeyTable {
     let b = 0;
     let c = HASHED;
     if (typeof key === 'string') {
-      if (key.length <= LONGEST_PACKED) {
+      const { length } = key;
+      if (length <= LONGEST_PACKED) {
         let seen = 0;
         c = 0;
-        for (let i = 0; i < key.length; i++) {
-          const code = key.charCodeAt(i);
+        for (let i = 0; i < length; i++) {
+          const code = codeAt(key, i);
           seen |= code;
           c = (c << 8) | (b >>> 24);
           b = (b << 8) | (a >>> 24);
           a = (a << 8) | code;
         }
-        c = seen < 256 ? c | (key.length << 24) : HASHED;
+        c = seen < 256 ? c | (length << 24) : HASHED;
       }
     } else if (typeof key === 'number' && (key | 0) === key) {
       a = key | 0;

@@ -1,3 +1,4 @@
+import { codeAt } from '../../connectors/support/characters.js';
 import { compareKeys, compareKeysDescending } from '../records/order.js';
 
 /** Shorter ranges are sorted by insertion: a radix pass costs 256 steps however few keys it moves. */
@@ -59,14 +60,15 @@ function stringLoader(strings: readonly string[], order: Uint32Array, words: Uin
     let longest = 0;
     for (let i = from; i < to; i++) {
       const text = strings[order[i]];
+      const { length } = text;
       let word = 0;
       for (let at = offset; at < offset + width; at++) {
-        const code = at < text.length ? text.charCodeAt(at) : 0;
+        const code = at < length ? codeAt(text, at) : 0;
         seen |= code;
         word = (word << bits) | code;
       }
       words[i] = word;
-      if (text.length > longest) longest = text.length;
+      if (length > longest) longest = length;
     }
     if (longest <= offset) return -1;
     return seen >>> bits === 0 ? offset + width : load(from, to, offset, 2);

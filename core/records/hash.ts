@@ -1,3 +1,4 @@
+import { codeAt } from '../../connectors/support/characters.js';
 import { contentOf, Kind, kindOf } from './key-kinds.js';
 import { compareKeys } from './order.js';
 
@@ -18,8 +19,9 @@ function absorb(key: unknown, seed: number): number {
   const kind = kindOf(key);
   let hash = mix(seed, kind + 1);
   if (typeof key === 'string') {
-    for (let i = 0; i < key.length; i++) hash = mix(hash, key.charCodeAt(i));
-    return mix(hash, key.length);
+    const { length } = key;
+    for (let i = 0; i < length; i++) hash = mix(hash, codeAt(key, i));
+    return mix(hash, length);
   }
   switch (kind) {
     case Kind.Number:
@@ -45,7 +47,7 @@ function absorb(key: unknown, seed: number): number {
 export function javaHash(key: unknown): number {
   if (typeof key === 'string') {
     let hash = 0;
-    for (let i = 0; i < key.length; i++) hash = (Math.imul(hash, 31) + key.charCodeAt(i)) | 0;
+    for (let i = 0, { length } = key; i < length; i++) hash = (Math.imul(hash, 31) + codeAt(key, i)) | 0;
     return hash;
   }
   if (typeof key === 'number') {

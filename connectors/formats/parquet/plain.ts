@@ -1,4 +1,5 @@
 import type { ByteWriter } from '../../support/byte-writer.js';
+import { codeAt } from '../../support/characters.js';
 import { bytesOfInteger } from '../schema/decimal.js';
 import type { Stored } from '../schema/types.js';
 import { writeInt96 } from './int96.js';
@@ -50,18 +51,19 @@ function writeBytes(out: ByteWriter, bytes: Uint8Array): void {
 }
 
 function writeString(out: ByteWriter, text: string): void {
-  out.reserve(4 + (text.length > 4096 ? Buffer.byteLength(text) : 3 * text.length));
+  const { length } = text;
+  out.reserve(4 + (length > 4096 ? Buffer.byteLength(text) : 3 * length));
   const { buffer } = out;
   const start = out.length + 4;
-  let length = 0;
-  if (text.length <= SHORT_STRING) {
-    for (; length < text.length; length++) {
-      const code = text.charCodeAt(length);
+  let size = 0;
+  if (length <= SHORT_STRING) {
+    for (; size < length; size++) {
+      const code = codeAt(text, size);
       if (code > 0x7f) break;
-      buffer[start + length] = code;
+      buffer[start + size] = code;
     }
   }
-  if (length < text.length) length = buffer.write(text, start);
-  out.view.setInt32(start - 4, length, true);
-  out.length = start + length;
+  if (size < length) size = buffer.write(text, start);
+  out.view.setInt32(start - 4, size, true);
+  out.length = start + size;
 }
