@@ -1,4 +1,4 @@
-// Our own codec, because hysnappy took 1.4 to 1.9 times as long, either way (test/bench/snappy.mjs).
+// Our own codec, because hysnappy took up to twice as long (test/bench/snappy.mjs).
 import { ByteWriter } from '../support/byte-writer.js';
 import { writeVarint } from '../support/varint.js';
 import { damaged } from './damage.js';

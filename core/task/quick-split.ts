@@ -7,7 +7,7 @@ const nativeSplit = String.prototype.split;
 const quicker = {
   /**
    * Cutting a line into fields is the commonest step of a job, and V8 leaves compiled code for every such call. This
-   * gives the same result two to four times as fast, and hands all other uses to V8.
+   * gives the same result about twice as fast, and hands all other uses to V8.
    */
   split(this: string, separator: string, limit?: number): string[] {
     const isPlain = typeof this === 'string' && typeof separator === 'string' && limit === undefined;
