@@ -117,7 +117,7 @@ describe('a dead worker', () => {
   test('that ran out of memory says so', async () => {
     const sc = localContext({ master: 'local[1,1]', conf: { 'howdah.worker.heap': '32m' } });
     const hoarding = sc.range(1).foreach(() => {
-      for (const kept = []; ; ) kept.push([new Array(100).fill(0)]);
+      for (const kept = []; kept.length < 5e6; ) kept.push({ text: `item ${kept.length}`, list: [1, 2, 3] });
     });
     await expect(hoarding).rejects.toThrow(/ran out of memory/);
   });
