@@ -17,3 +17,9 @@ export function countWhile<T>(items: readonly T[], test: (item: T) => boolean): 
 export function isPair(value: unknown): value is [key: unknown, value: unknown] {
   return Array.isArray(value) && value.length === 2;
 }
+
+export function sum(numbers: Int32Array | Uint8Array): number {
+  let total = 0;
+  for (let i = 0; i < numbers.length; i++) total += numbers[i];
+  return total;
+}

@@ -73,6 +73,8 @@ function fixedWidth<Numbers extends Int32Array | Float64Array | BigInt64Array>(
   };
 }
 
+// A loop for each type, so that V8 compiles each for one kind of array.
+
 function storeInts(values: unknown[], ints: Int32Array): boolean {
   for (let i = 0; i < values.length; i++) {
     const value = values[i];

@@ -1,4 +1,5 @@
 import { asBuffer } from '../../connectors/support/chunks.js';
+import { sum } from '../../connectors/support/lists.js';
 import type { ClassTable } from '../../connectors/values/classes.js';
 import { decodeValue } from '../../connectors/values/decode.js';
 import { containerAssembler, vectorAssembler } from './assemblers.js';
@@ -140,10 +141,4 @@ function booleans(bytes: Uint8Array): boolean[] {
   const values = new Array<boolean>(bytes.length);
   for (let i = 0; i < bytes.length; i++) values[i] = bytes[i] === 1;
   return values;
-}
-
-function sum(numbers: Int32Array | Uint8Array): number {
-  let total = 0;
-  for (let i = 0; i < numbers.length; i++) total += numbers[i];
-  return total;
 }

@@ -1,4 +1,5 @@
 import { corrupt } from '../../errors.js';
+import { sum } from '../../support/lists.js';
 import type { ColumnCodec } from '../../writables/columns.js';
 import type { DataInput } from '../../writables/data-input.js';
 
@@ -44,12 +45,6 @@ function readLengths(input: DataInput, lengths: Int32Array, count: number): numb
     if (lengths[i] < 0) throw mismatch();
     total += lengths[i];
   }
-  return total;
-}
-
-function sum(numbers: Int32Array): number {
-  let total = 0;
-  for (let i = 0; i < numbers.length; i++) total += numbers[i];
   return total;
 }
 

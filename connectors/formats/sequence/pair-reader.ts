@@ -24,7 +24,6 @@ interface Source {
 
 /** Small batches die young, which the garbage collector does for free. */
 const BATCH_BYTES = 64 * 1024;
-const BATCH_PAIRS = COLUMN_LENGTH;
 /** Two ints: the length of the key and value together, and that of the key. */
 const RECORD_PREFIX = 8;
 
@@ -107,7 +106,7 @@ export class PairReader {
     const keys = this.#keys.reset(buffer);
     const values = this.#values.reset(buffer);
     const batch: Pair[] = [];
-    for (let bytes = 0; bytes < BATCH_BYTES && batch.length < BATCH_PAIRS && reader.available >= RECORD_PREFIX; ) {
+    for (let bytes = 0; bytes < BATCH_BYTES && batch.length < COLUMN_LENGTH && reader.available >= RECORD_PREFIX; ) {
       const keyStart = reader.at + RECORD_PREFIX;
       const end = keyStart + buffer.readInt32BE(reader.at);
       const keyEnd = keyStart + buffer.readInt32BE(reader.at + 4);
@@ -142,7 +141,8 @@ export class PairReader {
   }
 
   *#block({ count, size }: { count: number; size: number }): Generator<Pair[]> {
-    const step = Math.min(BATCH_PAIRS, Math.ceil((BATCH_BYTES * count) / (size + 1)));
+    // Batches are cut by the block's mean record size, which keeps a byte count out of the loops.
+    const step = Math.min(COLUMN_LENGTH, Math.ceil((BATCH_BYTES * count) / (size + 1)));
     for (let done = 0; done < count; done += step) {
       const batch = this.#blockPairs(Math.min(step, count - done));
       if (batch.length > 0) yield batch;

@@ -8,8 +8,8 @@ import { attempt, localError, refusal } from './errors.js';
 import { LocalSink } from './local-sink.js';
 import { specialKind, statusOf, versionOf } from './status.js';
 
+/** Scanning text cost the least CPU at this size, of those from 64 KiB up. */
 const CHUNK = 2 ** 20;
-
 const BYTES_PER_TURN = 2 * 2 ** 20;
 
 /** The local disk. Calls are synchronous: a task has its own thread, and the pool costs more than the call. */
