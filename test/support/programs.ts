@@ -18,8 +18,8 @@ export function project(files = {}) {
 }
 
 /** Starts a program in `cwd`. `ended` gives its status, or the signal that killed it, and all that it printed. */
-export function startProgram(cwd: string, [command, ...args]: string[], env = {}) {
-  const child = spawn(command, args, { cwd, env: { ...process.env, ...env } });
+export function startProgram(cwd: string, [command, ...args]: string[], env = {}, timeout?: number) {
+  const child = spawn(command, args, { cwd, env: { ...process.env, ...env }, timeout });
   const [out, err] = [[], []];
   child.stdout.on('data', (chunk) => out.push(chunk));
   child.stderr.on('data', (chunk) => err.push(chunk));
@@ -31,16 +31,16 @@ export function startProgram(cwd: string, [command, ...args]: string[], env = {}
 }
 
 /** Runs a program that must succeed. */
-export async function succeed(cwd: string, words: string[], env = {}) {
-  const result = await startProgram(cwd, words, env).ended;
+export async function succeed(cwd: string, words: string[], env = {}, timeout?: number) {
+  const result = await startProgram(cwd, words, env, timeout).ended;
   if (result.status !== 0)
     throw new Error(`${words.join(' ')} ended with ${result.status}:\n${result.stdout}${result.stderr}`);
   return result;
 }
 
 /** Runs Node to its end, whatever its status. */
-export function runNode(cwd: string, args: string[], { input = '', env = {} } = {}) {
-  const { child, ended } = startProgram(cwd, [process.execPath, ...args], env);
+export function runNode(cwd: string, args: string[], { input = '', env = {}, timeout = undefined } = {}) {
+  const { child, ended } = startProgram(cwd, [process.execPath, ...args], env, timeout);
   child.stdin.on('error', () => {}).end(input);
   return ended;
 }

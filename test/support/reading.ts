@@ -9,12 +9,12 @@ export const readAll = async (format: string, path: string, options = {}) =>
 
 /** The records of each split and of all, with what the format said and counted. */
 export async function readSplits(format: string, path: string, { conf, ...options } = {}) {
-  const warnings = new Set<string>();
-  const job = { ...ioContext(conf), warn: (message) => warnings.add(message), path, options };
+  const warnings = [];
+  const job = { ...ioContext(conf), warn: (message) => warnings.push(message), path, options };
   const input = await loadFormat(inputFormats, format);
   const splits = [];
   for (const split of await input.getSplits(job)) splits.push((await toArray(input.read(split, job))).flat());
-  return { splits, records: splits.flat(), warnings: [...warnings], ...job.metrics };
+  return { splits, records: splits.flat(), warnings, ...job.metrics };
 }
 
 /** The same, for a file with this content. */

@@ -7,9 +7,12 @@ import { root, runNode } from '../../support/programs.js';
 
 export type Service = Awaited<ReturnType<typeof startService>>;
 
-export const node = (...args: string[]) => runNode(root, args);
+/** A process that something keeps alive is killed. */
+const BOUNDED = { timeout: 60_000 };
 
-export const howdah = (...args: string[]) => runCommand(root, args);
+export const node = (...args: string[]) => runNode(root, args, BOUNDED);
+
+export const howdah = (...args: string[]) => runCommand(root, args, BOUNDED);
 
 export const flagsOf = (conf: object) => Object.entries(conf).flatMap(([key, value]) => ['-D', `${key}=${value}`]);
 

@@ -64,7 +64,7 @@ describe.each(['2.12', '2.13'])('for Scala %s', (scalaVersion) => {
       uuid: 'f81d4fae-7dec-11d0-a765-00a0c91e6bf6',
       custom: { shown: 1, '@data': { bytes: Buffer.of(0, 7), objects: ['more'] } },
     });
-    expect(warnings).toEqual([expect.stringContaining('Custom')]);
+    expect([...new Set(warnings)]).toEqual([expect.stringContaining('Custom')]);
   });
 
   test("longs: 'number' applies to Longs, and leaves other 64-bit fields alone", async () => {

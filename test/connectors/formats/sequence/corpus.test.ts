@@ -27,7 +27,7 @@ describe.skipIf(absent)('files written by other programs', () => {
   test.each(sequences)('$file is as its manifest says', async ({ path, about, expect: known = {} }) => {
     const { records, warnings } = await readSplits('seq', path);
     expect(records).toHaveLength(Number(/finds (\d+) record/.exec(about)[1]));
-    expect(warnings).toHaveLength(
+    expect([...new Set(warnings)]).toHaveLength(
       /(key|value) (com\.example|org\.apache\.(nutch|spark|hadoop\.hive))/.test(about) ? 1 : 0,
     );
     for (const parts of [3, 41]) {

@@ -73,7 +73,7 @@ describe('reading', () => {
     const path = handMade(header(`${IO}Text`, 'com.example.Odd'), ...abc);
     const { records, warnings } = await readSplits('seq', path, { splitSize: 20 });
     expect(records[0]).toEqual(['a', text('A')]);
-    expect(warnings).toEqual([expect.stringContaining('com.example.Odd')]);
+    expect([...new Set(warnings)]).toEqual([expect.stringContaining('com.example.Odd')]);
     const copy = await savedBytes('seq', records, (await describeInput('seq', path)).types);
     expect(copy.includes('com.example.Odd') && copy.includes(Buffer.concat(abc))).toBe(true);
   });

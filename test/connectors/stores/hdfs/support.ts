@@ -44,7 +44,7 @@ export const expectSame = (actual, expected) =>
 
 export const blockThread = (ms) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
-const run = async (file, args, env) => (await succeed(root, [file, ...args], env)).bytes;
+const run = async (file, args, env) => (await succeed(root, [file, ...args], env, 100_000)).bytes;
 
 /** What Hadoop's own `hadoop fs` prints. */
 export const hadoopFs = (cluster, ...args) => run('test/services/hdfs/fs', args, { HADOOP_CONF_DIR: cluster.confDir });
