@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { assembleWat } from './scripts/assemble-wat.mjs';
+import './test/support/isolate.mjs';
 
 const built = (name) => fileURLToPath(new URL(`dist/${name}.js`, import.meta.url));
 
@@ -17,7 +18,6 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/build.ts',
     server: { deps: { external: [/\/dist\//] } },
-    env: { AWS_EC2_METADATA_DISABLED: 'true', AWS_ACCESS_KEY_ID: 'test', AWS_SECRET_ACCESS_KEY: 'test-secret' },
     maxWorkers: 2,
     testTimeout: 120_000,
     hookTimeout: 600_000,

@@ -1,7 +1,7 @@
-import type { Context, RDD } from '../core/index.js';
+import type { IoContext } from '../connectors/index.js';
+import type { Context } from '../core/index.js';
 import type { Flags } from './flags.js';
 import { interruptible } from './interrupt.js';
-import type { Source } from './sources.js';
 
 export async function createContext({ master, memory, conf, report, quiet }: Flags): Promise<Context> {
   const { Context } = await import('../core/index.js');
@@ -9,8 +9,9 @@ export async function createContext({ master, memory, conf, report, quiet }: Fla
 }
 
 /** Ctrl-C cancels the jobs of `work`, and the context is stopped either way. */
-export async function withContext<T>(flags: Flags, work: (sc: Context) => Promise<T>): Promise<T> {
+export async function withContext<T>(flags: Flags, io: IoContext, work: (sc: Context) => Promise<T>): Promise<T> {
   const sc = await createContext(flags);
+  sc.on('warning', io.warn);
   return interruptible(async (signal) => {
     signal.addEventListener('abort', () => sc.cancelAllJobs());
     try {
@@ -19,19 +20,4 @@ export async function withContext<T>(flags: Flags, work: (sc: Context) => Promis
       await sc.stop();
     }
   });
-}
-
-/** The records of all the sources in order, each after the step that `adapt` gives for its source. */
-export function readAll(
-  sc: Context,
-  sources: Source[],
-  adapt: (source: Source) => ((record: unknown) => unknown)[] = () => [],
-): RDD<unknown> {
-  const rdds = sources.map((source) =>
-    adapt(source).reduce(
-      (rdd, step) => rdd.map(step),
-      sc.hadoopFile<unknown>(source.path, source.format, source.options),
-    ),
-  );
-  return rdds.length === 1 ? rdds[0] : sc.union(rdds);
 }

@@ -31,16 +31,17 @@ export function reportFailure(error: unknown): void {
   else if (code === 'CANCELLED') console.error('howdah: interrupted');
   else
     console.error(
-      `howdah: ${code === undefined ? (stack ?? error) : printable(message.replace(SPOOLED, 'standard input')) + flagHint(code, message)}`,
+      `howdah: ${code === undefined ? (stack ?? error) : printable(message.replace(SPOOLED, 'standard input')) + flagHint(message, code)}`,
     );
 }
 
 /** The library's messages name its options; this names the flags that set them. */
-function flagHint(code: string, message: string): string {
+export function flagHint(message: string, code?: string): string {
   const advice = message.replace(/\S*\/\S*/g, '');
   const flags = [...readFlags(), ...writeFlags()].filter((option) => {
     const name = option.attributeName();
-    if (name === 'from' || name === 'to' || advice.includes(`${option.long}`)) return false;
+    if (advice.includes(`${option.long}`)) return false;
+    if (name === 'from' || name === 'to') return advice.includes(`option \`${name}\``);
     const spoken = `\\b(?:[Ss]et|with|option|[Pp]ass|[Gg]ive|or) (?:the )?\`?${name}\\b|\\b${name}:`;
     return new RegExp(/[A-Z]/.test(name) ? `\\b${name}\\b` : spoken).test(advice);
   });

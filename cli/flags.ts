@@ -1,6 +1,8 @@
 import { InvalidArgumentError, Option } from 'commander';
+import { formats, optionsOf, type Side } from '../connectors/catalog.js';
+import type { OptionDescriptor } from '../connectors/index.js';
 
-/** Every flag of every command, as commander names it. */
+/** The flags of the commands, as commander names them. Those of formats come from their descriptors. */
 export interface Flags {
   conf?: Record<string, string>;
   master?: string;
@@ -8,36 +10,17 @@ export interface Flags {
   report?: string;
   quiet?: boolean;
   json?: boolean;
-  from?: string;
-  to?: string;
+  plugin?: string[];
   limit?: number;
-  partitions?: number;
-  columns?: string[];
   recursive?: boolean;
   literal?: boolean;
-  delimiter?: string;
-  header?: boolean;
-  skipBad?: string;
-  badRecordsPath?: string;
-  readOption?: Record<string, unknown>;
-  codec?: string;
-  partitionBy?: string[];
-  schema?: string;
   overwrite?: boolean;
-  mode?: string;
-  outDelimiter?: string;
-  outHeader?: boolean;
-  writeOption?: Record<string, unknown>;
   skipExisting?: boolean;
   parallel?: number;
   force?: boolean;
   olderThan?: number;
   [other: string]: unknown;
 }
-
-const OUTPUT_FORMATS = ['text', 'seq', 'map', 'object', 'avro', 'parquet', 'jsonl', 'csv', 'tsv', 'keyvalue', 'zip'];
-const INPUT_FORMATS = [...OUTPUT_FORMATS, 'whole', 'binary', 'fixed'];
-const CODECS = ['gzip', 'deflate', 'bzip2', 'snappy', 'lz4', 'zstd', 'none'];
 
 export function wholeNumber(least: number): (text: string) => number {
   return (text) => {
@@ -84,59 +67,72 @@ export const commonFlags = () =>
     new Option('--master <url>', 'local, local[N], or a Spark master'),
     new Option('--memory <size>', 'the memory budget, such as 2g'),
     new Option('--report <file.html>', 'write a page about the jobs that ran'),
+    new Option('--plugin <module>', 'load a module that registers formats, codecs or stores; repeatable').argParser(
+      (name, earlier: string[] = []) => [...earlier, name],
+    ),
     new Option('-q, --quiet', 'no progress and no summary'),
   ]);
 
 export const literalFlag = () => new Option('--literal', 'take each path as one name: no commas or wildcards');
 export const jsonFlag = () => new Option('--json', 'print JSON');
-export const toFlag = () => new Option('--to <format>', 'the format to write').choices(OUTPUT_FORMATS);
 
-/** Each is the read option of the same name, but for `--from` and `--read-option`. */
+const formatsOf = (side: Side) =>
+  formats
+    .entries()
+    .map(([, format]) => format)
+    .filter((format) => format[side]);
+const namesOf = (side: Side) => formatsOf(side).flatMap(({ name, scheme }) => (scheme ? [] : name));
+const toFlag = () => new Option('--to <format>', 'the format to write').choices(namesOf('write'));
+
+/** The flags that descriptors declare, each once. With `textOnly`, those that text formats add. */
+function declaredFlags(side: Side, textOnly = false): Option[] {
+  const flags = new Map<string, Option>();
+  for (const format of formatsOf(side)) {
+    for (const [name, option] of Object.entries(optionsOf(format, side))) {
+      if (textOnly && !(format.textual && format[side]?.options?.[name])) continue;
+      for (const [syntax, help] of Object.entries(option.flags ?? {})) {
+        const flag = flagOf(syntax, help, option);
+        if (!flags.has(`${flag.long}`)) flags.set(`${flag.long}`, flag);
+      }
+    }
+  }
+  return [...flags.values()];
+}
+
+function flagOf(syntax: string, help: string, { type, choices, escapes }: OptionDescriptor): Option {
+  const flag = new Option(syntax, help);
+  if (!flag.required) return flag;
+  if (choices) return flag.choices(choices);
+  const [main] = [type].flat();
+  if (main === 'count') return flag.argParser(wholeNumber(0));
+  if (main === 'list') return flag.argParser(list);
+  return escapes ? flag.argParser(characters) : flag;
+}
+
 export const readFlags = () =>
   grouped('Reading:', [
-    new Option('--from <format>', 'the format to read').choices(INPUT_FORMATS),
-    new Option('-r, --recursive', 'also read subfolders'),
-    literalFlag(),
+    new Option('--from <format>', 'the format to read').choices(namesOf('read')),
     new Option('--columns <a,b>', 'keep only these fields, in this order').argParser(list),
-    new Option('--encoding <name>', 'of text that is not UTF-8, such as windows-1252'),
-    new Option('--delimiter <text>', 'between CSV fields, or between text records').argParser(characters),
-    new Option('--no-header', 'the first CSV row is data'),
-    new Option('--infer-types', 'read CSV numbers and booleans as such'),
-    new Option('--quote <character>', "the CSV quote; '' for none"),
-    new Option('--escape <character>', 'what precedes a quote inside CSV quotes'),
-    new Option('--comment <text>', 'ignore CSV lines that start with this'),
-    new Option('--skip-lines <n>', 'ignore the first lines of each CSV file').argParser(wholeNumber(0)),
-    new Option('--multi-line', 'JSON values span lines; never split CSV'),
-    new Option('--no-multi-line', 'each line is one JSON record'),
-    new Option('--skip-bad <what>', 'go on past damage, and count it').choices(['records', 'files']),
-    new Option('--bad-records-path <folder>', 'save what is skipped, with its file and place'),
+    ...declaredFlags('read'),
     new Option('--read-option <key=value>', 'any other option of the reader').argParser(settings(jsonOrText)),
   ]);
 
-export const csvWriteFlags = () =>
-  grouped('Writing:', [
-    new Option('--out-delimiter <text>', 'between the CSV fields written').argParser(characters),
-    new Option('--no-out-header', 'write no CSV header'),
-    new Option('--escape-formulas', 'guard CSV text that a spreadsheet would run'),
-  ]);
+/** A flag that a reader declares too is listed once, for both. */
+function writing(options: Option[]): Option[] {
+  const taken = readFlags().map(({ long }) => long);
+  return grouped(
+    'Writing:',
+    options.filter(({ long }) => !taken.includes(long)),
+  );
+}
+
+export const printFlags = () => writing([toFlag(), ...declaredFlags('write', true)]);
 
 export const writeFlags = () =>
-  grouped('Writing:', [
+  writing([
     toFlag(),
-    new Option('--codec <name>', 'how to compress').choices(CODECS),
     new Option('--partitions <n>', 'how many parts to write').argParser(wholeNumber(1)),
-    new Option('--schema <file>', 'an Avro schema, for Avro or Parquet'),
     new Option('--overwrite', 'replace DST once the new data is complete').conflicts('mode'),
-    new Option('--mode <mode>', 'what to do if DST exists').choices(['error', 'overwrite', 'append', 'ignore']),
-    new Option('--partition-by <a,b>', 'a folder for each value of these fields').argParser(list),
-    new Option('--key-class <name>', "the Writable of a SequenceFile's keys"),
-    new Option('--value-class <name>', 'the Writable of its values'),
-    ...csvWriteFlags(),
+    ...declaredFlags('write'),
     new Option('--write-option <key=value>', 'any other option of the writer').argParser(settings(jsonOrText)),
   ]);
-
-/** The flags among `options` that were given, by the name of the library's option. */
-export function given(flags: Flags, options: Option[]): Record<string, unknown> {
-  const names = options.map((option) => option.attributeName());
-  return Object.fromEntries(names.flatMap((name) => (flags[name] === undefined ? [] : [[name, flags[name]]])));
-}

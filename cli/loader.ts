@@ -18,11 +18,18 @@ export function preloadFor(script: string): string {
 /** Hooks cost a thread, so a JavaScript file that can find Howdah by itself gets none. */
 export async function install(script: string): Promise<void> {
   if (isMainThread) process.on('uncaughtExceptionMonitor', endPlainly);
-  const typed = /\.[cm]?tsx?$/.test(script);
+  const typed = isTypeScript(script);
   const installed = findHowdah(script);
   if (typed) await allowTypeScript(dirname(installed ?? fileURLToPath(import.meta.url)));
   if (typed || !installed) register(import.meta.url);
   if (!installed) lendToRequire();
+}
+
+const isTypeScript = (script: string) => /\.[cm]?tsx?$/.test(script);
+
+/** Whether plain Node could not import the script, or Howdah from it. */
+export function needsPreload(script: string): boolean {
+  return isTypeScript(script) || !findHowdah(script);
 }
 
 function findHowdah(script: string): string | undefined {

@@ -2,13 +2,12 @@ import { Argument, Command, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import {
   commonFlags,
-  csvWriteFlags,
   duration,
   type Flags,
   jsonFlag,
   literalFlag,
+  printFlags,
   readFlags,
-  toFlag,
   wholeNumber,
   writeFlags,
 } from './flags.js';
@@ -44,8 +43,7 @@ const definitions = (): Definition[] => [
     options: [
       new Option('-n, --limit <n>', 'stop after this many records').argParser(wholeNumber(0)),
       ...readFlags(),
-      toFlag().helpGroup('Writing:'),
-      ...csvWriteFlags(),
+      ...printFlags(),
     ],
     examples: ['cat events.avro --limit 5', 'cat s3a://lake/users --columns id,name --to csv'],
     load: async () => (await import('./commands/cat.js')).cat,

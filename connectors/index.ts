@@ -1,40 +1,79 @@
+export { Conf, parseBytes, type Settings } from './base/conf/conf.js';
+export type { Limits } from './base/conf/limits.js';
+export { loadConf } from './base/conf/load.js';
+export { type ErrorCode, type ErrorDetails, HowdahError } from './base/errors.js';
+export type { IoContext, IoMetrics } from './base/io-context.js';
+export { ioContext } from './base/io-context.js';
+export type { Registry } from './base/registry.js';
+export { formatBytes } from './base/text/format-bytes.js';
+export { inputFormats, loadFormat, outputFormats, registerFormat } from './catalog.js';
 export type { BufferCodec, Codec, CodecBlock } from './codecs/codec.js';
 export type { CodecReadOptions } from './codecs/files.js';
 export { codecs } from './codecs/registry.js';
-export { Conf, parseBytes, type Settings } from './conf/conf.js';
-export type { Limits } from './conf/limits.js';
-export { loadConf } from './conf/load.js';
-export { type ErrorCode, type ErrorDetails, HowdahError } from './errors.js';
+export type { WholeTextReadOptions } from './containers/text/options.js';
+export type { ConvertOptions } from './datasets/conversion/options.js';
+export type { CopyOptions, CopyProgress } from './datasets/copy.js';
+export type { FormatDescriptor, OptionDescriptor } from './datasets/descriptor.js';
+export type { DetectedSource, DetectedTarget } from './datasets/detect.js';
+export type {
+  InputFormat,
+  Lazy,
+  OutputFormat,
+  ReadJob,
+  ReadOptions,
+  RecordWriter,
+  SaveMode,
+  SaveSource,
+  SourceDescription,
+  Split,
+  TaskAttempt,
+  WriteJob,
+  WriteOptions,
+} from './datasets/format.js';
+export { FileInputFormat } from './datasets/input/file-input-format.js';
+export type { FileReadOptions, FileWriteOptions } from './datasets/options.js';
+export { FileOutputFormat, type OutputPart } from './datasets/output/file-output-format.js';
 export type { AvroReadOptions, AvroWriteOptions } from './formats/avro/options.js';
 export type { CsvReadOptions, CsvRecord, CsvWriteOptions } from './formats/csv/options.js';
-export type { DetectedSource, DetectedTarget } from './formats/detect.js';
-export { FileInputFormat } from './formats/files/file-input-format.js';
-export { FileOutputFormat, type OutputPart } from './formats/files/file-output-format.js';
-export type { InputFile } from './formats/files/input-file.js';
-export type { FileReadOptions, FileWriteOptions } from './formats/files/options.js';
-export type * from './formats/format.js';
 export type { JsonReadOptions, JsonWriteOptions } from './formats/json/options.js';
+export type { ObjectReadOptions, ObjectWriteOptions } from './formats/object/options.js';
 export type { ParquetReadOptions, ParquetWriteOptions } from './formats/parquet/options.js';
-export { inputFormats, loadFormat, outputFormats } from './formats/registry.js';
-export type { Schema } from './formats/schema/types.js';
 export type {
   MapFileOptions,
   MapFileReader,
-  ObjectReadOptions,
-  ObjectWriteOptions,
   SequenceReadOptions,
   SequenceWriteOptions,
 } from './formats/sequence/options.js';
-export type * from './formats/text/options.js';
-export * from './on-demand.js';
-export type { Registry } from './registry.js';
-export { ioContext, readBatches, writeBatches } from './standalone.js';
-export type { CopyOptions, CopyProgress } from './stores/copy.js';
-export type * from './stores/file-system.js';
+export type {
+  FixedLengthReadOptions,
+  KeyValueReadOptions,
+  KeyValueWriteOptions,
+  NLineReadOptions,
+  TextReadOptions,
+  TextWriteOptions,
+} from './formats/text/options.js';
+export { cleanUp, copy, detectSource, detectTarget, openMapFile } from './on-demand.js';
+export type { Schema } from './schema/types.js';
+export { arrayWritable } from './schema/writables/arrays.js';
+export type { DataInput } from './schema/writables/data-input.js';
+export type { DataOutput } from './schema/writables/data-output.js';
+export { writables } from './schema/writables/registry.js';
+export type { Writable, WritableOptions } from './schema/writables/writable.js';
+export { readBatches, writeBatches } from './standalone.js';
+export type {
+  BlockLocation,
+  ByteSink,
+  FileStatus,
+  FileSystem,
+  FileSystemFactory,
+  ReadRange,
+  Upload,
+  Uploads,
+} from './stores/file-system.js';
+export type { InputFile } from './stores/input-file.js';
 export type { FileEntry } from './stores/paths/entry.js';
 export { glob, type ListOptions, listFiles } from './stores/paths/list.js';
 export { fileSystems, openStore, type StorePath } from './stores/registry.js';
-export { formatBytes } from './support/format-bytes.js';
 export type {
   CassandraConsistency,
   CassandraReadOptions,
@@ -42,8 +81,3 @@ export type {
   CassandraWriteOptions,
 } from './tables/cassandra/options.js';
 export type { HBaseReadOptions, HBaseRecord, HBaseRow, HBaseWriteOptions } from './tables/hbase/options.js';
-export { arrayWritable } from './writables/arrays.js';
-export type { DataInput } from './writables/data-input.js';
-export type { DataOutput } from './writables/data-output.js';
-export { writables } from './writables/registry.js';
-export type { Writable, WritableOptions } from './writables/writable.js';

@@ -1,22 +1,23 @@
 // Public functions whose code loads on first use, since every thread pays for what the package imports at its start.
-import type { cleanUp as CleanUp } from './commit/clean-up.js';
-import type { DetectedSource, DetectedTarget } from './formats/detect.js';
-import type { FileReadOptions } from './formats/files/options.js';
-import type { ReadJob } from './formats/format.js';
+import type { cleanUp as CleanUp } from './datasets/commit/clean-up.js';
+import type { copy as Copy } from './datasets/copy.js';
+import type { DetectedSource, DetectedTarget } from './datasets/detect.js';
+import type { ReadJob } from './datasets/format.js';
+import type { FileReadOptions } from './datasets/options.js';
 import type { MapFileOptions, MapFileReader } from './formats/sequence/options.js';
-import type { copy as Copy } from './stores/copy.js';
 
 /**
  * Copies files and whole folders between any two stores. Clashes are refused before anything is copied. A failure
  * leaves the files that were finished, and never half a file under its own name.
  */
-export const copy: typeof Copy = async (...args) => (await import('./stores/copy.js')).copy(...args);
+export const copy: typeof Copy = async (...args) => (await import('./datasets/copy.js')).copy(...args);
 
 /**
  * Clears what killed saves left at a path: finishes or undoes a commit that was interrupted, and removes staged files
  * and open uploads. Those of other machines and other programs must be `olderThanMs` old, a day by default.
  */
-export const cleanUp: typeof CleanUp = async (...args) => (await import('./commit/clean-up.js')).cleanUp(...args);
+export const cleanUp: typeof CleanUp = async (...args) =>
+  (await import('./datasets/commit/clean-up.js')).cleanUp(...args);
 
 /**
  * The format of a source: by the magic bytes of its first file, seen through its codec, and then by its name. Lists
@@ -24,12 +25,12 @@ export const cleanUp: typeof CleanUp = async (...args) => (await import('./commi
  * unless `format` is given.
  */
 export async function detectSource(job: ReadJob<FileReadOptions>, format?: string): Promise<DetectedSource> {
-  return (await import('./formats/detect.js')).detectSource(job, format);
+  return (await import('./datasets/detect.js')).detectSource(job, format);
 }
 
 /** The format and codec that a target's name asks for. */
 export async function detectTarget(path: string): Promise<DetectedTarget> {
-  return (await import('./formats/detect.js')).detectTarget(path);
+  return (await import('./datasets/detect.js')).detectTarget(path);
 }
 
 /** Opens a MapFile, or a folder of them, for looking up keys. It loads the index of each part into memory. */

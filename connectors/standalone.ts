@@ -1,20 +1,11 @@
-import type { Settings } from './conf/conf.js';
-import { loadConf } from './conf/load.js';
-import { abortSave, drainInto } from './formats/drain.js';
-import type { InputFormat, IoContext, OutputFormat, ReadOptions, WriteOptions } from './formats/format.js';
-import { inputFormats, loadFormat, outputFormats } from './formats/registry.js';
-import { onceEach, printWarning } from './support/warnings.js';
+import type { Settings } from './base/conf/conf.js';
+import { ioContext } from './base/io-context.js';
+import { inputFormats, loadFormat, outputFormats } from './catalog.js';
+import { checkOptions } from './datasets/check-options.js';
+import type { InputFormat, OutputFormat, ReadOptions, WriteOptions } from './datasets/format.js';
+import { abortSave, drainInto } from './datasets/output/drain.js';
 
 type FormatOptions = { conf?: Settings; [option: string]: unknown };
-
-/** The surroundings of a format that runs with no executor. Warnings go to standard error. */
-export function ioContext(settings?: Settings): IoContext {
-  return {
-    conf: loadConf(settings),
-    metrics: { bytesRead: 0, bytesWritten: 0, skippedRecords: 0, skippedFiles: 0 },
-    warn: onceEach(printWarning),
-  };
-}
 
 /** Streams the records at `path` in batches, one split after another, in this thread. */
 export async function* readBatches<T = unknown>(
@@ -24,6 +15,7 @@ export async function* readBatches<T = unknown>(
 ): AsyncGenerator<T[]> {
   const input = (await loadFormat(inputFormats, format)) as InputFormat<T>;
   const job = { ...ioContext(conf), path, options };
+  checkOptions('readBatches', format, 'read', options, job.warn);
   for (const split of await input.getSplits(job)) yield* input.read(split, job);
 }
 
@@ -36,6 +28,7 @@ export async function writeBatches<T>(
 ): Promise<void> {
   const output = await loadFormat(outputFormats, format);
   const job = { ...ioContext(conf), path, options, jobId: crypto.randomUUID() };
+  checkOptions('writeBatches', format, 'write', options, job.warn);
   const rest = nonEmpty(batches);
   try {
     const first: T[] = (await rest.next()).value ?? [];

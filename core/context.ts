@@ -1,7 +1,13 @@
 import { workerData } from 'node:worker_threads';
-import { type Conf, parseBytes, type Settings } from '../connectors/conf/conf.js';
-import { loadConf } from '../connectors/conf/load.js';
-import { HowdahError } from '../connectors/errors.js';
+import {
+  type Conf,
+  checkSettings,
+  HowdahError,
+  loadConf,
+  parseBytes,
+  type Settings,
+} from '../connectors/base/index.js';
+import type { ConvertOptions } from '../connectors/index.js';
 import { markDriver } from './closures/pack.js';
 import { Driver } from './driver/driver.js';
 import { DRIVER_ONLY } from './driver/shipper.js';
@@ -9,9 +15,9 @@ import { monitor } from './monitor/index.js';
 import { nextId } from './plan/node.js';
 import { checkSynchronous, invalid } from './rdd/arguments.js';
 import type { Widened } from './rdd/types.js';
-import { Accumulator, type Merge } from './shared/accumulator.js';
-import { Broadcast } from './shared/broadcast.js';
-import { Sources } from './sources.js';
+import { type Path, Readers } from './readers.js';
+import { Accumulator, type Merge } from './shared-variables/accumulator.js';
+import { Broadcast } from './shared-variables/broadcast.js';
 
 /** Each has a default in the environment: HOWDAH_MASTER, HOWDAH_CONF (JSON), HOWDAH_MEMORY, HOWDAH_PROGRESS, HOWDAH_REPORT. */
 export interface ContextOptions {
@@ -27,10 +33,10 @@ export interface ContextOptions {
   report?: string;
 }
 
-const LEAST_MEMORY = 1024 * 1024;
+const MIN_MEMORY = 1024 * 1024;
 
 /** The entry point: makes RDDs, runs their jobs, and emits events about them. An idle one lets the process exit. */
-export class Context extends Sources {
+export class Context extends Readers {
   readonly master: string;
   readonly conf: Conf;
   /** @internal */
@@ -48,10 +54,12 @@ export class Context extends Sources {
     const { env } = process;
     const { memory: size = env.HOWDAH_MEMORY || undefined, report = env.HOWDAH_REPORT || undefined } = options;
     const memory = size === undefined ? undefined : parseBytes(size, 'memory');
-    if (memory !== undefined && memory < LEAST_MEMORY) throw invalid('memory', "at least '1m'", size);
+    if (memory !== undefined && memory < MIN_MEMORY) throw invalid('memory', "at least '1m'", size);
     this.master = options.master ?? (env.HOWDAH_MASTER || 'local[*]');
     this.conf = loadConf({ ...confFromEnvironment(), ...options.conf });
     this.driver = new Driver(this.conf, this, { master: this.master, memory });
+    // Later, so that a listener which is added to the new context hears it.
+    queueMicrotask(() => checkSettings(this.conf, this.driver.warn));
     this.#finishMonitoring = monitor(this, { progress: options.progress ?? env.HOWDAH_PROGRESS !== '0', report });
   }
 
@@ -63,6 +71,25 @@ export class Context extends Sources {
   /** How many partitions `parallelize` makes by default. A promise, because a cluster has to be asked. */
   getDefaultParallelism(): Promise<number> {
     return this.driver.parallelism();
+  }
+
+  /**
+   * Converts files or a table to another format or store, as `howdah convert` does. The source's format is detected,
+   * and its types are kept where the target can hold them. A `dst` with a format's extension is one file, and any
+   * other is a folder of parts. Each item of an array may be in another format.
+   *
+   * @example
+   * await sc.convert('sales.csv', 'sales.parquet', { inferTypes: true, codec: 'zstd' });
+   */
+  async convert(src: Path, dst: string, options: ConvertOptions = {}): Promise<void> {
+    const paths = [src].flat();
+    if (paths.length === 0 || [...paths, dst].some((path) => typeof path !== 'string' || path === '')) {
+      throw invalid('convert', 'a source and a target path', [src, dst]);
+    }
+    if (typeof options !== 'object' || options === null)
+      throw invalid('convert', "options such as { to: 'avro' }", options);
+    const { convert } = await import('./convert.js');
+    return convert(this, typeof src === 'string' ? [src] : src.map((path) => [path]), dst, options);
   }
 
   /** Shares a large value that tasks only read. It is copied when the first job that uses it starts. */

@@ -1,5 +1,4 @@
-import type { HowdahError } from '../connectors/errors.js';
-import type { IoMetrics } from '../connectors/formats/format.js';
+import type { HowdahError, IoMetrics } from '../connectors/base/index.js';
 
 /** What a task, a stage or a job has done. Those of a stage or job count only the attempts that succeeded. */
 export interface Metrics extends IoMetrics {

@@ -36,11 +36,13 @@ await build({
   plugins: [assembleWat, bundleCommander, bundleWebhdfs, lazyBuiltins],
   output: {
     dir: `${root}/dist`,
+    sourcemap: true,
     comments: { legal: true, annotation: false, jsdoc: false },
     // What every job needs, each with all that it imports. Left to itself, that would be cut into some fifty files.
     codeSplitting: {
       groups: [
-        { name: 'common', test: /connectors\/(index|support\/byte-writer)\.ts$/, priority: 2 },
+        { name: 'catalog', test: /connectors\/catalog\.ts$/, priority: 3 },
+        { name: 'common', test: /connectors\/(index|base\/index|formats\/text\/input)\.ts$/, priority: 2 },
         {
           name: 'task',
           test: /core\/(events|task\/(runner|failure)|closures\/inspector|engines\/threads\/messages)\.ts$/,
@@ -53,6 +55,6 @@ await build({
 });
 
 // The bridge to Spark ships as source, and is compiled on first use against the user's own Spark.
-cpSync(`${root}/core/engines/spark/bridge`, `${root}/dist/bridge`, { recursive: true });
+cpSync(`${root}/core/jvm/bridge`, `${root}/dist/bridge`, { recursive: true });
 
 for (const entry of ['index', 'connectors']) cpSync(`${root}/scripts/require-shim.cjs`, `${root}/dist/${entry}.cjs`);

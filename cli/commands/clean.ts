@@ -1,9 +1,10 @@
-import { cleanUp, ioContext } from '../../connectors/index.js';
+import { cleanUp } from '../../connectors/index.js';
 import type { Flags } from '../flags.js';
+import { commandIo } from '../io.js';
 import { plural, print } from '../terminal.js';
 
 export async function clean(paths: string[], flags: Flags): Promise<void> {
-  const io = ioContext(flags.conf);
+  const io = commandIo(flags);
   for (const path of paths) {
     const { recovered, stagings, uploads } = await cleanUp(path, io, { olderThanMs: flags.olderThan });
     const removed = `${plural(stagings, 'staging folder')} and ${plural(uploads, 'open upload')}`;

@@ -1,10 +1,12 @@
-import { ioContext } from '../../connectors/index.js';
-import { readAll, withContext } from '../executor.js';
+import { readAll } from '../../core/convert.js';
+import { withContext } from '../executor.js';
 import type { Flags } from '../flags.js';
-import { resolveSources } from '../sources.js';
+import { sourcesOf } from '../inputs.js';
+import { commandIo } from '../io.js';
 import { print } from '../terminal.js';
 
 export async function count(args: string[], flags: Flags): Promise<void> {
-  const sources = await resolveSources(args, flags, ioContext(flags.conf));
-  await print(`${await withContext(flags, (sc) => readAll(sc, sources).count())}\n`);
+  const io = commandIo(flags);
+  const sources = await sourcesOf(args, flags, io);
+  await print(`${await withContext(flags, io, (sc) => readAll(sc, sources).count())}\n`);
 }

@@ -1,11 +1,12 @@
-import { type CopyProgress, copy, formatBytes, ioContext } from '../../connectors/index.js';
+import { type CopyProgress, copy, formatBytes } from '../../connectors/index.js';
 import type { Flags } from '../flags.js';
+import { patternsOf } from '../inputs.js';
 import { interruptible } from '../interrupt.js';
-import { patternsOf } from '../sources.js';
+import { commandIo } from '../io.js';
 import { plural, tell } from '../terminal.js';
 
 export async function cp(args: string[], flags: Flags): Promise<void> {
-  const io = ioContext(flags.conf);
+  const io = commandIo(flags);
   const existing = flags.overwrite ? 'overwrite' : flags.skipExisting ? 'skip' : 'error';
   const watched = !flags.quiet && process.stderr.isTTY;
   const started = Date.now();

@@ -1,14 +1,17 @@
-import { formatBytes, inputFormats, ioContext, loadFormat } from '../../connectors/index.js';
+import { describeSource } from '../../connectors/datasets/conversion/index.js';
+import { formatBytes, inputFormats, loadFormat } from '../../connectors/index.js';
 import type { Flags } from '../flags.js';
-import { describe, resolveSources } from '../sources.js';
+import { sourcesOf } from '../inputs.js';
+import { commandIo } from '../io.js';
 import { print, table } from '../terminal.js';
 
 export async function inspect(args: string[], flags: Flags): Promise<void> {
-  const io = ioContext(flags.conf);
-  const [source] = await resolveSources(args, flags, io);
-  const { path, format, options, found } = source;
+  const io = commandIo(flags);
+  const [source] = await sourcesOf(args, flags, io);
+  const { path, options, found } = source;
+  const format = source.format.name;
   const splits = await (await loadFormat(inputFormats, format)).getSplits({ ...io, path, options });
-  const { codec, types, details } = await describe(source, io);
+  const { codec, types, details } = await describeSource(source, io);
   const facts = {
     format,
     codec: codec ?? found?.codec ?? 'none',

@@ -1,10 +1,11 @@
-import { type FileEntry, formatBytes, ioContext, listFiles } from '../../connectors/index.js';
+import { type FileEntry, formatBytes, listFiles } from '../../connectors/index.js';
 import type { Flags } from '../flags.js';
-import { patternsOf } from '../sources.js';
+import { patternsOf } from '../inputs.js';
+import { commandIo } from '../io.js';
 import { plural, print, table, tell } from '../terminal.js';
 
 export async function ls(args: string[], flags: Flags): Promise<void> {
-  const io = ioContext(flags.conf);
+  const io = commandIo(flags);
   const { literal, recursive } = flags;
   const paths = patternsOf(args.length > 0 ? args : ['.'], flags, io);
   const entries = await listFiles(paths, io.conf, { literal, recursive, hidden: true, folders: true });

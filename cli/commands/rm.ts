@@ -1,13 +1,14 @@
-import { type FileEntry, glob, HowdahError, ioContext, openStore } from '../../connectors/index.js';
+import { type FileEntry, glob, HowdahError, openStore } from '../../connectors/index.js';
 import { wrongCall } from '../failure.js';
 import type { Flags } from '../flags.js';
-import { patternsOf } from '../sources.js';
+import { patternsOf } from '../inputs.js';
+import { commandIo } from '../io.js';
 import { plural, tell } from '../terminal.js';
 
 const PARALLEL = 16;
 
 export async function rm(args: string[], flags: Flags): Promise<void> {
-  const io = ioContext(flags.conf);
+  const io = commandIo(flags);
   // Every path is checked before any is deleted.
   const entries: FileEntry[] = [];
   for (const pattern of patternsOf(args, flags, io)) {

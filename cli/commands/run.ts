@@ -1,28 +1,18 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { statSync } from 'node:fs';
-import { constants } from 'node:os';
 import { resolve } from 'node:path';
+import { runNode } from '../child.js';
 import { failure, wrongCall } from '../failure.js';
 import type { Flags } from '../flags.js';
 
 /** Runs the script as the main module of a new process, so that it behaves as it does under `node`. */
 export async function run([script, ...args]: string[], flags: Flags): Promise<void> {
+  if (flags.plugin) throw wrongCall('A script imports its plug-ins itself, so run takes no --plugin.');
   const path = resolve(script);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
     throw failure('NOT_FOUND', `There is no script ${path}.`);
   }
   const { preloadFor } = await import('../loader.js');
-  const child = spawn(process.execPath, [...process.execArgv, '--import', preloadFor(path), path, ...args], {
-    stdio: 'inherit',
-    env: { ...process.env, ...contextDefaults(flags) },
-  });
-  // A terminal sends Ctrl-C to the script too, and a second one would cut its clean-up short.
-  const onTerminal = [process.stdin, process.stdout, process.stderr].some((stream) => stream.isTTY);
-  process.on('SIGINT', () => onTerminal || child.kill('SIGINT'));
-  for (const signal of ['SIGTERM', 'SIGHUP'] as const) process.on(signal, () => child.kill(signal));
-  const [code, signal] = await once(child, 'exit');
-  process.exitCode = code ?? 128 + constants.signals[signal as NodeJS.Signals];
+  await runNode(['--import', preloadFor(path), path, ...args], contextDefaults(flags));
 }
 
 function contextDefaults({ master, memory, report, quiet, conf = {} }: Flags): NodeJS.ProcessEnv {

@@ -1,5 +1,5 @@
-import type { Limits } from '../conf/limits.js';
-import { HowdahError } from '../errors.js';
+import type { Limits } from '../base/conf/limits.js';
+import { HowdahError } from '../base/errors.js';
 import { checkBlockSize, damaged } from './damage.js';
 
 export type BlockCodecName = 'snappy' | 'lz4' | 'hadoop-lz4' | 'zstd' | 'gzip' | 'raw-deflate' | 'bzip2' | 'xz';

@@ -1,5 +1,5 @@
 // Nothing in a bzip2 stream is aligned after its header. Places here count bits, the highest of each byte first.
-import { ByteWriter } from '../support/byte-writer.js';
+import { ByteWriter } from '../base/bytes/byte-writer.js';
 
 export const BLOCK_MARKER = 0x314159265359;
 export const END_MARKER = 0x177245385090;

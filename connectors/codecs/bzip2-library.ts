@@ -1,4 +1,4 @@
-import type { Limits } from '../conf/limits.js';
+import type { Limits } from '../base/conf/limits.js';
 import { blockTooLarge, damaged } from './damage.js';
 import { bytesAt, compile, wordsAt } from './wasm.js';
 

@@ -1,7 +1,7 @@
-import type { Limits } from '../conf/limits.js';
+import type { ChunkReader } from '../base/bytes/chunk-reader.js';
+import { joined } from '../base/bytes/chunks.js';
+import type { Limits } from '../base/conf/limits.js';
 import type { ByteSink } from '../stores/file-system.js';
-import type { ChunkReader } from '../support/chunk-reader.js';
-import { joined } from '../support/chunks.js';
 import {
   BLOCK_MARKER,
   combineCrc,

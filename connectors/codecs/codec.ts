@@ -1,4 +1,4 @@
-import type { Limits } from '../conf/limits.js';
+import type { Limits } from '../base/conf/limits.js';
 import type { ByteSink } from '../stores/file-system.js';
 
 /** A compression format. The object is cheap to import: its methods load what they need. */

@@ -1,5 +1,5 @@
-import { type Limits, limitExceeded } from '../conf/limits.js';
-import { HowdahError, located, messageOf } from '../errors.js';
+import { type Limits, limitExceeded } from '../base/conf/limits.js';
+import { HowdahError, isBug, located, messageOf } from '../base/errors.js';
 
 export function damaged(codec: string, reason: string, cause?: unknown): HowdahError {
   return new HowdahError('CORRUPT_DATA', `The ${codec} data is damaged or cut short: ${reason}.`, { cause });
@@ -7,6 +7,7 @@ export function damaged(codec: string, reason: string, cause?: unknown): HowdahE
 
 /** A library's failure as one of ours. */
 export function asDamage(codec: string, error: unknown): HowdahError {
+  if (isBug(error)) return located(error, {});
   return error instanceof HowdahError ? error : damaged(codec, messageOf(error), error);
 }
 

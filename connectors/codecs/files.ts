@@ -1,9 +1,9 @@
-import { limitsOf } from '../conf/limits.js';
-import { HowdahError } from '../errors.js';
-import type { InputFile } from '../formats/files/file-input-format.js';
-import type { IoContext } from '../formats/format.js';
+import { type Peeked, peeked } from '../base/bytes/chunks.js';
+import { limitsOf } from '../base/conf/limits.js';
+import { HowdahError } from '../base/errors.js';
+import type { IoContext } from '../base/io-context.js';
 import type { ByteSink } from '../stores/file-system.js';
-import { type Peeked, peeked } from '../support/chunks.js';
+import type { InputFile } from '../stores/input-file.js';
 import type { Codec } from './codec.js';
 import { placed } from './damage.js';
 import { codecs } from './registry.js';

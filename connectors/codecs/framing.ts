@@ -1,6 +1,6 @@
+import { ChunkReader } from '../base/bytes/chunk-reader.js';
+import { asBuffer, joined } from '../base/bytes/chunks.js';
 import type { ByteSink } from '../stores/file-system.js';
-import { ChunkReader } from '../support/chunk-reader.js';
-import { asBuffer, joined } from '../support/chunks.js';
 import { failedAt } from './damage.js';
 
 /** Runs a codec's parser over a stream: gives its failure an offset, and always ends the stream. */

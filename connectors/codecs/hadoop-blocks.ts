@@ -1,9 +1,10 @@
 // Hadoop's framing of snappy and lz4. A block is its decompressed length, then as many chunks as it takes to reach
 // that length. A chunk is its own length, then raw compressed bytes. Lengths are big-endian, and nothing has a checksum.
-import type { Limits } from '../conf/limits.js';
+
+import type { ChunkReader } from '../base/bytes/chunk-reader.js';
+import { joined } from '../base/bytes/chunks.js';
+import type { Limits } from '../base/conf/limits.js';
 import type { ByteSink } from '../stores/file-system.js';
-import type { ChunkReader } from '../support/chunk-reader.js';
-import { joined } from '../support/chunks.js';
 import type { BufferCodec } from './codec.js';
 import { checkBlockSize, damaged } from './damage.js';
 import { blockSink } from './framing.js';

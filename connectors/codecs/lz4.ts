@@ -1,9 +1,9 @@
 import { compressSync, uncompressSync } from 'lz4-napi';
-import type { Limits } from '../conf/limits.js';
-import { HowdahError } from '../errors.js';
+import type { ChunkReader } from '../base/bytes/chunk-reader.js';
+import { peek, skip } from '../base/bytes/chunks.js';
+import type { Limits } from '../base/conf/limits.js';
+import { HowdahError } from '../base/errors.js';
 import type { ByteSink } from '../stores/file-system.js';
-import type { ChunkReader } from '../support/chunk-reader.js';
-import { peek, skip } from '../support/chunks.js';
 import { asDamage, damaged } from './damage.js';
 import { parsing } from './framing.js';
 import { hadoopBuffers, type RawCodec, readHadoopBlocks, writeHadoopBlocks } from './hadoop-blocks.js';

@@ -1,6 +1,6 @@
 // Our own codec, because hysnappy took up to twice as long (test/bench/snappy.mjs).
-import { ByteWriter } from '../support/byte-writer.js';
-import { writeVarint } from '../support/varint.js';
+import { ByteWriter } from '../base/bytes/byte-writer.js';
+import { writeVarint } from '../base/bytes/varint.js';
 import { damaged } from './damage.js';
 import type { RawCodec } from './hadoop-blocks.js';
 import code from './snappy.wat';

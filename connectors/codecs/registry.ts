@@ -1,5 +1,5 @@
-import type { Limits } from '../conf/limits.js';
-import { Registry } from '../registry.js';
+import type { Limits } from '../base/conf/limits.js';
+import { Registry } from '../base/registry.js';
 import type { BufferCodec, Codec } from './codec.js';
 
 type Reader = Pick<Codec, 'decompress'>;

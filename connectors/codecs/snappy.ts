@@ -1,8 +1,8 @@
-import type { Limits } from '../conf/limits.js';
+import type { ChunkReader } from '../base/bytes/chunk-reader.js';
+import { peek, skip } from '../base/bytes/chunks.js';
+import { crc32c } from '../base/bytes/crc32c.js';
+import type { Limits } from '../base/conf/limits.js';
 import type { ByteSink } from '../stores/file-system.js';
-import type { ChunkReader } from '../support/chunk-reader.js';
-import { peek, skip } from '../support/chunks.js';
-import { crc32c } from '../support/crc32c.js';
 import { damaged } from './damage.js';
 import { parsing } from './framing.js';
 import { hadoopBuffers, readHadoopBlocks, writeHadoopBlocks } from './hadoop-blocks.js';

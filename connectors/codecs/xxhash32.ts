@@ -1,4 +1,4 @@
-import { viewOf } from '../support/chunks.js';
+import { viewOf } from '../base/bytes/chunks.js';
 
 const PRIME_1 = 0x9e3779b1 | 0;
 const PRIME_2 = 0x85ebca77 | 0;

@@ -1,6 +1,6 @@
-import type { Limits } from '../conf/limits.js';
-import { HowdahError } from '../errors.js';
-import { joined } from '../support/chunks.js';
+import { joined } from '../base/bytes/chunks.js';
+import type { Limits } from '../base/conf/limits.js';
+import { HowdahError } from '../base/errors.js';
 import { blockTooLarge, damaged } from './damage.js';
 import { parsing } from './framing.js';
 import { bytesAt, compile, wordsAt } from './wasm.js';

@@ -1,11 +1,11 @@
 import type { Transform } from 'node:stream';
 import * as zlib from 'node:zlib';
-import type { Limits } from '../conf/limits.js';
-import { errnoOf } from '../errors.js';
+import { Condition } from '../base/async/concurrency.js';
+import type { ChunkReader } from '../base/bytes/chunk-reader.js';
+import { joined } from '../base/bytes/chunks.js';
+import type { Limits } from '../base/conf/limits.js';
+import { errnoOf } from '../base/errors.js';
 import type { ByteSink } from '../stores/file-system.js';
-import type { ChunkReader } from '../support/chunk-reader.js';
-import { joined } from '../support/chunks.js';
-import { Bell } from '../support/concurrency.js';
 import { asDamage, blockTooLarge, damaged, failedAt } from './damage.js';
 import { parsing } from './framing.js';
 
@@ -104,15 +104,15 @@ async function feed(reader: ChunkReader, engine: Engine): Promise<void> {
 async function* chunksAsWritten(engine: Engine): AsyncGenerator<Buffer> {
   const waiting: Buffer[] = [];
   let outcome: Error | 'ended' | undefined;
-  const changed = new Bell();
+  const changed = new Condition();
   function settle(result: Error | 'ended'): void {
     outcome ??= result;
-    changed.ring();
+    changed.notify();
   }
   engine.on('error', settle).on('end', () => settle('ended'));
   engine.on('data', (chunk: Buffer) => {
     if (waiting.push(chunk) > 2) engine.pause();
-    changed.ring();
+    changed.notify();
   });
   while (waiting.length > 0 || outcome === undefined) {
     const chunk = waiting.shift();

@@ -1,8 +1,8 @@
 import { compress as compressFrame, init } from '@bokuweb/zstd-wasm';
-import type { Limits } from '../conf/limits.js';
-import { HowdahError } from '../errors.js';
+import { asBuffer, joined } from '../base/bytes/chunks.js';
+import type { Limits } from '../base/conf/limits.js';
+import { HowdahError } from '../base/errors.js';
 import type { ByteSink } from '../stores/file-system.js';
-import { asBuffer, joined } from '../support/chunks.js';
 import type { BufferCodec } from './codec.js';
 import { asDamage, blockTooLarge, damaged } from './damage.js';
 import { blockSink, parsing } from './framing.js';

@@ -1,6 +1,6 @@
-import { partialFileIn } from '../commit/layout.js';
 import type { ByteSink, FileSystem } from './file-system.js';
 import { parentOf } from './uri.js';
+import { partialFileIn } from './work-files.js';
 
 /** Like `fs.create`, but the name never holds half a file. */
 export async function createAtomically(fs: FileSystem, path: string, overwrite: boolean): Promise<ByteSink> {

@@ -1,4 +1,4 @@
-import type { Conf } from '../conf/conf.js';
+import type { Conf } from '../base/conf/conf.js';
 
 /**
  * A store, such as one HDFS cluster or one S3 bucket. A `path` is absolute, separated by `/` and never

@@ -1,4 +1,4 @@
-import type { Conf } from '../conf/conf.js';
+import type { Conf } from '../base/conf/conf.js';
 import { openStore, type StorePath } from './registry.js';
 import { isWithin } from './uri.js';
 

@@ -1,5 +1,5 @@
-import type { Conf } from '../conf/conf.js';
-import { Registry } from '../registry.js';
+import type { Conf } from '../base/conf/conf.js';
+import { Registry } from '../base/registry.js';
 import type { FileSystem, FileSystemFactory } from './file-system.js';
 import { LocalFileSystem } from './local/local-file-system.js';
 import { formatUri, parseUri } from './uri.js';

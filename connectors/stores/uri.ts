@@ -1,7 +1,7 @@
 import { posix, sep } from 'node:path';
-import type { Conf } from '../conf/conf.js';
-import { HowdahError } from '../errors.js';
-import { identityOf } from '../rpc/identity.js';
+import type { Conf } from '../base/conf/conf.js';
+import { HowdahError } from '../base/errors.js';
+import { identityOf } from '../net/auth/identity.js';
 
 /** A URI taken apart. As in Hadoop, nothing in it is percent-encoded: `a%20b` and `a b` are two names. */
 export interface Location {

@@ -1,8 +1,11 @@
-import { joined } from '../support/chunks.js';
+import { joined } from '../base/bytes/chunks.js';
 import type { ByteSink, FileSystem } from './file-system.js';
 
 /** Writes every chunk and closes the sink; aborts it if either side fails. */
-export async function pour(chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>, sink: ByteSink): Promise<void> {
+export async function writeAll(
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  sink: ByteSink,
+): Promise<void> {
   try {
     for await (const chunk of chunks) await sink.write(chunk);
     await sink.close();
@@ -20,5 +23,5 @@ export async function gather(chunks: AsyncIterable<Buffer>): Promise<Buffer> {
 
 /** Creates or replaces a small file. */
 export async function writeText(fs: FileSystem, path: string, text: string): Promise<void> {
-  await pour([Buffer.from(text)], await fs.create(path, { overwrite: true }));
+  await writeAll([Buffer.from(text)], await fs.create(path, { overwrite: true }));
 }

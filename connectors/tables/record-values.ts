@@ -1,8 +1,9 @@
 // What both writers need in order to take records that came from JSON, CSV, Avro or Parquet.
-import { Conf } from '../conf/conf.js';
-import { limitsOf } from '../conf/limits.js';
-import { parseJson } from '../formats/json/parse.js';
-import { asBuffer } from '../support/chunks.js';
+
+import { asBuffer } from '../base/bytes/chunks.js';
+import { Conf } from '../base/conf/conf.js';
+import { limitsOf } from '../base/conf/limits.js';
+import { parseJson } from '../base/json/parse.js';
 
 const LIMITS = limitsOf(new Conf());
 

@@ -1,4 +1,4 @@
-import { backOff } from '../support/backoff.js';
+import { backOff } from '../base/async/backoff.js';
 
 /** Counts failures in a row, and waits longer after each. */
 export class Retries {

@@ -1,5 +1,5 @@
-import { HowdahError } from '../errors.js';
-import type { SaveMode } from '../formats/format.js';
+import { HowdahError } from '../base/errors.js';
+import type { SaveMode } from '../datasets/format.js';
 
 /** Whether a save goes ahead. A table always exists beforehand, so the modes ask whether it holds a row. */
 export async function mayWrite(mode: SaveMode | undefined, uri: string, hasRows: () => Promise<boolean>) {

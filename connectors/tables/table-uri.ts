@@ -1,4 +1,4 @@
-import { HowdahError } from '../errors.js';
+import { HowdahError } from '../base/errors.js';
 
 /**
  * Takes apart a URI that looks like `shape`, such as `hbase://master:port/table`. It may list several hosts, or none,

@@ -1,6 +1,6 @@
 // Variables that shipped code assigns: functions must still share them, and the user must hear that the driver does not.
 
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { excerpt } from './clues.js';
 import type { Closure } from './functions.js';
 import type { Graph } from './graph.js';

@@ -1,6 +1,7 @@
 // Makes a task's copy of a parcel. Each value is first made empty and later filled, which allows cycles.
+
 import { deserialize } from 'node:v8';
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { NamedClasses } from './classes.js';
 import { define, type Instance } from './compile.js';
 import {

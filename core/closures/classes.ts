@@ -1,5 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
-import type { ClassTable } from '../../connectors/values/classes.js';
+import { type ClassTable, HowdahError } from '../../connectors/base/index.js';
 import { classOf } from './reflect.js';
 
 /** A table that is filled as classes travel. */

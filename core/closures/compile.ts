@@ -1,5 +1,5 @@
 import { Script } from 'node:vm';
-import { Memo } from '../../connectors/support/memo.js';
+import { Memo } from '../../connectors/base/index.js';
 import type { Code } from './parcel.js';
 
 /** One set of variables, and the function that uses them. */

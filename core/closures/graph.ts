@@ -1,7 +1,8 @@
 // Turns a value into nodes, in a loop and not by recursion, so that no list is too long.
+
 import { types } from 'node:util';
 import { serialize } from 'node:v8';
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { driverClasses } from './classes.js';
 import { type Export, type LoadedModule, membersOf } from './exports.js';
 import { outlineOf } from './outline.js';

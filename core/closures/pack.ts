@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { shareVariables, warnOfLostWrites, warnOfReplaceable } from './assignments.js';
 import { ownModules, packageExports, variablesOf } from './exports.js';
 import { type Closure, FunctionNodes } from './functions.js';

@@ -1,5 +1,4 @@
-import { HowdahError, messageOf } from '../../connectors/errors.js';
-import type { ClassTable } from '../../connectors/values/classes.js';
+import { type ClassTable, HowdahError, messageOf } from '../../connectors/base/index.js';
 import { Builder, type Prepared, workerClasses } from './build.js';
 import { compile } from './compile.js';
 import { loaderOf, loadModule } from './modules.js';

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync, rmSync, writevSync } from 'node:fs';
-import { errnoOf, HowdahError, messageOf } from '../../connectors/errors.js';
+import { errnoOf, HowdahError, messageOf } from '../../connectors/base/index.js';
 import { blockLength, HEADER_BYTES } from '../records/block.js';
 
 const READ_BYTES = 1024 * 1024;

@@ -1,11 +1,11 @@
-import { codeAt } from '../../connectors/support/characters.js';
+import { codeAt } from '../../connectors/base/index.js';
 import { detached } from '../records/copy.js';
 import { hashKey, mix } from '../records/hash.js';
 import { keysEqual } from '../records/order.js';
 import { SizeMeter } from '../records/size.js';
 
 const SLOT = 4;
-const LONGEST_PACKED = 11;
+const MAX_PACKED_LENGTH = 11;
 /** The top byte of a slot's third word holds the length of a packed string, or one of these. */
 const INTEGER = 12 << 24;
 const HASHED = 13 << 24;
@@ -47,7 +47,7 @@ export class KeyTable {
     let c = HASHED;
     if (typeof key === 'string') {
       const { length } = key;
-      if (length <= LONGEST_PACKED) {
+      if (length <= MAX_PACKED_LENGTH) {
         let seen = 0;
         c = 0;
         for (let i = 0; i < length; i++) {

@@ -1,4 +1,4 @@
-import { codeAt } from '../../connectors/support/characters.js';
+import { codeAt } from '../../connectors/base/index.js';
 import { compareKeys, compareKeysDescending } from '../records/order.js';
 
 /** Shorter ranges are sorted by insertion: a radix pass costs 256 steps however few keys it moves. */

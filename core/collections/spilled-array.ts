@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { countWhile } from '../../connectors/support/lists.js';
+import { countWhile } from '../../connectors/base/index.js';
 import type { SpilledBatch } from './workspace.js';
 
 /**

@@ -3,7 +3,7 @@ import { lostCheckpoint, noteClasses } from '../operators/checkpoint.js';
 import { count } from '../operators/fold.js';
 import { allPartitions, computing, narrowNode, nextId, type PlanNode } from '../plan/node.js';
 import { formatNode } from '../plan/sources.js';
-import { Accumulator } from '../shared/accumulator.js';
+import { Accumulator } from '../shared-variables/accumulator.js';
 import type { Driver } from './driver.js';
 import { save } from './save.js';
 

@@ -1,8 +1,12 @@
 import { type EventEmitter, setMaxListeners } from 'node:events';
-import type { Conf } from '../../connectors/conf/conf.js';
-import { cancelled, HowdahError } from '../../connectors/errors.js';
-import type { IoContext } from '../../connectors/formats/format.js';
-import { onceEach, printWarning } from '../../connectors/support/warnings.js';
+import {
+  type Conf,
+  cancelled,
+  HowdahError,
+  type IoContext,
+  onceEach,
+  printWarning,
+} from '../../connectors/base/index.js';
 import { driverClasses } from '../closures/pack.js';
 import { startEngine } from '../engines/choose.js';
 import type { Engine, Job } from '../engines/engine.js';
@@ -61,7 +65,7 @@ export class Driver {
 
   /** The number of partitions that the user wants by default, if they have said. */
   get configuredParallelism(): number | undefined {
-    return this.conf.getNumber('spark.default.parallelism', 0) || undefined;
+    return this.conf.setting('spark.default.parallelism') || undefined;
   }
 
   async parallelism(): Promise<number> {

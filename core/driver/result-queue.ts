@@ -1,4 +1,4 @@
-import { Bell } from '../../connectors/support/concurrency.js';
+import { Condition } from '../../connectors/base/index.js';
 import { driverClasses } from '../closures/pack.js';
 import type { Receiver } from '../engines/engine.js';
 import { decodeBlocks } from '../records/decode-block.js';
@@ -14,21 +14,21 @@ interface Delivery {
 export class ResultQueue {
   readonly #deliveries = new Map<number, Delivery[]>();
   #failure?: { error: unknown };
-  readonly #changed = new Bell();
+  readonly #changed = new Condition();
 
   receive(partition: number): Receiver {
     const attempt = {};
     const deliver = (blocks?: Uint8Array): Promise<void> =>
       new Promise((taken) => {
         this.#of(partition).push({ attempt, blocks, taken });
-        this.#changed.ring();
+        this.#changed.notify();
       });
     return { add: deliver, end: deliver };
   }
 
   fail(error: unknown): void {
     this.#failure = { error };
-    this.#changed.ring();
+    this.#changed.notify();
   }
 
   /** A retried task starts from its first record, so those that were given already are passed over. */

@@ -1,6 +1,5 @@
-import { abortSave } from '../../connectors/formats/drain.js';
-import type { OutputFormat, WriteOptions } from '../../connectors/formats/format.js';
-import { loadFormat, outputFormats } from '../../connectors/formats/registry.js';
+import { abortSave } from '../../connectors/datasets/index.js';
+import { loadFormat, type OutputFormat, outputFormats, type WriteOptions } from '../../connectors/index.js';
 import { save as savePartition } from '../operators/save.js';
 import { coalesced } from '../plan/layouts.js';
 import { computing, lineageOf, narrowNode } from '../plan/node.js';

@@ -1,10 +1,10 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { pack } from '../closures/pack.js';
 import type { Parcel } from '../closures/parcel.js';
 import { type Pins, pinVariables } from '../closures/pins.js';
 import { lineageOf, type PlanNode } from '../plan/node.js';
-import { Accumulator } from '../shared/accumulator.js';
-import { Broadcast } from '../shared/broadcast.js';
+import { Accumulator } from '../shared-variables/accumulator.js';
+import { Broadcast } from '../shared-variables/broadcast.js';
 import { library, registries, type Token } from '../task/library.js';
 import type { Cargo, JobCode } from '../task/protocol.js';
 

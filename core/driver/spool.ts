@@ -1,5 +1,5 @@
-import { HowdahError } from '../../connectors/errors.js';
-import { readBatches } from '../../connectors/standalone.js';
+import { HowdahError } from '../../connectors/base/index.js';
+import { readBatches } from '../../connectors/index.js';
 import { BlockFile, type Extent, readExtents } from '../collections/block-file.js';
 import { nextId, type PlanNode } from '../plan/node.js';
 import { blocksNode, NO_CLASSES } from '../plan/sources.js';

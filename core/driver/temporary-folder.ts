@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { Conf } from '../../connectors/conf/conf.js';
+import type { Conf } from '../../connectors/base/index.js';
 import { temporaryFileError } from '../collections/block-file.js';
 
 /** One context's temporary files, in a folder that only the user can open. */
@@ -9,7 +9,7 @@ export class TemporaryFolder {
   readonly #path: string;
 
   constructor(conf: Conf) {
-    const parent = resolve(conf.get('howdah.tmp.dir') ?? tmpdir());
+    const parent = resolve(conf.setting('howdah.tmp.dir') ?? tmpdir());
     try {
       this.#path = mkdtempSync(join(parent, `howdah-${process.pid}-`));
     } catch (error) {

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import type { Engine, EngineSettings } from './engine.js';
 import { ThreadEngine } from './threads/thread-engine.js';
 

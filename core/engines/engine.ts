@@ -1,4 +1,4 @@
-import type { Conf } from '../../connectors/conf/conf.js';
+import type { Conf } from '../../connectors/base/index.js';
 import type { TemporaryFolder } from '../driver/temporary-folder.js';
 import type { ContextEvents } from '../events.js';
 import type { PlanNode } from '../plan/node.js';

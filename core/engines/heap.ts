@@ -1,5 +1,5 @@
 import type { ResourceLimits } from 'node:worker_threads';
-import type { Conf } from '../../connectors/conf/conf.js';
+import type { Conf } from '../../connectors/base/index.js';
 
 export const MiB = 1024 * 1024;
 
@@ -9,7 +9,7 @@ export const MiB = 1024 * 1024;
  * wait for four times.
  */
 export function workerLimits(share: number, conf: Conf): { memory: number; resourceLimits: ResourceLimits } {
-  const heap = conf.getBytes('howdah.worker.heap', Math.max(1024 * MiB, 1.5 * share));
+  const heap = conf.setting('howdah.worker.heap') ?? Math.max(1024 * MiB, 1.5 * share);
   const memory = Math.min(share, heap);
   return {
     memory,

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { restoreStack } from '../closures/pack.js';
 import type { Failure } from '../task/failure.js';
 

@@ -1,7 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { resolve } from 'node:path';
-import { HowdahError } from '../../connectors/errors.js';
-import { printWarning } from '../../connectors/support/warnings.js';
+import { HowdahError, printWarning } from '../../connectors/base/index.js';
 import type { ContextEvents } from '../events.js';
 
 const EVENTS = ['jobStart', 'jobEnd', 'stageStart', 'stageEnd', 'taskProgress', 'taskEnd', 'warning'] as const;

@@ -1,4 +1,4 @@
-export { formatBytes } from '../../connectors/support/format-bytes.js';
+export { formatBytes } from '../../connectors/base/index.js';
 
 export const formatCount = (count: number) => count.toLocaleString('en-US');
 

@@ -1,7 +1,7 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import type { Batches } from '../records/batches.js';
 import { encodeBlock } from '../records/encode-block.js';
-import type { Accumulator } from '../shared/accumulator.js';
+import type { Accumulator } from '../shared-variables/accumulator.js';
 import type { Call } from '../task/operator.js';
 
 /** Passes records on, and notes their classes: once the lineage is cut, no function of a job may mention them. */

@@ -1,4 +1,4 @@
-import { Bell } from '../../connectors/support/concurrency.js';
+import { Condition } from '../../connectors/base/index.js';
 import { Batcher, type Batches } from '../records/batches.js';
 import type { Call } from '../task/operator.js';
 import type { TaskContext } from './partitions.js';
@@ -18,7 +18,7 @@ export async function* mapAsync({ fn, concurrency }: MapAsyncArgs, { inputs, par
   const calls: { isDone: boolean; result?: unknown }[] = [];
   const failures: unknown[] = [];
   let running = 0;
-  const callEnded = new Bell();
+  const callEnded = new Condition();
 
   async function start(record: unknown): Promise<void> {
     const call: (typeof calls)[number] = { isDone: false };
@@ -31,7 +31,7 @@ export async function* mapAsync({ fn, concurrency }: MapAsyncArgs, { inputs, par
       failures.push(error);
     }
     running--;
-    callEnded.ring();
+    callEnded.notify();
   }
 
   async function* waitWhile(isBusy: () => boolean): AsyncGenerator<unknown[]> {

@@ -1,5 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
-import { preview } from '../../connectors/support/preview.js';
+import { HowdahError, preview } from '../../connectors/base/index.js';
 import type { Batches } from '../records/batches.js';
 import type { Call } from '../task/operator.js';
 import { finish } from '../task/stream.js';

@@ -1,5 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
-import { preview } from '../../connectors/support/preview.js';
+import { HowdahError, preview } from '../../connectors/base/index.js';
 import { RecordBuffer } from '../collections/record-buffer.js';
 import { Batcher, type Batches, batched, batchedAsync } from '../records/batches.js';
 import type { Call, Task } from '../task/operator.js';

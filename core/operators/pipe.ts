@@ -1,4 +1,4 @@
-import { HowdahError, messageOf } from '../../connectors/errors.js';
+import { HowdahError, messageOf, stringifyJson } from '../../connectors/base/index.js';
 import type { Batches } from '../records/batches.js';
 import type { Call } from '../task/operator.js';
 
@@ -15,10 +15,7 @@ export async function* pipe(
   { command, env, cwd }: PipeOptions & { command: string[] },
   { inputs, task }: Call,
 ): Batches {
-  const [{ spawn }, { stringifyJson }] = await Promise.all([
-    import('node:child_process'),
-    import('../../connectors/formats/json/stringify.js'),
-  ]);
+  const { spawn } = await import('node:child_process');
   const [program, ...args] = command;
   const child = spawn(program, args, {
     cwd,

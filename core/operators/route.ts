@@ -1,5 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
-import { preview } from '../../connectors/support/preview.js';
+import { HowdahError, preview } from '../../connectors/base/index.js';
 import type { Partitioner } from '../partitioners.js';
 import type { Batches } from '../records/batches.js';
 import { encodeBlock, encodePairs } from '../records/encode-block.js';
@@ -9,7 +8,7 @@ import type { Call, RoutedBlock, Task } from '../task/operator.js';
 
 /** Records held for long are copied by the garbage collector, so each partition gets only this much room on average. */
 const BYTES_PER_PARTITION = 128 * 1024;
-const MOST_BYTES = 32 * 1024 * 1024;
+const MAX_BYTES = 32 * 1024 * 1024;
 
 /** The map side of a shuffle: turns pairs into blocks, each for one partition. */
 export async function* routeByKey({ partitioner }: { partitioner: Partitioner }, { inputs, task }: Call): Batches {
@@ -26,7 +25,7 @@ export async function* routeEvenly({ count }: { count: number }, { inputs, parti
 }
 
 function roomFor(partitions: number, task: Task): number {
-  return Math.min(task.memory, MOST_BYTES, Math.max(4, partitions) * BYTES_PER_PARTITION);
+  return Math.min(task.memory, MAX_BYTES, Math.max(4, partitions) * BYTES_PER_PARTITION);
 }
 
 class KeyRouter {

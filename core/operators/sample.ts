@@ -1,6 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
-import { preview } from '../../connectors/support/preview.js';
-import { seededRandom } from '../../connectors/support/random.js';
+import { HowdahError, preview, seededRandom } from '../../connectors/base/index.js';
 import { KeyTable } from '../collections/key-table.js';
 import type { Batches } from '../records/batches.js';
 import { detached } from '../records/copy.js';

@@ -1,6 +1,5 @@
-import { drainInto } from '../../connectors/formats/drain.js';
-import type { OutputFormat } from '../../connectors/formats/format.js';
-import { loadFormat, outputFormats } from '../../connectors/formats/registry.js';
+import { drainInto } from '../../connectors/datasets/index.js';
+import { loadFormat, type OutputFormat, outputFormats } from '../../connectors/index.js';
 import type { Batches } from '../records/batches.js';
 import type { Call } from '../task/operator.js';
 

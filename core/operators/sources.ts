@@ -1,8 +1,5 @@
-import { HowdahError } from '../../connectors/errors.js';
-import type { InputFormat, Split } from '../../connectors/formats/format.js';
-import { inputFormats, loadFormat } from '../../connectors/formats/registry.js';
-import { chain, type Passage } from '../../connectors/support/iterators.js';
-import { preview } from '../../connectors/support/preview.js';
+import { chain, HowdahError, preview, type Segment } from '../../connectors/base/index.js';
+import { type InputFormat, inputFormats, loadFormat, type Split } from '../../connectors/index.js';
 import { type Batches, generated } from '../records/batches.js';
 import { decodeBlocks } from '../records/decode-block.js';
 import type { Call } from '../task/operator.js';
@@ -23,7 +20,7 @@ export function readSplit({ format, path, options, classes }: ReadArgs, { data, 
     }
     metrics.recordsRead += batch.length;
   }
-  async function* open(): AsyncGenerator<Passage<unknown[]>> {
+  async function* open(): AsyncGenerator<Segment<unknown[]>> {
     const job = { conf, metrics, signal, warn, path, options, classes: classes && task.classes };
     yield { items: (await loadFormat(inputFormats, format)).read(data as Split, job), visit };
   }

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { cartesian, concatenate } from '../operators/partitions.js';
 import { samePartitioner } from '../partitioners.js';
 import type { Operator } from '../task/operator.js';

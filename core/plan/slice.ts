@@ -1,5 +1,4 @@
-import { ByteWriter } from '../../connectors/support/byte-writer.js';
-import { encodeValue } from '../../connectors/values/encode.js';
+import { ByteWriter, encodeValue } from '../../connectors/base/index.js';
 import type { Slice } from '../task/protocol.js';
 import type { PlanNode } from './node.js';
 

@@ -1,7 +1,5 @@
-import { HowdahError, hasCode } from '../../connectors/errors.js';
-import type { IoContext, Split } from '../../connectors/formats/format.js';
-import { inputFormats, loadFormat } from '../../connectors/formats/registry.js';
-import type { ClassTable } from '../../connectors/values/classes.js';
+import { type ClassTable, HowdahError, hasCode, type IoContext } from '../../connectors/base/index.js';
+import { inputFormats, loadFormat, type Split } from '../../connectors/index.js';
 import { type ReadArgs, readBlocks, readItems, readRange, readSplit } from '../operators/sources.js';
 import { generated } from '../records/batches.js';
 import { encodeBlock } from '../records/encode-block.js';

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { ResultQueue } from '../driver/result-queue.js';
 import { take } from '../driver/take.js';
 import { count, foreach } from '../operators/fold.js';

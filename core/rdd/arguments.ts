@@ -1,5 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
-import { preview } from '../../connectors/support/preview.js';
+import { HowdahError, preview } from '../../connectors/base/index.js';
 import { FunctionPartitioner, HashPartitioner, type Partitioner } from '../partitioners.js';
 import type { Placement } from './types.js';
 

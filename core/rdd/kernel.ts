@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import type { Driver, JobRequest } from '../driver/driver.js';
 import { DRIVER_ONLY } from '../driver/shipper.js';
 import { concatenate } from '../operators/partitions.js';

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { histogram, type Moments, moments, noMoments, type Sums, sums } from '../operators/numbers.js';
 import { computing } from '../plan/node.js';
 import { emptyError } from './actions.js';

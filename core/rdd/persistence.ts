@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 import { checkpoint } from '../driver/checkpoint.js';
 import { StorageLevel } from '../storage-level.js';
 import { invalid } from './arguments.js';

@@ -1,7 +1,7 @@
+import { checkOptions } from '../../connectors/datasets/index.js';
 import type * as io from '../../connectors/index.js';
 import { save } from '../driver/save.js';
-import { orJavaOutput } from '../engines/spark/formats/index.js';
-import { warnOfUnknownOptions } from '../known-options.js';
+import { orJavaOutput } from '../java-formats/index.js';
 import { invalid } from './arguments.js';
 import type { Kernel } from './kernel.js';
 import { Sampling } from './sampling.js';
@@ -106,7 +106,7 @@ async function saveTo(
   if (name.endsWith('File') && (typeof path !== 'string' || path === '')) throw invalid(name, 'a path', path);
   if (typeof options !== 'object' || options === null)
     throw invalid(name, "options such as { codec: 'gzip' }", options);
-  warnOfUnknownOptions(name, options, rdd.driver);
+  checkOptions(name, format, 'write', options, rdd.driver.warn);
   return rdd.act(name, (request) =>
     save(rdd.driver, request, { format: orJavaOutput(format), path: path ?? '', options }),
   );

@@ -1,4 +1,4 @@
-import { seededRandom } from '../../connectors/support/random.js';
+import { seededRandom } from '../../connectors/base/index.js';
 import { count } from '../operators/fold.js';
 import { pick, sample, sampleRange } from '../operators/sample.js';
 import { allPartitions, computing, narrowNode } from '../plan/node.js';

@@ -1,7 +1,6 @@
 // Loops that rebuild records from columns. One around a single literal, for each shape, lets V8 allocate them inline.
 
-import { Memo } from '../../connectors/support/memo.js';
-import { propertySource } from '../../connectors/support/properties.js';
+import { Memo, propertySource } from '../../connectors/base/index.js';
 
 type Assembler = (count: number, ...columns: ArrayLike<unknown>[]) => unknown[];
 

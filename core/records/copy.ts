@@ -1,4 +1,4 @@
-import type { ClassTable } from '../../connectors/values/classes.js';
+import type { ClassTable } from '../../connectors/base/index.js';
 import { decodeBlocks } from './decode-block.js';
 import { encodeBlock } from './encode-block.js';
 

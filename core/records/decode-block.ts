@@ -1,7 +1,4 @@
-import { asBuffer } from '../../connectors/support/chunks.js';
-import { sum } from '../../connectors/support/lists.js';
-import type { ClassTable } from '../../connectors/values/classes.js';
-import { decodeValue } from '../../connectors/values/decode.js';
+import { asBuffer, type ClassTable, decodeValue, sum } from '../../connectors/base/index.js';
 import { containerAssembler, vectorAssembler } from './assemblers.js';
 import { blockLength, Column, HEADER_BYTES } from './block.js';
 

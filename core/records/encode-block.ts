@@ -1,6 +1,4 @@
-import { ByteWriter } from '../../connectors/support/byte-writer.js';
-import type { ClassTable } from '../../connectors/values/classes.js';
-import { encodeValue } from '../../connectors/values/encode.js';
+import { ByteWriter, type ClassTable, encodeValue } from '../../connectors/base/index.js';
 import { Column, HEADER_BYTES } from './block.js';
 
 const MAX_DEPTH = 8;

@@ -1,4 +1,4 @@
-import { codeAt } from '../../connectors/support/characters.js';
+import { codeAt } from '../../connectors/base/index.js';
 import { contentOf, Kind, kindOf } from './key-kinds.js';
 import { compareKeys } from './order.js';
 

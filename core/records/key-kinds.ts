@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
+import { HowdahError } from '../../connectors/base/index.js';
 
 /** Keys of different kinds are never equal, and sort in this order. */
 export const Kind = {

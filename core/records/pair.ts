@@ -1,6 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
-import { isPair } from '../../connectors/support/lists.js';
-import { preview } from '../../connectors/support/preview.js';
+import { HowdahError, isPair, preview } from '../../connectors/base/index.js';
 
 export type Pair<K = unknown, V = unknown> = readonly [K, V];
 

@@ -1,5 +1,4 @@
-import { type ErrorCode, type ErrorDetails, HowdahError } from '../../connectors/errors.js';
-import { preview } from '../../connectors/support/preview.js';
+import { type ErrorCode, type ErrorDetails, HowdahError, preview } from '../../connectors/base/index.js';
 
 /** A HowdahError as plain data, on its way from a task to the driver. */
 export interface Failure {

@@ -1,6 +1,4 @@
-import { HowdahError } from '../../connectors/errors.js';
-import { Memo } from '../../connectors/support/memo.js';
-import { preview } from '../../connectors/support/preview.js';
+import { HowdahError, Memo, preview } from '../../connectors/base/index.js';
 import { notAPair } from '../records/pair.js';
 
 /** An operation on one record at a time. */

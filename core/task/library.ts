@@ -1,5 +1,5 @@
 import * as connectors from '../../connectors/index.js';
-import { JavaInputFormat, JavaOutputFormat } from '../engines/spark/formats/index.js';
+import { JavaInputFormat, JavaOutputFormat } from '../java-formats/index.js';
 import * as operators from '../operators/index.js';
 import * as partitioners from '../partitioners.js';
 import * as order from '../records/order.js';

@@ -1,6 +1,4 @@
-import { hasCode, messageOf } from '../../connectors/errors.js';
-import { asBuffer } from '../../connectors/support/chunks.js';
-import { decodeValue } from '../../connectors/values/decode.js';
+import { asBuffer, decodeValue, hasCode, messageOf } from '../../connectors/base/index.js';
 import type { Batches } from '../records/batches.js';
 import { decodeBlocks } from '../records/decode-block.js';
 import { encodeBlock } from '../records/encode-block.js';

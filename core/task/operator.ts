@@ -1,5 +1,4 @@
-import type { IoContext } from '../../connectors/formats/format.js';
-import type { ClassTable } from '../../connectors/values/classes.js';
+import type { ClassTable, IoContext } from '../../connectors/base/index.js';
 import type { Workspace } from '../collections/workspace.js';
 import type { Metrics } from '../events.js';
 import type { Batches } from '../records/batches.js';

@@ -1,4 +1,4 @@
-import { cancelled } from '../../connectors/errors.js';
+import { cancelled } from '../../connectors/base/index.js';
 
 const PAUSE_EVERY_MS = 100;
 

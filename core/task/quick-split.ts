@@ -1,7 +1,7 @@
 /** V8's own `split` catches up on long text. */
-const LONGEST_TEXT = 2048;
+const MAX_TEXT_LENGTH = 2048;
 
-const ends = new Int32Array(LONGEST_TEXT + 1);
+const ends = new Int32Array(MAX_TEXT_LENGTH + 1);
 const nativeSplit = String.prototype.split;
 
 const quicker = {
@@ -11,7 +11,7 @@ const quicker = {
    */
   split(this: string, separator: string, limit?: number): string[] {
     const isPlain = typeof this === 'string' && typeof separator === 'string' && limit === undefined;
-    if (!isPlain || separator.length === 0 || this.length > LONGEST_TEXT)
+    if (!isPlain || separator.length === 0 || this.length > MAX_TEXT_LENGTH)
       return nativeSplit.call(this, separator as never, limit);
     let count = 0;
     for (let end = this.indexOf(separator); end >= 0; end = this.indexOf(separator, end + separator.length)) {

@@ -1,11 +1,11 @@
-import { Conf } from '../../connectors/conf/conf.js';
+import { Conf } from '../../connectors/base/index.js';
 import { type PrepareOptions, prepare, type Unpack } from '../closures/unpack.js';
 import { BlockFile, type Extent, readExtents } from '../collections/block-file.js';
 import type { SpilledBatch } from '../collections/workspace.js';
 import { decodeBlocks } from '../records/decode-block.js';
 import { encodeBlock } from '../records/encode-block.js';
-import { Accumulator, type Merge } from '../shared/accumulator.js';
-import { Broadcast } from '../shared/broadcast.js';
+import { Accumulator, type Merge } from '../shared-variables/accumulator.js';
+import { Broadcast } from '../shared-variables/broadcast.js';
 import { library, registries, type Token } from './library.js';
 import { openSlice } from './open-slice.js';
 import type { RoutedBlock, Task } from './operator.js';

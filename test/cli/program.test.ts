@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
@@ -9,7 +9,7 @@ import { scratch } from '../support/scratch.js';
 import { closedPort } from '../support/sockets.js';
 
 describe('help', () => {
-  it('has examples, and loads nothing but the parser', async () => {
+  it('has examples, and loads nothing but the parser and the catalog of formats', async () => {
     const hook = `export const load = (url, context, next) => (process._rawDebug(url), next(url, context))`;
     const folder = scratch({
       'hook.mjs': hook,
@@ -21,7 +21,7 @@ describe('help', () => {
     expect([status, stdout]).toEqual([0, expect.stringMatching(/--overwrite.*Examples:\n {2}howdah convert/s)]);
     const ours = stderr.split('\n').filter((url) => url.includes('/dist/'));
     expect(ours).not.toEqual([]);
-    expect(ours.filter((url) => readFileSync(new URL(url), 'utf8').includes('HowdahError'))).toEqual([]);
+    expect(ours.filter((url) => !/\/(cli|catalog-[\w-]+|rolldown-runtime-[\w-]+)\.js$/.test(url))).toEqual([]);
   });
 
   it('completes commands, flags and choices in bash', async () => {

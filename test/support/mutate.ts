@@ -1,4 +1,4 @@
-import { seededRandom } from '../../connectors/support/random.js';
+import { seededRandom } from '../../connectors/base/random.js';
 
 /** Mutants of each sample. `HOWDAH_MUTANTS` sets it for a long run, and `HOWDAH_SEED` picks other mutants. */
 export const mutantCount = (quick = 200) => Number(process.env.HOWDAH_MUTANTS ?? quick);
@@ -43,7 +43,7 @@ function* mutants(sample: Uint8Array, count = mutantCount()) {
 }
 
 /**
- * Gives `read` each mutant of `sample`. It must return or throw a HowdahError, in time and without a huge allocation;
+ * Gives `read` each mutant of `sample`. It must return or throw a HowdahError on purpose, in time and without a huge allocation;
  * anything else, such as a failed `expect` inside it, fails the test and names the mutant. Resolves to the tally.
  */
 export async function survivesMutation(
@@ -63,7 +63,8 @@ export async function survivesMutation(
       tally.read++;
     } catch (error) {
       // By name, as the bundle and the source each have their own class.
-      if (error?.name !== 'HowdahError') throw new Error(`${label}: ${error?.message}`, { cause: error });
+      if (error?.name !== 'HowdahError' || error.code === 'READER_BUG')
+        throw new Error(`${label}: ${error?.message}`, { cause: error });
       tally.refused++;
     } finally {
       clearTimeout(timer);

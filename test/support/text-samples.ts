@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { seededRandom } from '../../connectors/support/random.js';
+import { seededRandom } from '../../connectors/base/random.js';
 
 /** Numbered lines that compress about as well as logs do. */
 export function numberedLines(count: number, seed = 1) {

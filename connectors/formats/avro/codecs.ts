@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
+import type { Limits } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
 import { blockCodec } from '../../codecs/blocks.js';
-import type { Limits } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
 import { damaged } from './binary.js';
 
 export interface AvroCodec {

@@ -1,13 +1,13 @@
 // An Avro file is a header and then blocks. Each of them ends in the file's own random sync marker.
 
 import { Tap } from 'avsc/lib/utils.js';
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { corrupt, hasCode, messageOf } from '../../errors.js';
-import type { ChunkReader } from '../../support/chunk-reader.js';
-import { parseJson } from '../json/parse.js';
-import { parseSchema } from '../schema/parse.js';
-import { decodeString } from '../schema/present.js';
-import type { Type } from '../schema/types.js';
+import type { ChunkReader } from '../../base/bytes/chunk-reader.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { corrupt, hasCode, isBug, messageOf } from '../../base/errors.js';
+import { parseJson } from '../../base/json/parse.js';
+import { parseSchema } from '../../schema/parse.js';
+import { decodeString } from '../../schema/present.js';
+import type { Type } from '../../schema/types.js';
 import { Block, damaged, MAX_LONG_BYTES } from './binary.js';
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');
@@ -47,7 +47,7 @@ function typeOf(metadata: Map<string, Buffer>, limits: Limits): Type {
   try {
     return parseSchema(parseJson(decodeString(schema), limits), 'avro');
   } catch (error) {
-    if (hasCode(error, 'LIMIT_EXCEEDED')) throw error;
+    if (hasCode(error, 'LIMIT_EXCEEDED') || isBug(error)) throw error;
     throw damaged(`The schema in the header is not valid. ${messageOf(error)}`);
   }
 }

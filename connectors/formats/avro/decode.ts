@@ -1,8 +1,8 @@
 import { Tap } from 'avsc/lib/utils.js';
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
-import { defaultOf } from '../schema/defaults.js';
-import type { Longs } from '../schema/present.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
+import { defaultOf } from '../../schema/defaults.js';
+import type { Longs } from '../../schema/present.js';
 import {
   type Attributes,
   branchName,
@@ -12,7 +12,7 @@ import {
   type Type,
   typeLabel,
   type UnionType,
-} from '../schema/types.js';
+} from '../../schema/types.js';
 import { damaged } from './binary.js';
 import { type Decode, isReadableAs, readIndex, scalarDecoder, scalarSkipper } from './scalars.js';
 

@@ -1,6 +1,6 @@
-import { asBuffer } from '../../support/chunks.js';
-import { bytesOfInteger } from '../schema/decimal.js';
-import type { RecordType, ScalarType, Stored, Type, UnionType } from '../schema/types.js';
+import { asBuffer } from '../../base/bytes/chunks.js';
+import { bytesOfInteger } from '../../schema/decimal.js';
+import type { RecordType, ScalarType, Stored, Type, UnionType } from '../../schema/types.js';
 import { type Encode, writeLong } from './binary.js';
 
 /** Writes values of the type, which a Conformer has checked. */

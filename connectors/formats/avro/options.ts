@@ -1,5 +1,5 @@
-import type { SchemaReadOptions, SchemaWriteOptions } from '../schema/options.js';
-import type { Schema } from '../schema/types.js';
+import type { SchemaReadOptions, SchemaWriteOptions } from '../../datasets/typed/options.js';
+import type { Schema } from '../../schema/types.js';
 
 export interface AvroReadOptions extends SchemaReadOptions {
   /** A reader's schema. Each file's records are resolved to it by Avro's rules: defaults, aliases and promotions. */

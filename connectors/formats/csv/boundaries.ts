@@ -1,7 +1,7 @@
 // A line break ends a row only outside quotes, which the bytes near it do not show. So a task looks back, and follows
 // both guesses about the start of what it reads. Once they agree, the boundary is proved. Where they never do (a file
 // with no quotes), it takes the next line break, and the task before it, which knows the truth, checks that choice.
-import type { InputFile } from '../files/file-input-format.js';
+import type { InputFile } from '../../stores/input-file.js';
 import type { Dialect } from './parser.js';
 
 const LOOK_BACK = [64 << 10, 4 << 20];

@@ -1,7 +1,7 @@
-import { HowdahError } from '../../errors.js';
-import { numberText, stringifyJson } from '../json/stringify.js';
-import { isRecord } from '../schema/types.js';
-import { textOf } from '../text/text-output.js';
+import { HowdahError } from '../../base/errors.js';
+import { numberText, stringifyJson } from '../../base/json/stringify.js';
+import { textOf } from '../../containers/text/text-of.js';
+import { isRecord } from '../../schema/types.js';
 
 export interface LineOptions {
   columns: string[];

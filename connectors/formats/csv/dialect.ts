@@ -1,5 +1,5 @@
-import type { Limits } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
+import type { Limits } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
 import type { CsvReadOptions } from './options.js';
 import { CsvParser, type Dialect, isBlank, type Row } from './parser.js';
 

@@ -1,7 +1,7 @@
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
-import { OpenRecord } from '../../support/open-record.js';
-import { wholeOption } from '../../support/options.js';
+import { RecordSpool } from '../../base/bytes/record-spool.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
+import { wholeOption } from '../../base/options.js';
 import { type ColumnType, inferType, regionalNumber } from './column-types.js';
 import {
   dialectOf,
@@ -46,7 +46,7 @@ export async function readLayout(
   let ended = false;
   let hasLineEnd = false;
   for (let length = HEAD_LENGTH; ; length *= 8) {
-    const more = new OpenRecord<string>();
+    const more = new RecordSpool<string>();
     while ((text.length + more.length <= length || !hasLineEnd) && !ended) {
       const next = await pieces.next();
       ended = next.done === true;

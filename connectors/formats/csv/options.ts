@@ -1,5 +1,5 @@
-import type { FileWriteOptions } from '../files/options.js';
-import type { WholeTextReadOptions } from '../text/options.js';
+import type { WholeTextReadOptions } from '../../containers/text/options.js';
+import type { FileWriteOptions } from '../../datasets/options.js';
 
 /** A field is a string, or null where a row is short. `inferTypes` adds numbers and booleans. */
 export type CsvRecord = Record<string, string | number | boolean | null>;

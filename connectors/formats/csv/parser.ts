@@ -1,8 +1,9 @@
 // Our own parser, because papaparse takes one line ending for a whole file, cannot tell an empty field from "",
 // gives no line numbers, and parses an unfinished record again for every chunk.
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
-import { OpenRecord } from '../../support/open-record.js';
+
+import { RecordSpool } from '../../base/bytes/record-spool.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
 
 export interface Dialect {
   delimiter: string;
@@ -35,7 +36,7 @@ export class CsvParser {
   readonly #limits: Limits;
   readonly #onRow: (row: Row, flaw?: Flaw) => void;
   /** Joined only when parsed, which gives a flat string: much faster to index than one made with `+`. */
-  readonly #waiting = new OpenRecord<string>();
+  readonly #waiting = new RecordSpool<string>();
   #text = '';
   #rowStart = 0;
   #rowEnd = 0;

@@ -1,8 +1,8 @@
-import { limitsOf } from '../../conf/limits.js';
-import { HowdahError, located } from '../../errors.js';
-import { propertySource } from '../../support/properties.js';
-import type { InputFile } from '../files/file-input-format.js';
-import type { IoContext } from '../format.js';
+import { limitsOf } from '../../base/conf/limits.js';
+import { HowdahError, located } from '../../base/errors.js';
+import type { IoContext } from '../../base/io-context.js';
+import { propertySource } from '../../base/text/properties.js';
+import type { InputFile } from '../../stores/input-file.js';
 import { booleanOf, numberOf } from './column-types.js';
 import type { Layout } from './layout.js';
 import type { CsvRecord } from './options.js';

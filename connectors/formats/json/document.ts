@@ -1,7 +1,7 @@
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError, located } from '../../errors.js';
-import { OpenRecord } from '../../support/open-record.js';
-import { closingQuote, endsInEscape } from './parse.js';
+import { RecordSpool } from '../../base/bytes/record-spool.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { HowdahError, located } from '../../base/errors.js';
+import { closingQuote, endsInEscape } from '../../base/json/parse.js';
 
 export interface DocumentItem {
   text: string;
@@ -21,7 +21,7 @@ export class DocumentScanner {
   #line = 1;
   /** The line on which the current item starts; 0 between items. */
   #itemLine = 0;
-  readonly #earlier = new OpenRecord<string>();
+  readonly #earlier = new RecordSpool<string>();
   #depth = 0;
   #inString = false;
   #escaped = false;

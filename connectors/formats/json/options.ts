@@ -1,5 +1,5 @@
-import type { FileWriteOptions } from '../files/options.js';
-import type { WholeTextReadOptions } from '../text/options.js';
+import type { WholeTextReadOptions } from '../../containers/text/options.js';
+import type { FileWriteOptions } from '../../datasets/options.js';
 
 export interface JsonReadOptions extends WholeTextReadOptions {
   /**

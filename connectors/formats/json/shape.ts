@@ -1,6 +1,6 @@
 // Most JSON Lines files repeat one set of keys. For such lines a regular expression proves the syntax, and generated
 // code then picks the values out without looking at a key: together about half the cost of JSON.parse.
-import { propertySource } from '../../support/properties.js';
+import { propertySource } from '../../base/text/properties.js';
 
 /** Parses a line of one shape exactly as JSON.parse would, and gives `undefined` for any other line. */
 export type ShapeParser = (line: string) => object | undefined;

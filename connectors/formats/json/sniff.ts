@@ -1,15 +1,15 @@
-import type { Limits } from '../../conf/limits.js';
-import { parseJson } from './parse.js';
+import type { Limits } from '../../base/conf/limits.js';
+import { parseJson } from '../../base/json/parse.js';
 
 /** An array that runs on one line for this long is taken to be the whole file. */
-const LONGEST_ARRAY_RECORD = 4 << 20;
+const MAX_ARRAY_RECORD_LENGTH = 4 << 20;
 
 /** Whether a file is one array or pretty-printed, rather than JSON Lines. It reads two lines at most. */
 export async function isMultiLine(text: AsyncIterable<string>, uri: string, limits: Limits): Promise<boolean> {
   const { first, second } = await firstLines(text);
   if (first === '[' || first === '{') return true;
   if (!/^[[{]/.test(first)) return false;
-  if (first.length >= LONGEST_ARRAY_RECORD) return first[0] === '[';
+  if (first.length >= MAX_ARRAY_RECORD_LENGTH) return first[0] === '[';
   if (second === '') return first[0] === '[' && !isLoneRecord(first, uri);
   // A damaged first line is followed by a sound one; the opening of a document is not.
   return !isValue(first, limits) && !(second[0] === first[0] && isValue(second, limits)) && isOpen(first, second);
@@ -42,7 +42,7 @@ async function firstLines(pieces: AsyncIterable<string>): Promise<{ first: strin
     text += added;
     const ends = /[\r\n]\s*\S/g;
     while (lineBreaks < 2 && ends.test(added)) lineBreaks++;
-    if (lineBreaks === 2 || text.length > 2 * LONGEST_ARRAY_RECORD) break;
+    if (lineBreaks === 2 || text.length > 2 * MAX_ARRAY_RECORD_LENGTH) break;
   }
   const [first, second = ''] = text.split(/[\r\n]\s*/, 2);
   return { first: first.trimEnd(), second: second.trimEnd() };

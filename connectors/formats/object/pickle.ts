@@ -1,9 +1,9 @@
 import { isUtf8 } from 'node:buffer';
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { corrupt, HowdahError } from '../../errors.js';
-import { DataInput } from '../../writables/data-input.js';
-import { addEntry } from '../../writables/mismatch.js';
-import { integerOfBytes } from '../schema/decimal.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { corrupt, HowdahError } from '../../base/errors.js';
+import { integerOfBytes } from '../../schema/decimal.js';
+import { DataInput } from '../../schema/writables/data-input.js';
+import { addEntry } from '../../schema/writables/mismatch.js';
 
 /** The opcodes of Python's binary pickles that build plain data. Those that call a class or a function are left out. */
 // biome-ignore format: a table

@@ -6,7 +6,7 @@ import {
   type Type,
   type UnionType,
   withoutNull,
-} from '../schema/types.js';
+} from '../../schema/types.js';
 import { damaged } from './bytes.js';
 import type { ColumnReader } from './column-reader.js';
 import type { Column, Node } from './layout.js';

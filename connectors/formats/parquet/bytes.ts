@@ -1,4 +1,4 @@
-import { corrupt, type HowdahError } from '../../errors.js';
+import { corrupt, type HowdahError } from '../../base/errors.js';
 
 export function damaged(problem: string): HowdahError {
   return corrupt(`The Parquet data is damaged. ${problem}`);

@@ -1,7 +1,7 @@
 import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
+import type { Limits } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
 import { type BlockCodec, blockCodec } from '../../codecs/blocks.js';
-import type { Limits } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
 import { Compression } from './metadata.js';
 
 /** What is written for each value of the `codec` option. The old LZ4 is only read, as writers disagree on it. */

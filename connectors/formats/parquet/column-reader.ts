@@ -1,8 +1,8 @@
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { asSentence, HowdahError, located } from '../../errors.js';
-import { ChunkReader } from '../../support/chunk-reader.js';
-import type { Longs } from '../schema/present.js';
-import type { ScalarType } from '../schema/types.js';
+import { ChunkReader } from '../../base/bytes/chunk-reader.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { asSentence, HowdahError, located } from '../../base/errors.js';
+import type { Longs } from '../../schema/present.js';
+import type { ScalarType } from '../../schema/types.js';
 import { damaged } from './bytes.js';
 import { pageCodec } from './codecs.js';
 import type { Column } from './layout.js';

@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
+import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import type { BlockCodec } from '../../codecs/blocks.js';
-import { ByteWriter } from '../../support/byte-writer.js';
-import type { Stored } from '../schema/types.js';
+import type { Stored } from '../../schema/types.js';
 import { bitWidth } from './bytes.js';
 import { Dictionary } from './dictionary.js';
 import { packBits, writeHybrid } from './hybrid.js';

@@ -1,4 +1,4 @@
-import { viewOf } from '../../support/chunks.js';
+import { viewOf } from '../../base/bytes/chunks.js';
 import { bitsAt, type Cursor, damaged } from './bytes.js';
 
 /** Decodes `count` DELTA_BINARY_PACKED integers into the plain encoding, `size` (4 or 8) bytes each. */

@@ -1,4 +1,4 @@
-import { ByteWriter } from '../../support/byte-writer.js';
+import { ByteWriter } from '../../base/bytes/byte-writer.js';
 
 /**
  * The distinct values of a column chunk. It works on plainly encoded bytes, so one table serves every type, and it

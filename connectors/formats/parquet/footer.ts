@@ -1,9 +1,9 @@
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { corrupt, HowdahError, located } from '../../errors.js';
-import type { InputFile } from '../files/file-input-format.js';
-import { parseJson } from '../json/parse.js';
-import { parseSchema } from '../schema/parse.js';
-import type { Type } from '../schema/types.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { corrupt, HowdahError, located } from '../../base/errors.js';
+import { parseJson } from '../../base/json/parse.js';
+import { parseSchema } from '../../schema/parse.js';
+import type { Type } from '../../schema/types.js';
+import type { InputFile } from '../../stores/input-file.js';
 import { Cursor, damaged } from './bytes.js';
 import { elementsOf } from './from-avro.js';
 import { layoutOf, type Node } from './layout.js';

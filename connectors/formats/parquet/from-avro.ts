@@ -1,5 +1,12 @@
-import { HowdahError } from '../../errors.js';
-import { isNullable, type Logical, type RecordType, type ScalarType, type Type, withoutNull } from '../schema/types.js';
+import { HowdahError } from '../../base/errors.js';
+import {
+  isNullable,
+  type Logical,
+  type RecordType,
+  type ScalarType,
+  type Type,
+  withoutNull,
+} from '../../schema/types.js';
 import { Converted, type Element, Physical, Repetition } from './metadata.js';
 
 /** A record type can be used many times over, so a short schema could otherwise expand without end. */

@@ -1,7 +1,7 @@
 // Parquet's mixture of run-length encoding and bit packing, for levels and dictionary indexes.
 
-import type { ByteWriter } from '../../support/byte-writer.js';
-import { writeVarint } from '../../support/varint.js';
+import type { ByteWriter } from '../../base/bytes/byte-writer.js';
+import { writeVarint } from '../../base/bytes/varint.js';
 import { bitsAt, Cursor, damaged } from './bytes.js';
 
 type Numbers = Uint8Array | Int32Array;

@@ -1,9 +1,9 @@
-import { limitsOf } from '../../conf/limits.js';
-import { located } from '../../errors.js';
-import { mapConcurrently } from '../../support/concurrency.js';
-import type { InputFile } from '../files/file-input-format.js';
-import type { ReadJob } from '../format.js';
-import { type FileDescription, SchemaInputFormat } from '../schema/schema-input-format.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import { limitsOf } from '../../base/conf/limits.js';
+import { located } from '../../base/errors.js';
+import type { ReadJob } from '../../datasets/format.js';
+import { type FileDescription, SchemaInputFormat } from '../../datasets/typed/schema-input-format.js';
+import type { InputFile } from '../../stores/input-file.js';
 import { type Assemble, assemblerOf } from './assemble.js';
 import { COMPRESSIONS } from './codecs.js';
 import { ColumnReader } from './column-reader.js';

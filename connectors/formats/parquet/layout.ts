@@ -1,5 +1,5 @@
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
 import { damaged } from './bytes.js';
 import { Converted, type Element, Physical, Repetition, valueWidth } from './metadata.js';
 

@@ -1,4 +1,4 @@
-import type { SchemaReadOptions, SchemaWriteOptions } from '../schema/options.js';
+import type { SchemaReadOptions, SchemaWriteOptions } from '../../datasets/typed/options.js';
 
 export type ParquetReadOptions = SchemaReadOptions;
 

@@ -1,9 +1,9 @@
 import { crc32 } from 'node:zlib';
+import type { ChunkReader } from '../../base/bytes/chunk-reader.js';
+import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import type { BlockCodec } from '../../codecs/blocks.js';
-import { type Limits, limitExceeded } from '../../conf/limits.js';
-import type { ChunkReader } from '../../support/chunk-reader.js';
-import { type Longs, type Present, presenter } from '../schema/present.js';
-import { formOfType, type ScalarType } from '../schema/types.js';
+import { type Longs, type Present, presenter } from '../../schema/present.js';
+import { formOfType, type ScalarType } from '../../schema/types.js';
 import { bitWidth, Cursor, damaged } from './bytes.js';
 import { readHybrid } from './hybrid.js';
 import type { Column } from './layout.js';

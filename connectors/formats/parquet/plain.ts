@@ -1,7 +1,7 @@
-import type { ByteWriter } from '../../support/byte-writer.js';
-import { codeAt } from '../../support/characters.js';
-import { bytesOfInteger } from '../schema/decimal.js';
-import type { Stored } from '../schema/types.js';
+import type { ByteWriter } from '../../base/bytes/byte-writer.js';
+import { codeAt } from '../../base/text/characters.js';
+import { bytesOfInteger } from '../../schema/decimal.js';
+import type { Stored } from '../../schema/types.js';
 import { writeInt96 } from './int96.js';
 import { Physical } from './metadata.js';
 

@@ -1,4 +1,4 @@
-import type { InputFile } from '../files/file-input-format.js';
+import type { InputFile } from '../../stores/input-file.js';
 
 export interface Range {
   start: number;

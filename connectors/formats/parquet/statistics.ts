@@ -1,4 +1,4 @@
-import { ByteWriter } from '../../support/byte-writer.js';
+import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import { Converted, type Element, Physical, valueWidth } from './metadata.js';
 
 enum Order {

@@ -1,7 +1,7 @@
 // Thrift's compact protocol, which holds Parquet's footer and page headers.
 
-import { ByteWriter } from '../../support/byte-writer.js';
-import { writeVarint } from '../../support/varint.js';
+import { ByteWriter } from '../../base/bytes/byte-writer.js';
+import { writeVarint } from '../../base/bytes/varint.js';
 import { type Cursor, damaged } from './bytes.js';
 
 /** `size` and `offset` are an i32 and an i64 that cannot be negative. An array is a list of its one kind. */

@@ -1,7 +1,7 @@
-import { HowdahError } from '../../errors.js';
-import { MAX_PRECISION, PARQUET_TYPES } from '../schema/parse.js';
-import { nameMaker } from '../schema/serialize.js';
-import type { Attributes, Schema } from '../schema/types.js';
+import { HowdahError } from '../../base/errors.js';
+import { MAX_PRECISION, PARQUET_TYPES } from '../../schema/parse.js';
+import { nameMaker } from '../../schema/serialize.js';
+import type { Attributes, Schema } from '../../schema/types.js';
 import type { Column, Node } from './layout.js';
 import { Converted, type Element, Physical, type TimeType } from './metadata.js';
 

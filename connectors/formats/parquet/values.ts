@@ -1,7 +1,7 @@
-import { HowdahError } from '../../errors.js';
-import { viewOf } from '../../support/chunks.js';
-import { decodeString } from '../schema/present.js';
-import type { Stored } from '../schema/types.js';
+import { viewOf } from '../../base/bytes/chunks.js';
+import { HowdahError } from '../../base/errors.js';
+import { decodeString } from '../../schema/present.js';
+import type { Stored } from '../../schema/types.js';
 import { Cursor, damaged } from './bytes.js';
 import { readDeltas } from './delta.js';
 import { readHybrid } from './hybrid.js';

@@ -1,5 +1,5 @@
-import { HowdahError } from '../../errors.js';
-import { writables } from '../../writables/registry.js';
+import { HowdahError } from '../../base/errors.js';
+import { writables } from '../../schema/writables/registry.js';
 
 /** Hadoop's order for the keys of a MapFile. */
 export function keyOrder(keyClass: string): (a: unknown, b: unknown) => number {

@@ -1,19 +1,19 @@
-import { HowdahError, messageOf } from '../../errors.js';
-import { ioContext } from '../../standalone.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import { HowdahError, messageOf } from '../../base/errors.js';
+import { ioContext } from '../../base/io-context.js';
+import { countWhile } from '../../base/lists.js';
+import { SequenceFile } from '../../containers/sequence/sequence-file.js';
+import type { ReadJob } from '../../datasets/format.js';
+import { listInputs } from '../../datasets/input/inputs.js';
+import { StoredFile } from '../../datasets/input/stored-file.js';
+import { writableCodec } from '../../schema/writables/resolve.js';
+import { IO } from '../../schema/writables/writable.js';
 import { PARALLEL_CALLS } from '../../stores/paths/entry.js';
 import { openStore } from '../../stores/registry.js';
 import { childOf, nameOf, parentOf } from '../../stores/uri.js';
-import { mapConcurrently } from '../../support/concurrency.js';
-import { countWhile } from '../../support/lists.js';
-import { writableCodec } from '../../writables/resolve.js';
-import { IO } from '../../writables/writable.js';
-import { StoredFile } from '../files/input-file.js';
-import { listInputs } from '../files/inputs.js';
-import type { ReadJob } from '../format.js';
 import { keyOrder } from './key-order.js';
+import { dataOfMapFile } from './map-folder.js';
 import type { MapFileOptions, MapFileReader, SequenceReadOptions } from './options.js';
-import { SequenceFile } from './sequence-file.js';
-import { dataOfMapFile } from './sequence-input.js';
 
 type Job = ReadJob<SequenceReadOptions>;
 

@@ -1,15 +1,13 @@
-import { HowdahError } from '../../errors.js';
-import { preview } from '../../support/preview.js';
-import { IO } from '../../writables/writable.js';
-import type { OutputPart } from '../files/file-output-format.js';
-import type { RecordWriter, WriteJob } from '../format.js';
+import { HowdahError } from '../../base/errors.js';
+import { preview } from '../../base/text/preview.js';
+import type { Pair } from '../../containers/sequence/pair-reader.js';
+import { type Layout, PairWriter } from '../../containers/sequence/pair-writer.js';
+import type { RecordWriter, WriteJob } from '../../datasets/format.js';
+import type { OutputPart } from '../../datasets/output/file-output-format.js';
+import { IO } from '../../schema/writables/writable.js';
 import { keyOrder } from './key-order.js';
 import type { SequenceWriteOptions } from './options.js';
-import type { Pair } from './pair-reader.js';
-import { type Layout, PairWriter } from './pair-writer.js';
-import { asPair, SequenceOutputFormat } from './sequence-output.js';
-
-const INDEX_INTERVAL = 128;
+import { asPair, SequenceOutputFormat } from './output.js';
 
 /** Each part is a folder: `data` has the sorted pairs, and `index` has every so many keys with their offsets. */
 export class MapOutputFormat extends SequenceOutputFormat {
@@ -28,7 +26,7 @@ export class MapOutputFormat extends SequenceOutputFormat {
     const layout = job.options as Layout;
     const { keyClass } = layout;
     const compare = keyOrder(keyClass);
-    const interval = job.conf.getNumber('io.map.index.interval', INDEX_INTERVAL);
+    const interval = job.conf.setting('io.map.index.interval');
     const data = await PairWriter.open(await part.create('data'), layout, job);
     const indexLayout: Layout = {
       keyClass,

@@ -1,11 +1,12 @@
+import { ChunkReader } from '../../base/bytes/chunk-reader.js';
+import { limitExceeded, limitsOf } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
+import { wholeOption } from '../../base/options.js';
 import { codecOfName, decompressed } from '../../codecs/files.js';
-import { limitExceeded, limitsOf } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
-import { ChunkReader } from '../../support/chunk-reader.js';
-import { wholeOption } from '../../support/options.js';
-import { FileInputFormat, type InputFile } from '../files/file-input-format.js';
-import { evenStarts } from '../files/splits.js';
-import type { ReadJob } from '../format.js';
+import type { ReadJob } from '../../datasets/format.js';
+import { FileInputFormat } from '../../datasets/input/file-input-format.js';
+import { evenStarts } from '../../datasets/input/splits.js';
+import type { InputFile } from '../../stores/input-file.js';
 import type { FixedLengthReadOptions } from './options.js';
 
 const BATCH_BYTES = 64 * 1024;

@@ -1,11 +1,12 @@
-import { HowdahError } from '../../errors.js';
-import { isPair } from '../../support/lists.js';
-import type { InputFile } from '../files/file-input-format.js';
-import type { ReadJob, WriteJob } from '../format.js';
-import { mapLines } from './lines.js';
+import { HowdahError } from '../../base/errors.js';
+import { isPair } from '../../base/lists.js';
+import { mapLines } from '../../containers/text/lines.js';
+import { textOf } from '../../containers/text/text-of.js';
+import type { ReadJob, WriteJob } from '../../datasets/format.js';
+import type { InputFile } from '../../stores/input-file.js';
+import { LineInputFormat, withDelimiter } from './input.js';
 import type { KeyValueReadOptions, KeyValueWriteOptions } from './options.js';
-import { LineInputFormat, withDelimiter } from './text-input.js';
-import { TextOutputFormat, textOf } from './text-output.js';
+import { TextOutputFormat } from './output.js';
 
 function separatorOf(
   { options, conf }: ReadJob<KeyValueReadOptions> | WriteJob<KeyValueWriteOptions>,

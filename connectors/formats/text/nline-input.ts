@@ -1,17 +1,17 @@
+import { wholeOption } from '../../base/options.js';
 import { codecOfFile } from '../../codecs/files.js';
-import { wholeOption } from '../../support/options.js';
-import type { InputFile } from '../files/file-input-format.js';
-import type { ReadJob } from '../format.js';
-import { mapLines, readLines } from './lines.js';
+import { mapLines, readLines } from '../../containers/text/lines.js';
+import type { ReadJob } from '../../datasets/format.js';
+import type { InputFile } from '../../stores/input-file.js';
+import { LineInputFormat, withDelimiter } from './input.js';
 import type { NLineReadOptions } from './options.js';
-import { LineInputFormat, withDelimiter } from './text-input.js';
 
 type Job = ReadJob<NLineReadOptions>;
 
 /** Lines, with `linesPerSplit` in each task. The driver reads the files to find the cuts, so it suits lists of work. */
 export class NLineInputFormat extends LineInputFormat<string, NLineReadOptions> {
   protected override async splitStarts(file: InputFile, _splitSize: number, job: Job): Promise<number[]> {
-    const fallback = job.conf.getNumber('mapreduce.input.lineinputformat.linespermap', 1);
+    const fallback = job.conf.setting('mapreduce.input.lineinputformat.linespermap');
     const step = wholeOption('linesPerSplit', job.options.linesPerSplit ?? fallback, 1);
     const starts = [0];
     if ((await codecOfFile(file, job)) || !(await this.isSplittable(file, job))) {

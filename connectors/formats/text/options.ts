@@ -1,10 +1,6 @@
 import type { CodecReadOptions } from '../../codecs/files.js';
-import type { FileReadOptions, FileWriteOptions } from '../files/options.js';
-
-export interface WholeTextReadOptions extends FileReadOptions, CodecReadOptions {
-  /** For files with no byte-order mark, such as `windows-1252`, `gbk` or `utf-16le`. The default is UTF-8. */
-  encoding?: string;
-}
+import type { WholeTextReadOptions } from '../../containers/text/options.js';
+import type { FileReadOptions, FileWriteOptions } from '../../datasets/options.js';
 
 export interface TextReadOptions extends WholeTextReadOptions {
   /** What ends a record. By default LF, CR and CRLF all do. */

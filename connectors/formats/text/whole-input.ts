@@ -1,11 +1,13 @@
 import { constants } from 'node:buffer';
+import { limitsOf } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
 import { codecOfFile } from '../../codecs/files.js';
-import { limitExceeded, limitsOf } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
-import { FileInputFormat, type InputFile } from '../files/file-input-format.js';
-import type { IoContext, ReadJob } from '../format.js';
-import { readText } from './lines.js';
-import type { WholeTextReadOptions } from './options.js';
+import { readText } from '../../containers/text/lines.js';
+import type { WholeTextReadOptions } from '../../containers/text/options.js';
+import type { ReadJob } from '../../datasets/format.js';
+import { contentOf } from '../../datasets/input/content.js';
+import { FileInputFormat } from '../../datasets/input/file-input-format.js';
+import type { InputFile } from '../../stores/input-file.js';
 
 /** The base of formats that have one record, `[uri, content]`, for each file. */
 abstract class WholeInputFormat<Content, Options> extends FileInputFormat<[string, Content], Options> {
@@ -49,21 +51,4 @@ export class BinaryInputFormat extends WholeInputFormat<Buffer, object> {
   protected async *readFile(file: InputFile, job: ReadJob): AsyncGenerator<[string, Buffer][]> {
     yield [[file.uri, await contentOf(file, job)]];
   }
-}
-
-/** A file's bytes, in one allocation. */
-export async function contentOf(file: InputFile, job: IoContext): Promise<Buffer> {
-  const limits = limitsOf(job.conf);
-  // A store knows a file's size, but an archive can claim any.
-  if ('entryName' in file && file.size > limits.record) {
-    throw limitExceeded(limits, 'record', `The entry ${file.uri}, of ${file.size} bytes,`);
-  }
-  if (file.size > constants.MAX_LENGTH) {
-    const problem = `${file.uri} (${file.size} bytes) does not fit in one Buffer.`;
-    throw new HowdahError('LIMIT_EXCEEDED', `${problem} Read it in pieces with binaryRecords.`, { uri: file.uri });
-  }
-  const content = Buffer.allocUnsafeSlow(file.size);
-  let length = 0;
-  for await (const chunk of file.read()) length += chunk.copy(content, length);
-  return content.subarray(0, length);
 }

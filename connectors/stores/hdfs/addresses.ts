@@ -1,7 +1,7 @@
-import type { Conf } from '../../conf/conf.js';
-import { HowdahError } from '../../errors.js';
-import { parseAddress } from '../../rpc/address.js';
-import { type Address, formatAddress } from '../../rpc/socket.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { HowdahError } from '../../base/errors.js';
+import { parseAddress } from '../../net/address.js';
+import { type Address, formatAddress } from '../../net/socket.js';
 
 export type WebScheme = 'http' | 'https';
 

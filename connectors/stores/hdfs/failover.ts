@@ -1,7 +1,7 @@
-import type { Conf } from '../../conf/conf.js';
-import { HowdahError } from '../../errors.js';
-import { type Address, formatAddress } from '../../rpc/socket.js';
-import { backOff } from '../../support/backoff.js';
+import { backOff } from '../../base/async/backoff.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { HowdahError } from '../../base/errors.js';
+import { type Address, formatAddress } from '../../net/socket.js';
 import { isDisconnected, isRemote } from './remote-error.js';
 
 /** With no other namenode to take over, a refusal is most likely a wrong address, and should be reported soon. */

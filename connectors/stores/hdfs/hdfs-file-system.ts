@@ -1,5 +1,5 @@
-import { HowdahError, messageOf } from '../../errors.js';
-import { malformed } from '../../rpc/protobuf.js';
+import { HowdahError, messageOf } from '../../base/errors.js';
+import { malformed } from '../../net/protobuf.js';
 import type { BlockLocation, ByteSink, FileStatus, FileSystem, ReadRange } from '../file-system.js';
 import { childOf } from '../uri.js';
 import { type Inode, ifMissing, type Protocol, versionOf } from './protocol.js';

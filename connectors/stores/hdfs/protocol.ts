@@ -1,4 +1,4 @@
-import { HowdahError } from '../../errors.js';
+import { HowdahError } from '../../base/errors.js';
 import type { BlockLocation, ByteSink, FileStatus, ReadRange } from '../file-system.js';
 import { orIfMissing } from '../paths/entry.js';
 

@@ -1,4 +1,4 @@
-import { asSentence, type ErrorCode, HowdahError } from '../../errors.js';
+import { asSentence, type ErrorCode, HowdahError } from '../../base/errors.js';
 
 const CODES = new Map<string, ErrorCode>([
   ['FileNotFoundException', 'NOT_FOUND'],

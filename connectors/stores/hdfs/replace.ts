@@ -1,4 +1,4 @@
-import { HowdahError, hasCode } from '../../errors.js';
+import { HowdahError, hasCode } from '../../base/errors.js';
 import type { ByteSink } from '../file-system.js';
 import { childOf, parentOf } from '../uri.js';
 import { type Inode, ifMissing, type Protocol } from './protocol.js';

@@ -1,5 +1,5 @@
-import type { Conf } from '../../conf/conf.js';
-import { invalidOption } from '../../support/options.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { invalidOption } from '../../base/options.js';
 
 export const FILE_MODE = 0o666;
 export const FOLDER_MODE = 0o777;

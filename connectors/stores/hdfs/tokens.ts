@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
-import type { Conf } from '../../conf/conf.js';
-import { limitsOf } from '../../conf/limits.js';
-import { errnoOf, HowdahError } from '../../errors.js';
-import { message, type OutputOf } from '../../rpc/protobuf.js';
-import { type Address, formatAddress } from '../../rpc/socket.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { limitsOf } from '../../base/conf/limits.js';
+import { errnoOf, HowdahError } from '../../base/errors.js';
+import { message, type OutputOf } from '../../net/protobuf.js';
+import { type Address, formatAddress } from '../../net/socket.js';
 
 export const Token = message({
   identifier: [1, 'bytes'],
@@ -50,7 +50,7 @@ export async function findToken(conf: Conf, authority: string, namenodes: Addres
 
 /** The form that WebHDFS takes as `delegation`. */
 export async function tokenToUrl(token: Token): Promise<string> {
-  const output = new (await import('../../writables/data-output.js')).DataOutput();
+  const output = new (await import('../../schema/writables/data-output.js')).DataOutput();
   for (const field of [token.identifier, token.password, Buffer.from(token.kind), Buffer.from(token.service)]) {
     output.writeVInt(field.length);
     output.bytes(field);
@@ -59,7 +59,7 @@ export async function tokenToUrl(token: Token): Promise<string> {
 }
 
 async function parser(conf: Conf) {
-  const input = new (await import('../../writables/data-input.js')).DataInput(limitsOf(conf));
+  const input = new (await import('../../schema/writables/data-input.js')).DataInput(limitsOf(conf));
   const field = () => input.readBytes(input.readVInt());
   const token = (): Token => ({
     identifier: field(),

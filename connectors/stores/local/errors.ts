@@ -1,4 +1,4 @@
-import { type ErrorCode, errnoOf, HowdahError, messageOf } from '../../errors.js';
+import { type ErrorCode, errnoOf, HowdahError, messageOf } from '../../base/errors.js';
 
 const KNOWN: Record<string, [ErrorCode, string]> = {
   ENOENT: ['NOT_FOUND', 'it does not exist'],

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
-import type { Conf } from '../../conf/conf.js';
-import { errnoOf } from '../../errors.js';
-import { mapConcurrently } from '../../support/concurrency.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { errnoOf } from '../../base/errors.js';
 import type { ByteSink, FileStatus, FileSystem, ReadRange } from '../file-system.js';
 import { childOf, isWithin, nameOf, parentOf } from '../uri.js';
 import { attempt, localError, refusal } from './errors.js';
@@ -19,8 +19,8 @@ export class LocalFileSystem implements FileSystem {
   #readThisTurn = 0;
 
   constructor(conf: Conf) {
-    this.#blockSize = conf.getBytes('fs.local.block.size', 32 * 2 ** 20);
-    this.#durable = conf.getBoolean('howdah.local.fsync', true);
+    this.#blockSize = conf.setting('fs.local.block.size');
+    this.#durable = conf.setting('howdah.local.fsync');
   }
 
   async stat(path: string): Promise<FileStatus | undefined> {

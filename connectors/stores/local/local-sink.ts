@@ -3,7 +3,7 @@ import type { ByteSink } from '../file-system.js';
 import { attempt, localError } from './errors.js';
 
 const FLUSH_EVERY = 16 * 2 ** 20;
-const LARGEST_WRITE = 2 ** 30;
+const MAX_WRITE_SIZE = 2 ** 30;
 
 /** Writes go to the page cache, which is quicker done in this thread than handed to the pool. */
 export class LocalSink implements ByteSink {
@@ -25,7 +25,7 @@ export class LocalSink implements ByteSink {
   async write(chunk: Uint8Array): Promise<void> {
     try {
       for (let at = 0; at < chunk.length; ) {
-        at += writeSync(this.#descriptor(), chunk, at, Math.min(chunk.length - at, LARGEST_WRITE));
+        at += writeSync(this.#descriptor(), chunk, at, Math.min(chunk.length - at, MAX_WRITE_SIZE));
       }
     } catch (error) {
       this.#failure ??= error;

@@ -1,5 +1,5 @@
 import { lstatSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { errnoOf } from '../../errors.js';
+import { errnoOf } from '../../base/errors.js';
 import type { FileStatus } from '../file-system.js';
 import { localError } from './errors.js';
 

@@ -1,4 +1,4 @@
-import { HowdahError, hasCode } from '../../errors.js';
+import { HowdahError, hasCode } from '../../base/errors.js';
 import type { FileStatus, FileSystem } from '../file-system.js';
 import type { StorePath } from '../registry.js';
 import { nameOf } from '../uri.js';

@@ -1,12 +1,12 @@
 import { posix } from 'node:path';
-import { isWorkFile } from '../../commit/layout.js';
-import type { Conf } from '../../conf/conf.js';
-import { limitsOf } from '../../conf/limits.js';
-import { HowdahError } from '../../errors.js';
-import { mapConcurrently } from '../../support/concurrency.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { limitsOf } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
 import type { FileStatus } from '../file-system.js';
 import { openStore, type StorePath } from '../registry.js';
 import { nameOf } from '../uri.js';
+import { isWorkFile } from '../work-files.js';
 import {
   type Found,
   foundAt,

@@ -1,5 +1,5 @@
-import type { Conf } from '../../conf/conf.js';
-import { mapConcurrently } from '../../support/concurrency.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import type { Conf } from '../../base/conf/conf.js';
 import { type FileEntry, type Found, foundAt, isHidden, PARALLEL_CALLS, sortByPath } from './entry.js';
 import { matchPaths } from './glob.js';
 import { isFolder, walk } from './walk.js';

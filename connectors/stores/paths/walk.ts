@@ -1,4 +1,4 @@
-import { mapConcurrently } from '../../support/concurrency.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
 import { type Found, foundAt, type Lister, PARALLEL_CALLS, plainLister } from './entry.js';
 
 /**

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { type HeadObjectOutput, S3 } from '@aws-sdk/client-s3';
-import { HowdahError } from '../../errors.js';
-import { backOff } from '../../support/backoff.js';
+import { backOff } from '../../base/async/backoff.js';
+import { HowdahError } from '../../base/errors.js';
 import { orIfMissing } from '../paths/entry.js';
-import { type Failure, outlookOf, regionNamedBy, s3Error, statusOf } from './failures.js';
+import { type Failure, regionNamedBy, retryClassOf, s3Error, statusOf } from './failures.js';
 import { FIRST_REGION, type S3Settings } from './settings.js';
 
 // The SDK is pinned, so its notice about the Node versions of later releases is not for our users.
@@ -71,7 +71,7 @@ export class Bucket {
   async pauseOrThrow(error: unknown, tries: number, verb: string, path: string): Promise<void> {
     const { retries, throttleRetries, retryMs } = this.settings;
     const allowed = { throttled: throttleRetries, passing: retries, unreachable: Math.min(retries, 3), final: 0 };
-    if (tries >= allowed[outlookOf(error as Failure)]) throw s3Error(error as Failure, verb, this.uriOf(path));
+    if (tries >= allowed[retryClassOf(error as Failure)]) throw s3Error(error as Failure, verb, this.uriOf(path));
     await backOff(tries, retryMs);
   }
 

@@ -1,4 +1,4 @@
-import { type ErrorCode, HowdahError } from '../../errors.js';
+import { type ErrorCode, HowdahError } from '../../base/errors.js';
 
 /** What the SDK or the socket throws. */
 export interface Failure extends Error {
@@ -17,7 +17,7 @@ export function statusOf(failure: unknown): number | undefined {
 }
 
 /** How hopeful another try is. */
-export function outlookOf(failure: Failure): 'throttled' | 'passing' | 'unreachable' | 'final' {
+export function retryClassOf(failure: Failure): 'throttled' | 'passing' | 'unreachable' | 'final' {
   const status = statusOf(failure);
   if (failure instanceof HowdahError || failure instanceof TypeError || DENIED.includes(failure.name)) return 'final';
   if (PASSING.includes(failure.name) || failure.$metadata?.clockSkewCorrected) return 'passing';

@@ -11,7 +11,7 @@ interface PartTarget {
   discard(): Promise<void>;
 }
 
-const LARGEST_PART = 2 ** 31 - 1;
+const MAX_PART_SIZE = 2 ** 31 - 1;
 
 /**
  * The size of a stream is not known, so parts grow: not at all for the first tenth of those allowed, and then evenly.
@@ -19,7 +19,7 @@ const LARGEST_PART = 2 ** 31 - 1;
  */
 export function sizeOfPart(index: number, { partSize, partLimit }: Omit<PartPlan, 'activeParts'>): number {
   const growth = 162 * Math.max(0, index / partLimit - 0.1);
-  return Math.min(LARGEST_PART, Math.ceil(partSize * (1 + growth)));
+  return Math.min(MAX_PART_SIZE, Math.ceil(partSize * (1 + growth)));
 }
 
 /** Cuts a stream into parts and sends a few at once. `write` waits while too many bytes are on their way. */

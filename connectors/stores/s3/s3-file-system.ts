@@ -1,10 +1,10 @@
 import type { _Object, ListObjectsV2Output } from '@aws-sdk/client-s3';
-import { HowdahError } from '../../errors.js';
-import { mapConcurrently } from '../../support/concurrency.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import { HowdahError } from '../../base/errors.js';
 import type { ByteSink, FileStatus, FileSystem, FileSystemFactory, ReadRange } from '../file-system.js';
 import { PARALLEL_CALLS } from '../paths/entry.js';
 import { childOf, isWithin, nameOf } from '../uri.js';
-import { pour } from '../whole-file.js';
+import { writeAll } from '../whole-file.js';
 import { Bucket, keyOf } from './bucket.js';
 import { download, unquoted } from './download.js';
 import { s3Settings } from './settings.js';
@@ -13,7 +13,7 @@ import { S3Uploads } from './uploads.js';
 /** How EMR and the old `s3n` client mark a folder. */
 const LEGACY_MARKER = '_$folder$';
 const KEYS_PER_DELETE = 1000;
-const LARGEST_COPY = 5 * 2 ** 30;
+const MAX_COPY_SIZE = 5 * 2 ** 30;
 
 export const openS3: FileSystemFactory = ({ scheme, authority }, conf) => {
   if (!/^[\w.-]+$/.test(authority)) {
@@ -154,7 +154,7 @@ class S3FileSystem implements FileSystem {
     const bucket = this.#bucket;
     const { encryption, customerKey } = bucket.settings;
     const from = `/${Key}`;
-    if (Size === 0 || Size > LARGEST_COPY) return pour(Size ? this.read(from) : [], this.uploads.create(to, true));
+    if (Size === 0 || Size > MAX_COPY_SIZE) return writeAll(Size ? this.read(from) : [], this.uploads.create(to, true));
     const request = {
       ...bucket.object(to),
       ...encryption,

@@ -1,7 +1,7 @@
 import type { S3ClientConfig, ServerSideEncryption } from '@aws-sdk/client-s3';
-import { Conf } from '../../conf/conf.js';
-import { HowdahError } from '../../errors.js';
-import { invalidOption } from '../../support/options.js';
+import { Conf } from '../../base/conf/conf.js';
+import { HowdahError } from '../../base/errors.js';
+import { invalidOption } from '../../base/options.js';
 
 /** Any region will do until the bucket names its own. */
 export const FIRST_REGION = 'us-east-1';

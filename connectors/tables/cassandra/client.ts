@@ -1,15 +1,15 @@
 import { type ConnectionOptions, checkServerIdentity } from 'node:tls';
 import cassandra, { type Client, type HostMap } from 'cassandra-driver';
-import type { Conf } from '../../conf/conf.js';
-import { type Address, formatAddress } from '../../rpc/socket.js';
-import { secureContextOf } from '../key-stores.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { type Address, formatAddress } from '../../net/socket.js';
+import { secureContextOf } from '../../net/tls-stores.js';
 
 const { auth, policies } = cassandra;
 const CONNECTION = 'spark.cassandra.connection';
 
 export function createClient(contacts: Address[], conf: Conf): Client {
-  const username = conf.get('spark.cassandra.auth.username');
-  const password = conf.get('spark.cassandra.auth.password') ?? '';
+  const username = conf.setting('spark.cassandra.auth.username');
+  const password = conf.setting('spark.cassandra.auth.password');
   return new cassandra.Client({
     contactPoints: contacts.map(formatAddress),
     protocolOptions: { port: contacts[0].port },
@@ -22,7 +22,7 @@ export function createClient(contacts: Address[], conf: Conf): Client {
     },
     socketOptions: {
       connectTimeout: conf.getNumber(`${CONNECTION}.timeoutMS`, 5000),
-      readTimeout: conf.getNumber('spark.cassandra.read.timeoutMS', 120_000),
+      readTimeout: conf.setting('spark.cassandra.read.timeoutMS'),
     },
     encoding: { map: Map, useBigIntAsLong: true, useBigIntAsVarint: true },
     prepareOnAllHosts: false,
@@ -32,7 +32,7 @@ export function createClient(contacts: Address[], conf: Conf): Client {
 
 function tlsOptions(contacts: Address[], conf: Conf): ConnectionOptions {
   const ssl = `${CONNECTION}.ssl`;
-  const verifyHost = conf.getBoolean('howdah.cassandra.ssl.verifyHost', true);
+  const verifyHost = conf.setting('howdah.cassandra.ssl.verifyHost');
   const showsCertificate = conf.getBoolean(`${ssl}.clientAuth.enabled`, false);
   return {
     secureContext: secureContextOf(

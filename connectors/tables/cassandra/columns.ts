@@ -1,4 +1,4 @@
-import { HowdahError } from '../../errors.js';
+import { HowdahError } from '../../base/errors.js';
 import type { Session } from './session.js';
 
 /** A CQL type as plain data. */

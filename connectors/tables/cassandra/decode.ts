@@ -1,9 +1,9 @@
 import cassandra, { type types } from 'cassandra-driver';
-import { HowdahError, located } from '../../errors.js';
-import { formatDecimal, integerOfBytes } from '../../formats/schema/decimal.js';
-import { type Longs, presenter } from '../../formats/schema/present.js';
-import { formatDate, formatTime, formatTimestamp } from '../../formats/schema/temporal.js';
-import { recordMaker } from '../../formats/schema/types.js';
+import { HowdahError, located } from '../../base/errors.js';
+import { formatDecimal, integerOfBytes } from '../../schema/decimal.js';
+import { type Longs, presenter } from '../../schema/present.js';
+import { formatDate, formatTime, formatTimestamp } from '../../schema/temporal.js';
+import { recordMaker } from '../../schema/types.js';
 import type { Column, CqlType } from './columns.js';
 import { DATE_ZERO } from './encode.js';
 import { formatInet } from './inet.js';
@@ -12,7 +12,7 @@ import { quote } from './session.js';
 
 const BATCH_BYTES = 64 * 1024;
 /** Beyond this, a decimal is shown with an exponent and not with a run of zeros. */
-const LONGEST_FRACTION = 1000;
+const MAX_FRACTION_LENGTH = 1000;
 
 /**
  * What to select for these columns. The aliases keep their names from meeting the members of the driver's rows. A
@@ -130,7 +130,7 @@ export class RowDecoder {
 function decimalText(bytes: Buffer): string {
   const scale = bytes.readInt32BE();
   const unscaled = integerOfBytes(bytes.subarray(4));
-  if (scale >= 0 && scale <= LONGEST_FRACTION) return formatDecimal(unscaled, scale);
+  if (scale >= 0 && scale <= MAX_FRACTION_LENGTH) return formatDecimal(unscaled, scale);
   return `${unscaled}E${scale < 0 ? '+' : ''}${-scale}`;
 }
 

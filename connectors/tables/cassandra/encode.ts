@@ -1,13 +1,13 @@
 // Values reach the driver as bytes. Its own encoder wraps a bigint that is too large, rounds, takes any value as a
 // boolean, and writes an empty frozen list as null.
 
-import { HowdahError } from '../../errors.js';
-import { bytesOfInteger, parseDecimal } from '../../formats/schema/decimal.js';
-import { entriesOf } from '../../formats/schema/map-entries.js';
-import { parseSchema } from '../../formats/schema/parse.js';
-import { type Store, scalarOfText, scalarStore } from '../../formats/schema/store.js';
-import { formOfValue, isRecord, type ScalarType } from '../../formats/schema/types.js';
-import { preview } from '../../support/preview.js';
+import { HowdahError } from '../../base/errors.js';
+import { preview } from '../../base/text/preview.js';
+import { bytesOfInteger, parseDecimal } from '../../schema/decimal.js';
+import { entriesOf } from '../../schema/map-entries.js';
+import { parseSchema } from '../../schema/parse.js';
+import { type Store, scalarOfText, scalarStore } from '../../schema/store.js';
+import { formOfValue, isRecord, type ScalarType } from '../../schema/types.js';
 import { bytesOf, unnest } from '../record-values.js';
 import { avroScalarOf, fieldNamesOf } from './avro-schema.js';
 import type { Column, CqlType } from './columns.js';

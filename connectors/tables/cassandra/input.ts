@@ -1,6 +1,6 @@
 import type { QueryOptions } from 'cassandra-driver';
-import type { InputFormat, ReadJob, Split } from '../../formats/format.js';
-import { inBackground } from '../../support/concurrency.js';
+import { inBackground } from '../../base/async/concurrency.js';
+import type { InputFormat, ReadJob, Split } from '../../datasets/format.js';
 import { avroSchemaOf } from './avro-schema.js';
 import { type Column, parseType, pickColumns, readColumns } from './columns.js';
 import { RowDecoder, selectorsOf } from './decode.js';
@@ -103,7 +103,7 @@ async function plan(session: Session, job: Job): Promise<TokenSplit[]> {
     (metadata.getReplicas(keyspace, range) ?? []).map(({ address }) => address.replace(/:\d+$/, '')),
   ]);
   const bytes = await estimateBytes(session, ring);
-  const splitSize = job.options.splitSize ?? job.conf.getNumber('spark.cassandra.input.split.sizeInMB', 64) * MiB;
+  const splitSize = job.options.splitSize ?? job.conf.setting('spark.cassandra.input.split.sizeInMB') * MiB;
   const count = Math.max(1, job.options.minPartitions ?? 1, Math.ceil(bytes / splitSize));
   const token = `token(${namesOf(columns, 'partition_key').map(quote)})`;
   const cql = query(`${token} > ?`, `${token} <= ?`);

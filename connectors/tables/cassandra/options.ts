@@ -1,4 +1,4 @@
-import type { ReadOptions, WriteOptions } from '../../formats/format.js';
+import type { ReadOptions, WriteOptions } from '../../datasets/format.js';
 
 /** A row, by column name. docs/tables.md gives the form of each CQL type. */
 // biome-ignore lint/suspicious/noExplicitAny: only the table knows the types of its columns

@@ -1,10 +1,10 @@
 import cassandra, { type QueryOptions } from 'cassandra-driver';
-import { HowdahError } from '../../errors.js';
-import type { OutputFormat, RecordWriter, WriteJob } from '../../formats/format.js';
-import { isRecord } from '../../formats/schema/types.js';
-import { mapConcurrently } from '../../support/concurrency.js';
-import { invalidOption } from '../../support/options.js';
-import { preview } from '../../support/preview.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import { HowdahError } from '../../base/errors.js';
+import { invalidOption } from '../../base/options.js';
+import { preview } from '../../base/text/preview.js';
+import type { OutputFormat, RecordWriter, WriteJob } from '../../datasets/format.js';
+import { isRecord } from '../../schema/types.js';
 import { mayWrite } from '../save-mode.js';
 import { type Column, pickColumns, readColumns } from './columns.js';
 import { encodeColumn } from './encode.js';
@@ -14,7 +14,7 @@ import { quote, Session } from './session.js';
 type Job = WriteJob<CassandraWriteOptions>;
 
 /** Twenty years, the most that Cassandra takes. */
-const LONGEST_TTL = 630_720_000;
+const MAX_TTL = 630_720_000;
 
 export const cassandraOutput: OutputFormat<CassandraRow, CassandraWriteOptions, Column[], void> = {
   setUp: (job) =>
@@ -45,9 +45,9 @@ function isKey({ role }: Column): boolean {
 }
 
 function ttlOf({ options, conf }: Job): number | undefined {
-  const ttl = options.ttl ?? (conf.getNumber('spark.cassandra.output.ttl', 0) || undefined);
-  if (ttl === undefined || (Number.isInteger(ttl) && ttl >= 0 && ttl <= LONGEST_TTL)) return ttl;
-  throw invalidOption('ttl', `whole seconds from 0 to ${LONGEST_TTL}`, ttl);
+  const ttl = options.ttl ?? (conf.setting('spark.cassandra.output.ttl') || undefined);
+  if (ttl === undefined || (Number.isInteger(ttl) && ttl >= 0 && ttl <= MAX_TTL)) return ttl;
+  throw invalidOption('ttl', `whole seconds from 0 to ${MAX_TTL}`, ttl);
 }
 
 interface Insert {
@@ -73,8 +73,8 @@ class RowWriter implements RecordWriter<CassandraRow, void> {
     this.#job = job;
     this.#names = new Set(columns.map(({ name }) => name));
     this.#ttl = ttlOf(job);
-    this.#ignoreNulls = options.ignoreNulls ?? conf.getBoolean('spark.cassandra.output.ignoreNulls', false);
-    this.#concurrency = Math.max(1, conf.getNumber('spark.cassandra.output.concurrent.writes', 64));
+    this.#ignoreNulls = options.ignoreNulls ?? conf.setting('spark.cassandra.output.ignoreNulls');
+    this.#concurrency = Math.max(1, conf.setting('spark.cassandra.output.concurrent.writes'));
     this.#options = { consistency: this.#session.consistency('output') };
     this.#row = this.#insertOf(columns);
     if (columns.some(({ role }) => role === 'static')) {

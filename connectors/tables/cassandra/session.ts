@@ -1,8 +1,8 @@
 import cassandra, { type Client, type QueryOptions, type types } from 'cassandra-driver';
-import { asSentence, type ErrorCode, HowdahError, messageOf } from '../../errors.js';
-import type { IoContext } from '../../formats/format.js';
-import { parseAddress } from '../../rpc/address.js';
-import { type Address, formatAddress } from '../../rpc/socket.js';
+import { asSentence, type ErrorCode, HowdahError, messageOf } from '../../base/errors.js';
+import type { IoContext } from '../../base/io-context.js';
+import { parseAddress } from '../../net/address.js';
+import { type Address, formatAddress } from '../../net/socket.js';
 import { Retries } from '../retry.js';
 import { parseTableUri } from '../table-uri.js';
 import type { CassandraOptions } from './options.js';
@@ -52,14 +52,14 @@ export class Session {
     if (!keyspace || !table || typeof keyspace !== 'string' || typeof table !== 'string') {
       throw new HowdahError('INVALID_ARGUMENT', 'Name a keyspace and a table.');
     }
-    const listed = hosts.length > 0 ? hosts : conf.getList('spark.cassandra.connection.host');
-    const port = conf.getNumber('spark.cassandra.connection.port', 9042);
+    const listed = hosts.length > 0 ? hosts : conf.setting('spark.cassandra.connection.host');
+    const port = conf.setting('spark.cassandra.connection.port');
     const contacts = (listed.length > 0 ? listed : ['localhost']).map((host) => parseAddress(host, port));
     this.keyspace = keyspace;
     this.table = table;
     this.uri = `cassandra://${contacts.map(formatAddress)}/${keyspace}/${table}`;
     this.#job = job;
-    this.#retries = conf.getNumber('spark.cassandra.query.retry.count', 10);
+    this.#retries = conf.setting('spark.cassandra.query.retry.count');
     this.#contacts = contacts;
   }
 

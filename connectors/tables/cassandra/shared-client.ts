@@ -1,8 +1,8 @@
 import type { EventEmitter } from 'node:events';
 import type { Client, Host } from 'cassandra-driver';
-import type { Conf } from '../../conf/conf.js';
-import type { Address } from '../../rpc/socket.js';
-import { inBackground } from '../../support/concurrency.js';
+import { inBackground } from '../../base/async/concurrency.js';
+import type { Conf } from '../../base/conf/conf.js';
+import type { Address } from '../../net/socket.js';
 import { createClient } from './client.js';
 
 /** The driver's sockets and timers cannot be unreferenced, so a client is closed unless a task wants it this soon. */

@@ -1,5 +1,5 @@
-import { HowdahError } from '../../errors.js';
-import { isRecord } from '../../formats/schema/types.js';
+import { HowdahError } from '../../base/errors.js';
+import { isRecord } from '../../schema/types.js';
 import { type Column, type CqlType, pickColumns, unquote } from './columns.js';
 import { encodeColumn } from './encode.js';
 import type { CassandraReadOptions } from './options.js';

@@ -1,9 +1,9 @@
 // Cells travel beside the protobuf message, in the layout of HBase's KeyValueCodec:
 // size(4) keySize(4) valueSize(4) | rowSize(2) row familySize(1) family qualifier timestamp(8) type(1) | value
 
-import { malformed } from '../../rpc/protobuf.js';
-import type { ByteWriter } from '../../support/byte-writer.js';
-import { viewOf } from '../../support/chunks.js';
+import type { ByteWriter } from '../../base/bytes/byte-writer.js';
+import { viewOf } from '../../base/bytes/chunks.js';
+import { malformed } from '../../net/protobuf.js';
 import { columnName } from './column-names.js';
 import type { HBaseRow } from './options.js';
 

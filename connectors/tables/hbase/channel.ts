@@ -1,9 +1,9 @@
-import type { Conf } from '../../conf/conf.js';
-import { HowdahError } from '../../errors.js';
-import { Connection } from '../../rpc/connection.js';
-import { identityOf } from '../../rpc/identity.js';
-import { malformed } from '../../rpc/protobuf.js';
-import type { Address, SocketOptions } from '../../rpc/socket.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { HowdahError } from '../../base/errors.js';
+import { identityOf } from '../../net/auth/identity.js';
+import { Connection } from '../../net/connection.js';
+import { malformed } from '../../net/protobuf.js';
+import type { Address, SocketOptions } from '../../net/socket.js';
 import { remoteError } from './errors.js';
 import { ConnectionHeader, type Method, RequestHeader, ResponseHeader } from './messages.js';
 
@@ -20,7 +20,7 @@ const FATAL = 0xffffffff;
 /** Servers keep cell blocks, partial rows and self-closing scanners from a client that claims no recent version. */
 const VERSION = { version: '2.6.0', url: 'howdah', revision: '', user: '', date: '', srcChecksum: '' };
 /** A reply holds at least one whole cell, which may be far over the size that was asked for. */
-const LARGEST_REPLY = 512 * 1024 * 1024;
+const MAX_REPLY_SIZE = 512 * 1024 * 1024;
 
 /** One connection to one service, which carries one call at a time. */
 export class Channel {
@@ -35,16 +35,16 @@ export class Channel {
 
   static async open(server: Address, service: Service, conf: Conf): Promise<Channel> {
     const role = service === 'ClientService' ? 'regionserver' : 'master';
-    const auth = conf.get('hbase.security.authentication')?.trim().toLowerCase() || 'simple';
+    const auth = conf.setting('hbase.security.authentication')?.trim().toLowerCase() || 'simple';
     if (auth !== 'simple' && auth !== 'kerberos') {
       throw new HowdahError('UNSUPPORTED', `hbase.security.authentication must be simple or kerberos, not '${auth}'.`);
     }
     const { user, proxy } = identityOf(conf);
-    const timeoutMs = conf.getNumber('hbase.rpc.timeout', 60_000);
+    const timeoutMs = conf.setting('hbase.rpc.timeout');
     let connection = await Connection.open(server, {
       peer: role === 'master' ? 'the HBase master' : 'the HBase region server',
       timeoutMs,
-      connectTimeoutMs: conf.getNumber('hbase.ipc.client.socket.timeout.connect', 10_000),
+      connectTimeoutMs: conf.setting('hbase.ipc.client.socket.timeout.connect'),
       tls: await tlsOptions(conf),
     });
     try {
@@ -82,7 +82,7 @@ export class Channel {
       timeout: this.#timeoutMs,
     });
     await this.#connection.writeFrame(header, method.request.encodeDelimited(request), ...(cells ? [cells] : []));
-    return parseReply(await this.#connection.readFrame(LARGEST_REPLY), callId, method);
+    return parseReply(await this.#connection.readFrame(MAX_REPLY_SIZE), callId, method);
   }
 
   close(): void {
@@ -100,13 +100,13 @@ export function parseReply<Reply>(frame: Buffer, callId: number, method: Method<
 }
 
 async function tlsOptions(conf: Conf): Promise<SocketOptions['tls']> {
-  if (!conf.getBoolean('hbase.client.netty.tls.enabled', false)) return undefined;
-  const { secureContextOf } = await import('../key-stores.js');
+  if (!conf.setting('hbase.client.netty.tls.enabled')) return undefined;
+  const { secureContextOf } = await import('../../net/tls-stores.js');
   const secureContext = secureContextOf(
     conf,
     ['hbase.rpc.tls.truststore.location', 'hbase.rpc.tls.truststore.password'],
     ['hbase.rpc.tls.keystore.location', 'hbase.rpc.tls.keystore.password'],
   );
-  if (conf.getBoolean('hbase.client.netty.tls.verify.server.hostname', true)) return { secureContext };
+  if (conf.setting('hbase.client.netty.tls.verify.server.hostname')) return { secureContext };
   return { secureContext, checkServerIdentity: () => undefined };
 }

@@ -1,7 +1,7 @@
-import { HowdahError, located } from '../../errors.js';
-import type { IoContext } from '../../formats/format.js';
-import { parseAddress } from '../../rpc/address.js';
-import type { Address } from '../../rpc/socket.js';
+import { HowdahError, located } from '../../base/errors.js';
+import type { IoContext } from '../../base/io-context.js';
+import { parseAddress } from '../../net/address.js';
+import type { Address } from '../../net/socket.js';
 import { parseTableUri } from '../table-uri.js';
 import { type Answer, Channel } from './channel.js';
 import type { Method } from './messages.js';
@@ -36,12 +36,12 @@ export class Cluster {
         `'${table}' is not the name of an HBase table, such as logs or web:logs.`,
       );
     }
-    const masters = hosts.length > 0 ? hosts : conf.getList('hbase.masters');
+    const masters = hosts.length > 0 ? hosts : conf.setting('hbase.masters');
     this.job = job;
     this.table = table.replace(/^default:/, '');
     this.uri = `hbase://${masters}/${table}`;
-    this.masters = masters.map((master) => parseAddress(master, conf.getNumber('hbase.master.port', 16000)));
-    this.retryLimit = conf.getNumber('hbase.client.retries.number', 15);
+    this.masters = masters.map((master) => parseAddress(master, conf.setting('hbase.master.port')));
+    this.retryLimit = conf.setting('hbase.client.retries.number');
     this.#settings = JSON.stringify(conf);
   }
 

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { utf8 } from '../../formats/text/encodings.js';
+import { utf8 } from '../../base/text/encodings.js';
 
 const ESCAPE = /\\x([\dA-F]{2})/;
 

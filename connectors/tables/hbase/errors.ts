@@ -1,4 +1,4 @@
-import { asSentence, type ErrorCode, HowdahError, hasCode } from '../../errors.js';
+import { asSentence, type ErrorCode, HowdahError, hasCode } from '../../base/errors.js';
 
 /** Java's exceptions, by simple name, that trying again will not cure. */
 const LASTING: Record<string, [code: ErrorCode, advice: string]> = {

@@ -1,7 +1,7 @@
-import type { InputFormat, Split } from '../../formats/format.js';
-import { utf8 } from '../../formats/text/encodings.js';
-import { formatAddress } from '../../rpc/socket.js';
-import { invalidOption } from '../../support/options.js';
+import { invalidOption } from '../../base/options.js';
+import { utf8 } from '../../base/text/encodings.js';
+import type { InputFormat, Split } from '../../datasets/format.js';
+import { formatAddress } from '../../net/socket.js';
 import { bytesOf } from '../record-values.js';
 import { Cluster } from './cluster.js';
 import { parseColumn } from './column-names.js';

@@ -1,14 +1,14 @@
-import type { Conf } from '../../conf/conf.js';
-import { HowdahError } from '../../errors.js';
-import type { Connection } from '../../rpc/connection.js';
-import { gssapiClient, servicePrincipal } from '../../rpc/gssapi.js';
-import { malformed } from '../../rpc/protobuf.js';
-import { protectionsOf, secured } from '../../rpc/sasl.js';
-import { type Address, formatAddress } from '../../rpc/socket.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { HowdahError } from '../../base/errors.js';
+import { gssapiClient, servicePrincipal } from '../../net/auth/gssapi.js';
+import { protectionsOf, secured } from '../../net/auth/sasl.js';
+import type { Connection } from '../../net/connection.js';
+import { malformed } from '../../net/protobuf.js';
+import { type Address, formatAddress } from '../../net/socket.js';
 
 /** In place of a token's length: the server has no security. */
 const SWITCH_TO_SIMPLE = -88;
-const LARGEST_TOKEN = 1024 * 1024;
+const MAX_TOKEN_SIZE = 1024 * 1024;
 const FALL_BACK = 'hbase.ipc.client.fallback-to-simple-auth-allowed';
 
 /** HBase's framing of SASL. Gives the connection to use from now on, or nothing after an allowed fall back. */
@@ -27,15 +27,15 @@ export async function logIn(connection: Connection, server: Address, role: strin
       await connection.writeFrame(sasl.step(challenge));
       if (sasl.complete) return secured(connection, sasl.layer);
       if ((await connection.read(4)).readInt32BE() !== 0) {
-        await connection.readFrame(LARGEST_TOKEN); // The exception's class.
-        throw refusal(`refused the Kerberos login: ${await connection.readFrame(LARGEST_TOKEN)}. Check ${key}.`);
+        await connection.readFrame(MAX_TOKEN_SIZE); // The exception's class.
+        throw refusal(`refused the Kerberos login: ${await connection.readFrame(MAX_TOKEN_SIZE)}. Check ${key}.`);
       }
       const length = (await connection.read(4)).readInt32BE();
       if (length === SWITCH_TO_SIMPLE) {
         if (conf.getBoolean(FALL_BACK, false)) return undefined;
         throw refusal(`does not use Kerberos. To connect without it, set ${FALL_BACK}.`);
       }
-      if (length < 0 || length > LARGEST_TOKEN) throw malformed(`it claims a token of ${length} bytes`);
+      if (length < 0 || length > MAX_TOKEN_SIZE) throw malformed(`it claims a token of ${length} bytes`);
       challenge = await connection.read(length);
     }
   } finally {

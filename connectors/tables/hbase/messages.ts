@@ -1,5 +1,5 @@
 // The parts of HBase's RPC.proto, Client.proto, HBase.proto, Registry.proto and ZooKeeper.proto that are used here.
-import { type Message, malformed, message, type OutputOf } from '../../rpc/protobuf.js';
+import { type Message, malformed, message, type OutputOf } from '../../net/protobuf.js';
 
 export const REGION_NAME = 1;
 export const PUT = 2;

@@ -1,7 +1,7 @@
-import { HowdahError } from '../../errors.js';
-import { parseAddress } from '../../rpc/address.js';
-import { malformed } from '../../rpc/protobuf.js';
-import type { Address } from '../../rpc/socket.js';
+import { HowdahError } from '../../base/errors.js';
+import { parseAddress } from '../../net/address.js';
+import { malformed } from '../../net/protobuf.js';
+import type { Address } from '../../net/socket.js';
 import type { Cluster } from './cluster.js';
 import { isPassing, PassingError } from './errors.js';
 import { decodeStored, GetMetaRegionLocations, MetaRegionServer } from './messages.js';
@@ -10,11 +10,11 @@ import { readZnode } from './zookeeper.js';
 /** The server of `hbase:meta`, from any master, or else from any member of the ZooKeeper quorum. */
 export async function locateMeta(cluster: Cluster): Promise<Address> {
   const { conf } = cluster.job;
-  const port = conf.getNumber('hbase.zookeeper.property.clientPort', 2181);
+  const port = conf.setting('hbase.zookeeper.property.clientPort');
   const useMasters = cluster.masters.length > 0;
   const servers = useMasters
     ? cluster.masters
-    : conf.getList('hbase.zookeeper.quorum').map((host) => parseAddress(host, port));
+    : conf.setting('hbase.zookeeper.quorum').map((host) => parseAddress(host, port));
   let failure: unknown = new HowdahError(
     'INVALID_ARGUMENT',
     "Say where HBase is: set hbase.masters or hbase.zookeeper.quorum, or point HBASE_CONF_DIR at the cluster's hbase-site.xml.",
@@ -38,8 +38,8 @@ async function askMaster(cluster: Cluster, master: Address): Promise<Address> {
 }
 
 async function askZooKeeper({ job: { conf } }: Cluster, server: Address): Promise<Address> {
-  const path = `${conf.get('zookeeper.znode.parent') ?? '/hbase'}/meta-region-server`;
-  const data = await readZnode(server, path, conf.getNumber('hbase.ipc.client.socket.timeout.connect', 10_000));
+  const path = `${conf.setting('zookeeper.znode.parent')}/meta-region-server`;
+  const data = await readZnode(server, path, conf.setting('hbase.ipc.client.socket.timeout.connect'));
   if (data) return parseMetaZnode(data);
   throw new HowdahError(
     'NOT_FOUND',

@@ -1,4 +1,4 @@
-import type { ReadOptions, WriteOptions } from '../../formats/format.js';
+import type { ReadOptions, WriteOptions } from '../../datasets/format.js';
 
 /** A row, with the newest value of each of its columns. */
 export interface HBaseRow {

@@ -1,9 +1,9 @@
-import { corrupt, type HowdahError } from '../../errors.js';
-import type { OutputFormat, RecordWriter, WriteJob } from '../../formats/format.js';
-import { formatAddress } from '../../rpc/socket.js';
-import { inBackground, mapConcurrently } from '../../support/concurrency.js';
-import { append } from '../../support/lists.js';
-import { invalidOption } from '../../support/options.js';
+import { inBackground, mapConcurrently } from '../../base/async/concurrency.js';
+import { corrupt, type HowdahError } from '../../base/errors.js';
+import { append } from '../../base/lists.js';
+import { invalidOption } from '../../base/options.js';
+import type { OutputFormat, RecordWriter, WriteJob } from '../../datasets/format.js';
+import { formatAddress } from '../../net/socket.js';
 import { Retries } from '../retry.js';
 import { mayWrite } from '../save-mode.js';
 import { Cluster } from './cluster.js';
@@ -17,7 +17,7 @@ import { findRegions, listRegions, type PackedRegion, pack, type Region, regionO
 type Job = WriteJob<HBaseWriteOptions>;
 
 /** A server logs a warning for a call with more rows. */
-const MOST_ROWS = 5000;
+const MAX_ROWS = 5000;
 const SERVERS_AT_ONCE = 16;
 
 export const hbaseOutput: OutputFormat<HBaseRecord, HBaseWriteOptions, PackedRegion[], void> = {
@@ -59,7 +59,7 @@ class RowWriter implements RecordWriter<HBaseRecord, void> {
   constructor(job: Job, regions: Region[]) {
     this.#cluster = new Cluster(job);
     this.#encoder = new PutEncoder(stringsOf(job));
-    this.#capacity = job.conf.getBytes('hbase.client.write.buffer', 2 * 1024 * 1024);
+    this.#capacity = job.conf.setting('hbase.client.write.buffer');
     this.#regions = regions;
   }
 
@@ -68,7 +68,7 @@ class RowWriter implements RecordWriter<HBaseRecord, void> {
       for (const record of batch) {
         const put = this.#encoder.encode(record);
         this.#bytes += put.cells.length;
-        if (this.#puts.push(put) >= MOST_ROWS || this.#bytes >= this.#capacity) await this.#flush();
+        if (this.#puts.push(put) >= MAX_ROWS || this.#bytes >= this.#capacity) await this.#flush();
       }
     } catch (error) {
       this.#cluster.rethrow(error);

@@ -1,11 +1,11 @@
-import { HowdahError } from '../../errors.js';
-import { entriesOf } from '../../formats/schema/map-entries.js';
-import { isRecord } from '../../formats/schema/types.js';
-import { utf8 } from '../../formats/text/encodings.js';
-import { fromBase64 } from '../../support/base64.js';
-import { ByteWriter } from '../../support/byte-writer.js';
-import { Memo } from '../../support/memo.js';
-import { preview } from '../../support/preview.js';
+import { fromBase64 } from '../../base/bytes/base64.js';
+import { ByteWriter } from '../../base/bytes/byte-writer.js';
+import { HowdahError } from '../../base/errors.js';
+import { Memo } from '../../base/memo.js';
+import { utf8 } from '../../base/text/encodings.js';
+import { preview } from '../../base/text/preview.js';
+import { entriesOf } from '../../schema/map-entries.js';
+import { isRecord } from '../../schema/types.js';
 import { bytesOf, unnest } from '../record-values.js';
 import { writeCell } from './cell-block.js';
 import { parseColumn } from './column-names.js';
@@ -17,7 +17,7 @@ export interface Put {
   cellCount: number;
 }
 
-const LONGEST_KEY = 0x7fff;
+const MAX_KEY_LENGTH = 0x7fff;
 const REMEMBERED_COLUMNS = 10_000;
 
 /** Checks records and lays them out as puts. */
@@ -36,8 +36,8 @@ export class PutEncoder {
       throw mismatch("A row must be { key, cells: { 'family:qualifier': value } }, with no other field.", record);
     }
     const key = this.#bytes(record.key, 'The key', record);
-    if (key.length === 0 || key.length > LONGEST_KEY)
-      throw mismatch(`A key must have 1 to ${LONGEST_KEY} bytes.`, record);
+    if (key.length === 0 || key.length > MAX_KEY_LENGTH)
+      throw mismatch(`A key must have 1 to ${MAX_KEY_LENGTH} bytes.`, record);
     let cellCount = 0;
     for (const [name, value] of cells) {
       if (value === null || value === undefined) continue;

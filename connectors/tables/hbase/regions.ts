@@ -1,6 +1,6 @@
-import { HowdahError } from '../../errors.js';
-import { parseAddress } from '../../rpc/address.js';
-import { countWhile } from '../../support/lists.js';
+import { HowdahError } from '../../base/errors.js';
+import { countWhile } from '../../base/lists.js';
+import { parseAddress } from '../../net/address.js';
 import { Retries } from '../retry.js';
 import type { Cluster } from './cluster.js';
 import { isPassing, PassingError } from './errors.js';

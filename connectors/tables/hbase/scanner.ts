@@ -1,6 +1,6 @@
-import { type InputOf, malformed } from '../../rpc/protobuf.js';
-import type { Address } from '../../rpc/socket.js';
-import { inBackground } from '../../support/concurrency.js';
+import { inBackground } from '../../base/async/concurrency.js';
+import { type InputOf, malformed } from '../../net/protobuf.js';
+import type { Address } from '../../net/socket.js';
 import { RowAssembler } from './cell-block.js';
 import type { Cluster } from './cluster.js';
 import { REGION_NAME, Scan } from './messages.js';
@@ -24,11 +24,11 @@ export async function* scanRegion(cluster: Cluster, region: RegionAddress, spec:
   const { conf } = cluster.job;
   const ask = (request: InputOf<typeof Scan.request>) => inBackground(cluster.call(region.server, Scan, request));
   const terms = {
-    numberOfRows: conf.getNumber('hbase.client.scanner.caching', 0x7fffffff),
+    numberOfRows: conf.setting('hbase.client.scanner.caching'),
     clientHandlesPartials: true,
     clientHandlesHeartbeats: true,
   };
-  const maxResultSize = conf.getBytes('hbase.client.scanner.max.result.size', 2 * 1024 * 1024);
+  const maxResultSize = conf.setting('hbase.client.scanner.max.result.size');
   const assembler = new RowAssembler();
   let scannerId: bigint | undefined;
   let pending = ask({

@@ -1,14 +1,14 @@
 // Just enough of ZooKeeper's protocol to read one node that is open to everyone, as HBase's are even under Kerberos.
-import { HowdahError } from '../../errors.js';
-import { Connection } from '../../rpc/connection.js';
-import { malformed } from '../../rpc/protobuf.js';
-import type { Address } from '../../rpc/socket.js';
+import { HowdahError } from '../../base/errors.js';
+import { Connection } from '../../net/connection.js';
+import { malformed } from '../../net/protobuf.js';
+import type { Address } from '../../net/socket.js';
 
 const GET_DATA = 4;
 const CLOSE_SESSION = -11;
 const NO_NODE = -101;
 const NO_AUTH = -102;
-const LARGEST_REPLY = 2 * 1024 * 1024;
+const MAX_REPLY_SIZE = 2 * 1024 * 1024;
 
 function ints(...values: number[]): Buffer {
   const bytes = Buffer.alloc(values.length * 4);
@@ -22,13 +22,13 @@ export async function readZnode(server: Address, path: string, timeoutMs: number
   try {
     // version, last change seen (8 bytes), timeout, session (8 bytes), an empty password of 16 bytes
     await connection.writeFrame(ints(0, 0, 0, timeoutMs, 0, 0, 16), Buffer.alloc(16));
-    await connection.readFrame(LARGEST_REPLY);
+    await connection.readFrame(MAX_REPLY_SIZE);
     const name = Buffer.from(path);
     const noWatch = Buffer.of(0);
     await connection.writeFrame(ints(1, GET_DATA, name.length), name, noWatch);
-    const reply = await connection.readFrame(LARGEST_REPLY);
+    const reply = await connection.readFrame(MAX_REPLY_SIZE);
     await connection.writeFrame(ints(2, CLOSE_SESSION));
-    await connection.readFrame(LARGEST_REPLY).catch(() => {});
+    await connection.readFrame(MAX_REPLY_SIZE).catch(() => {});
     return parseDataReply(reply, path);
   } finally {
     connection.close();

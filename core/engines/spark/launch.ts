@@ -4,10 +4,10 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { HowdahError, messageOf } from '../../../connectors/errors.js';
+import { HowdahError, messageOf } from '../../../connectors/base/index.js';
+import type { Installation } from '../../jvm/installation.js';
 import type { EngineSettings } from '../engine.js';
 import { MiB, workerLimits } from '../heap.js';
-import type { Installation } from './installation.js';
 import type { ToBridge } from './messages.js';
 
 const CONNECT_MS = 10_000;
@@ -19,18 +19,18 @@ const FORWARDED =
 
 export function launchOf({ master, conf, memory = 1024 * MiB }: EngineSettings, { sparkHome, bridge }: Installation) {
   const settings = Object.entries(conf.toJSON()).filter(([key]) => key.startsWith('spark.'));
-  if ((conf.get('spark.submit.deployMode') ?? 'client') !== 'client') {
+  if (conf.setting('spark.submit.deployMode') !== 'client') {
     throw new HowdahError('UNSUPPORTED', 'spark.submit.deployMode must be client, because this program is the driver.');
   }
-  const name = conf.get('spark.app.name') ?? `howdah ${basename(process.argv[1] ?? '')}`.trim();
+  const name = conf.setting('spark.app.name') ?? `howdah ${basename(process.argv[1] ?? '')}`.trim();
   const args = ['--master', master, '--deploy-mode', 'client', '--name', name, '--class', 'howdah.Bridge'];
   for (const [key, value] of settings) if (!SECRET.test(key)) args.push('--conf', `${key}=${value}`);
 
   const start: ToBridge & { type: 'start' } = {
     type: 'start',
     secrets: Object.fromEntries(settings.filter(([key]) => SECRET.test(key))),
-    isVerbose: conf.getBoolean('howdah.spark.verbose', false),
-    node: conf.get('howdah.executor.node') ?? (master.startsWith('local') ? process.execPath : 'node'),
+    isVerbose: conf.setting('howdah.spark.verbose'),
+    node: conf.setting('howdah.executor.node') ?? (master.startsWith('local') ? process.execPath : 'node'),
     script: fileURLToPath(new URL('spark-worker.js', import.meta.url)),
     argument: JSON.stringify(workerLimits(memory, conf)),
   };

@@ -1,5 +1,6 @@
 // Gathers the files that executors need. Each keeps its absolute path below a root there, links included, so that
 // imports resolve as they do here. Shipments.java unpacks them.
+
 import {
   closeSync,
   existsSync,
@@ -13,7 +14,7 @@ import {
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { HowdahError, messageOf } from '../../../connectors/errors.js';
+import { HowdahError, messageOf } from '../../../connectors/base/index.js';
 import type { Parcel } from '../../closures/parcel.js';
 import { specifiersIn } from '../../closures/scripts.js';
 

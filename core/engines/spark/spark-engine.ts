@@ -1,12 +1,11 @@
 import { serialize } from 'node:v8';
-import { cancelled, HowdahError } from '../../../connectors/errors.js';
-import { inBackground } from '../../../connectors/support/concurrency.js';
+import { cancelled, HowdahError, inBackground } from '../../../connectors/base/index.js';
 import type { Parcel } from '../../closures/parcel.js';
+import { jarsInUse } from '../../java-formats/jars.js';
+import type { Channel, Frame } from '../../jvm/channel.js';
+import { findInstallation, type Installation } from '../../jvm/installation.js';
+import { Jvm } from '../../jvm/jvm.js';
 import type { Engine, EngineSettings, Job } from '../engine.js';
-import type { Channel, Frame } from './channel.js';
-import { jarsInUse } from './formats/jars.js';
-import { findInstallation, type Installation } from './installation.js';
-import { Jvm } from './jvm.js';
 import { checkReachable, forwardedEnvironment, launchOf } from './launch.js';
 import type { Consignment, FromBridge, Report, ToBridge } from './messages.js';
 import { Shipment } from './shipment.js';
@@ -40,7 +39,7 @@ class SparkEngine implements Engine {
     installation: Installation,
   ) {
     const { command, args, start } = launchOf(settings, installation);
-    this.#shipment = new Shipment(settings.conf.getList('howdah.executor.files'));
+    this.#shipment = new Shipment(settings.conf.setting('howdah.executor.files'));
     // Without a Scala version, a Spark from pip cannot start the executors of a local-cluster.
     const env = { SPARK_HOME: installation.sparkHome, SPARK_SCALA_VERSION: process.env.SPARK_SCALA_VERSION ?? '2.13' };
     this.#jvm = new Jvm(command, args, env, (text) => {

@@ -1,10 +1,9 @@
-import { cancelled, HowdahError } from '../../../connectors/errors.js';
-import { Bell } from '../../../connectors/support/concurrency.js';
+import { Condition, cancelled, HowdahError } from '../../../connectors/base/index.js';
 import { addMetrics, emptyMetrics, type Metrics, type StageInfo, type TaskInfo } from '../../events.js';
+import type { Frame } from '../../jvm/channel.js';
 import { asHowdahError } from '../../task/failure.js';
 import type { Job } from '../engine.js';
 import { fromFailure } from '../task-error.js';
-import type { Frame } from './channel.js';
 import type { JobEvent, Report, ToBridge } from './messages.js';
 import type { Stage } from './stages.js';
 
@@ -35,8 +34,8 @@ export class SparkJob {
   #isOnSpark = true;
   #failure?: HowdahError;
   #lastTaskFailure?: HowdahError;
-  readonly #over = new Bell();
-  readonly #interrupted = new Bell();
+  readonly #over = new Condition();
+  readonly #interrupted = new Condition();
 
   constructor(
     readonly job: Job,
@@ -66,7 +65,7 @@ export class SparkJob {
   #fail(error: unknown): void {
     if (this.#failure) return;
     this.#failure = asHowdahError(error);
-    this.#interrupted.ring();
+    this.#interrupted.notify();
     this.#noteBusy();
     this.bridge.send({ type: 'cancel', job: this.job.id });
   }
@@ -79,7 +78,7 @@ export class SparkJob {
   /** The bridge has gone, so nothing more will be heard. */
   abandon(error: HowdahError): void {
     this.#fail(error);
-    this.#over.ring();
+    this.#over.notify();
   }
 
   /** Listeners and accumulators are the user's code, and may throw. */
@@ -101,7 +100,7 @@ export class SparkJob {
       else if (event.type === 'result') this.#deliveries.push(this.#deliver(event).catch((error) => this.#fail(error)));
       else if (event.error !== undefined) this.#fail(this.#errorOf(event.error));
     });
-    if (event.type === 'jobEnd') this.#over.ring();
+    if (event.type === 'jobEnd') this.#over.notify();
   }
 
   /** Takes what one successful task has reported. */

@@ -24,7 +24,7 @@ export interface Stage {
 export type Message = [header: ToBridge, blobs?: Uint8Array[]];
 
 /** A partition of many files is best placed where most of its bytes are. */
-const MOST_HOSTS = 3;
+const MAX_HOSTS = 3;
 
 const isCut = (node: PlanNode): boolean => node.storage !== undefined || node.operator.kind === 'shuffle';
 
@@ -132,5 +132,5 @@ function describe(top: PlanNode, index: number, parentOf: (node: PlanNode) => nu
   visit(top, index);
   // Hadoop's file systems say `localhost` of a file that is nowhere in particular.
   const hosts = [...bytesByHost].filter(([host]) => host !== 'localhost').sort((a, b) => b[1] - a[1]);
-  return { inputs, hosts: hosts.slice(0, MOST_HOSTS).map(([host]) => host), slice: serialize(slice), bytes };
+  return { inputs, hosts: hosts.slice(0, MAX_HOSTS).map(([host]) => host), slice: serialize(slice), bytes };
 }

@@ -4,15 +4,14 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { deserialize } from 'node:v8';
 import { workerData } from 'node:worker_threads';
-import { cancelled } from '../../../connectors/errors.js';
-import { inBackground } from '../../../connectors/support/concurrency.js';
+import { cancelled, inBackground } from '../../../connectors/base/index.js';
 import type { Parcel } from '../../closures/parcel.js';
 import type { Unpack } from '../../closures/unpack.js';
 import { emptyMetrics } from '../../events.js';
+import { Channel, type Frame } from '../../jvm/channel.js';
 import { isTransient, toFailure } from '../../task/failure.js';
 import type { Slice, TaskHost } from '../../task/protocol.js';
 import { TaskRunner } from '../../task/runner.js';
-import { Channel, type Frame } from './channel.js';
 import type { Consignment, FromWorker, Location, Question, ToWorker } from './messages.js';
 
 /** Spark does not say when a job has ended, so the latest few are kept. */

@@ -1,7 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import type { HowdahError } from '../../../connectors/errors.js';
-import { cancelled } from '../../../connectors/errors.js';
-import { mapConcurrently } from '../../../connectors/support/concurrency.js';
+import { cancelled, type HowdahError, mapConcurrently } from '../../../connectors/base/index.js';
 import { addMetrics, emptyMetrics, type Metrics, type StageInfo } from '../../events.js';
 import { operationsOf, type PlanNode, stageOf } from '../../plan/node.js';
 import { sliceOf } from '../../plan/slice.js';
@@ -15,7 +13,7 @@ import type { Shuffle } from './shuffle.js';
 import type { Thread } from './thread.js';
 
 /** Lost data is not the task's fault, but something that keeps removing it must not keep the job going for ever. */
-const MOST_LOSSES = 10;
+const MAX_LOSSES = 10;
 
 /** What the jobs of one engine share. */
 export interface Resources {
@@ -135,7 +133,7 @@ export class JobScheduler {
       if (!end.failure) return;
       attempt++;
       if (!end.missing) failures++;
-      if (!isTransient(end.failure) || failures >= maxFailures || attempt - failures > MOST_LOSSES) {
+      if (!isTransient(end.failure) || failures >= maxFailures || attempt - failures > MAX_LOSSES) {
         throw fromFailure(end.failure);
       }
     }

@@ -1,4 +1,4 @@
-import { append } from '../../../connectors/support/lists.js';
+import { append } from '../../../connectors/base/index.js';
 import { BlockFile } from '../../collections/block-file.js';
 import type { MapOutput } from './messages.js';
 

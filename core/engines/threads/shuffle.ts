@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { append } from '../../../connectors/support/lists.js';
+import { append } from '../../../connectors/base/index.js';
 import { type Extent, removeFile } from '../../collections/block-file.js';
 import type { MapOutput } from './messages.js';
 

@@ -30,7 +30,7 @@ export class ThreadEngine implements Engine {
     this.#resources = {
       pool,
       cache,
-      maxFailures: conf.getNumber('spark.task.maxFailures', 4),
+      maxFailures: conf.setting('spark.task.maxFailures'),
       shuffles: this.#shuffles,
       shuffleOf: (node) => this.#shuffleOf(node),
       lastStage: 0,

@@ -5,7 +5,7 @@ import {
   receiveMessageOnPort,
   Worker,
 } from 'node:worker_threads';
-import { cancelled, HowdahError } from '../../../connectors/errors.js';
+import { cancelled, HowdahError } from '../../../connectors/base/index.js';
 import { setsWorkerState } from '../../closures/parcel.js';
 import { emptyMetrics, type Metrics } from '../../events.js';
 import { toFailure } from '../../task/failure.js';

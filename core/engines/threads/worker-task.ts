@@ -1,7 +1,5 @@
 import type { MessagePort } from 'node:worker_threads';
-import { cancelled, HowdahError } from '../../../connectors/errors.js';
-import { Bell } from '../../../connectors/support/concurrency.js';
-import { onceEach } from '../../../connectors/support/warnings.js';
+import { Condition, cancelled, HowdahError, onceEach } from '../../../connectors/base/index.js';
 import { LostFileError, readExtents } from '../../collections/block-file.js';
 import { emptyMetrics } from '../../events.js';
 import type { StorageLevel } from '../../storage-level.js';
@@ -20,7 +18,7 @@ export class WorkerTask implements TaskHost<Location> {
 
   #missing?: string;
   #untaken = 0;
-  readonly #resumed = new Bell();
+  readonly #resumed = new Condition();
 
   constructor(
     private readonly task: number,
@@ -82,12 +80,12 @@ export class WorkerTask implements TaskHost<Location> {
 
   taken(bytes: number): void {
     this.#untaken -= bytes;
-    this.#resumed.ring();
+    this.#resumed.notify();
   }
 
   cancel(): void {
     this.#cancellation.abort(cancelled());
-    this.#resumed.ring();
+    this.#resumed.notify();
   }
 
   readonly warn = onceEach((message) => this.#send({ type: 'warning', task: this.task, message }));

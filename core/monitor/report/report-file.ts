@@ -1,7 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf } from '../../../connectors/errors.js';
+import { messageOf } from '../../../connectors/base/index.js';
 import type { ContextEvents } from '../../events.js';
 import { History } from './history.js';
 import { renderPage } from './page.js';

@@ -1,6 +1,6 @@
+import { Conf } from '../../../connectors/base/conf/conf.js';
+import { limitsOf } from '../../../connectors/base/conf/limits.js';
 import { codecs } from '../../../connectors/codecs/registry.js';
-import { Conf } from '../../../connectors/conf/conf.js';
-import { limitsOf } from '../../../connectors/conf/limits.js';
 import { inChunks, toArray } from '../../support/text-samples.js';
 
 export const limits = limitsOf(new Conf());

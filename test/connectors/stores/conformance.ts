@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { pour } from '../../../connectors/stores/whole-file.js';
+import { writeAll } from '../../../connectors/stores/whole-file.js';
 
 /**
  * What every FileSystem must do. `open` gives `{ fs, path }`, as `openStore` does; each test works in a new folder
@@ -25,7 +25,7 @@ export function storeConformance(name: string, open, { refusedNames = /$^/ } = {
       expect(action).rejects.toMatchObject({ name: 'HowdahError', code, message: expect.stringContaining(root) });
 
     const put = async (name: string, content: string | Buffer = name, options?) =>
-      pour([Buffer.from(content)], await fs.create(at(name), options));
+      writeAll([Buffer.from(content)], await fs.create(at(name), options));
 
     async function bytes(name: string, range?) {
       const chunks = [];

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseAddress } from '../../../connectors/rpc/address.js';
+import { parseAddress } from '../../../connectors/net/address.js';
 import { parseTableUri } from '../../../connectors/tables/table-uri.js';
 
 const parse = (path) => parseTableUri(path, 'cassandra://host:port/keyspace/table');

@@ -1,5 +1,5 @@
-import { HowdahError } from '../../../errors.js';
-import { malformed } from '../../../rpc/protobuf.js';
+import { HowdahError } from '../../../base/errors.js';
+import { malformed } from '../../../net/protobuf.js';
 import { MAPPING_ADVICE } from '../addresses.js';
 import type { Token } from '../tokens.js';
 import { checksumsLength, checksumsOf } from './checksums.js';
@@ -7,7 +7,7 @@ import { type Datanodes, nameOf } from './datanodes.js';
 import { type Block, type Datanode, PacketHeader, ReadBlock, ReadStatus, STATUS } from './messages.js';
 
 /** Hadoop's own bound. */
-const LARGEST_PACKET = 16 * 1024 * 1024;
+const MAX_PACKET_SIZE = 16 * 1024 * 1024;
 
 export interface Replica {
   node: Datanode;
@@ -71,7 +71,7 @@ async function* readReplica(datanodes: Datanodes, { node, block, token }: Replic
     for (let offset = chunkOffset; ; ) {
       const lengths = await connection.read(6);
       const [bodyLength, headerLength] = [lengths.readUInt32BE(0) - 4, lengths.readUInt16BE(4)];
-      if (bodyLength < 0 || bodyLength > LARGEST_PACKET) throw malformed('a packet has an impossible length');
+      if (bodyLength < 0 || bodyLength > MAX_PACKET_SIZE) throw malformed('a packet has an impossible length');
       const packet = await connection.read(headerLength + bodyLength);
       const { offset: claimed, dataLength, last } = PacketHeader.decode(packet.subarray(0, headerLength));
       if (offset >= end && last) break;

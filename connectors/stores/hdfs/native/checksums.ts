@@ -1,7 +1,7 @@
 import { crc32 } from 'node:zlib';
-import { HowdahError } from '../../../errors.js';
-import { viewOf } from '../../../support/chunks.js';
-import { crc32c } from '../../../support/crc32c.js';
+import { viewOf } from '../../../base/bytes/chunks.js';
+import { crc32c } from '../../../base/bytes/crc32c.js';
+import { HowdahError } from '../../../base/errors.js';
 import type { Checksum } from './messages.js';
 
 /** By their numbers in the protocol. */

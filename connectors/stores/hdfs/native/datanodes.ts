@@ -1,7 +1,7 @@
-import { corrupt, HowdahError } from '../../../errors.js';
-import { Connection } from '../../../rpc/connection.js';
-import type { OutputOf } from '../../../rpc/protobuf.js';
-import { type Address, formatAddress } from '../../../rpc/socket.js';
+import { corrupt, HowdahError } from '../../../base/errors.js';
+import { Connection } from '../../../net/connection.js';
+import type { OutputOf } from '../../../net/protobuf.js';
+import { type Address, formatAddress } from '../../../net/socket.js';
 import { datanodeMapper } from '../addresses.js';
 import { connectTimeoutOf, socketTimeoutOf } from '../settings.js';
 import type { Token } from '../tokens.js';

@@ -1,6 +1,6 @@
-import { HowdahError } from '../../../errors.js';
-import { malformed } from '../../../rpc/protobuf.js';
-import { backOff } from '../../../support/backoff.js';
+import { backOff } from '../../../base/async/backoff.js';
+import { HowdahError } from '../../../base/errors.js';
+import { malformed } from '../../../net/protobuf.js';
 import type { ReadRange } from '../../file-system.js';
 import { checkReadable, type Inode, versionOf } from '../protocol.js';
 import { type Replica, readAnyReplica } from './block-reader.js';

@@ -1,6 +1,6 @@
-import type { Conf } from '../../../conf/conf.js';
-import { HowdahError } from '../../../errors.js';
-import { backOff } from '../../../support/backoff.js';
+import { backOff } from '../../../base/async/backoff.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { HowdahError } from '../../../base/errors.js';
 import type { ByteSink } from '../../file-system.js';
 import { MAPPING_ADVICE } from '../addresses.js';
 import { isDisconnected, isRemote } from '../remote-error.js';

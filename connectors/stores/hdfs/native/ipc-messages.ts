@@ -1,5 +1,5 @@
 // Hadoop's RpcHeader.proto and its neighbours: what goes around every call.
-import { message } from '../../../rpc/protobuf.js';
+import { message } from '../../../net/protobuf.js';
 
 export const RequestHeader = message({
   kind: [1, 'uint32'],

@@ -1,10 +1,10 @@
 import { lookup, lookupService } from 'node:dns/promises';
-import type { Conf } from '../../../conf/conf.js';
-import { HowdahError } from '../../../errors.js';
-import type { Connection } from '../../../rpc/connection.js';
-import { gssapiClient, servicePrincipal } from '../../../rpc/gssapi.js';
-import { type InputOf, malformed, type OutputOf } from '../../../rpc/protobuf.js';
-import { protectionsOf, type SaslClient, type SecurityLayer, wrapAll } from '../../../rpc/sasl.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { HowdahError } from '../../../base/errors.js';
+import { gssapiClient, servicePrincipal } from '../../../net/auth/gssapi.js';
+import { protectionsOf, type SaslClient, type SecurityLayer, wrapAll } from '../../../net/auth/sasl.js';
+import type { Connection } from '../../../net/connection.js';
+import { type InputOf, malformed, type OutputOf } from '../../../net/protobuf.js';
 import { RemoteError } from '../remote-error.js';
 import type { Token } from '../tokens.js';
 import { RESPONSE, ResponseHeader, requestHeader, SASL, SaslMessage, type SaslOffer } from './ipc-messages.js';
@@ -20,7 +20,7 @@ type Offer = OutputOf<typeof SaslOffer>;
 const SASL_CALL = -33;
 const PRINCIPAL = 'dfs.namenode.kerberos.principal';
 const FALLBACK = 'ipc.client.fallback-to-simple-auth-allowed';
-const MOST_ROUNDS = 8;
+const MAX_ROUNDS = 8;
 const NOTHING = Buffer.alloc(0);
 
 /** Proves who we are to a namenode, by the first way that it offers and we have. */
@@ -49,7 +49,7 @@ export async function authenticate(
   const client = await clientFor(offer, login);
   const first = client.step(offer.challenge ?? NOTHING);
   await send(connection, { state: SASL.initiate, token: first, offers: [{ ...offer, challenge: undefined }] });
-  for (let round = 0; round < MOST_ROUNDS; round++) {
+  for (let round = 0; round < MAX_ROUNDS; round++) {
     const reply = await receive(connection);
     const answer = reply.token && !client.complete ? client.step(reply.token) : undefined;
     if (reply.state === SASL.success && client.complete) {
@@ -69,7 +69,7 @@ async function clientFor(offer: Offer, { host, conf, token }: Login): Promise<Sa
   if (offer.mechanism !== 'DIGEST-MD5') {
     throw new HowdahError('UNSUPPORTED', `The namenode checks tokens by ${offer.mechanism}. Use webhdfs:// instead.`);
   }
-  const { DigestMd5Client } = await import('../../../rpc/digest-md5.js');
+  const { DigestMd5Client } = await import('../../../net/auth/digest-md5.js');
   const [user, password] = [token.identifier.toString('base64'), token.password.toString('base64')];
   return new DigestMd5Client({ user, password, service: `${offer.protocol ?? ''}/${offer.serverId}`, protections });
 }

@@ -1,9 +1,9 @@
-import type { Conf } from '../../../conf/conf.js';
-import { HowdahError } from '../../../errors.js';
-import { Connection } from '../../../rpc/connection.js';
-import { identityOf } from '../../../rpc/identity.js';
-import { malformed } from '../../../rpc/protobuf.js';
-import type { Address } from '../../../rpc/socket.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { HowdahError } from '../../../base/errors.js';
+import { identityOf } from '../../../net/auth/identity.js';
+import { Connection } from '../../../net/connection.js';
+import { malformed } from '../../../net/protobuf.js';
+import type { Address } from '../../../net/socket.js';
 import { RemoteError } from '../remote-error.js';
 import { connectTimeoutOf } from '../settings.js';
 import type { Token } from '../tokens.js';

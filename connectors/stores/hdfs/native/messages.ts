@@ -1,5 +1,5 @@
 // The fields that this client uses of Hadoop's hdfs.proto, ClientNamenodeProtocol.proto and datatransfer.proto.
-import { message, type OutputOf } from '../../../rpc/protobuf.js';
+import { message, type OutputOf } from '../../../net/protobuf.js';
 import { Token } from '../tokens.js';
 
 const Empty = message({});

@@ -1,6 +1,6 @@
-import type { Conf } from '../../../conf/conf.js';
-import type { InputOf, Message, OutputOf } from '../../../rpc/protobuf.js';
-import type { Address } from '../../../rpc/socket.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import type { InputOf, Message, OutputOf } from '../../../net/protobuf.js';
+import type { Address } from '../../../net/socket.js';
 import { namenodesOf } from '../addresses.js';
 import { Failover } from '../failover.js';
 import { findToken } from '../tokens.js';

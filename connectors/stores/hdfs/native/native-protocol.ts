@@ -1,5 +1,5 @@
-import type { Conf } from '../../../conf/conf.js';
-import { HowdahError } from '../../../errors.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { HowdahError } from '../../../base/errors.js';
 import type { BlockLocation, ByteSink, ReadRange } from '../../file-system.js';
 import { webAddressesOf } from '../addresses.js';
 import { type Inode, type Protocol, refused } from '../protocol.js';

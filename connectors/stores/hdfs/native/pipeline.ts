@@ -1,6 +1,6 @@
-import { HowdahError } from '../../../errors.js';
-import type { Connection } from '../../../rpc/connection.js';
-import { malformed } from '../../../rpc/protobuf.js';
+import { HowdahError } from '../../../base/errors.js';
+import type { Connection } from '../../../net/connection.js';
+import { malformed } from '../../../net/protobuf.js';
 import type { Token } from '../tokens.js';
 import { checksumsOf } from './checksums.js';
 import { type Datanodes, nameOf, OperationError } from './datanodes.js';
@@ -18,7 +18,7 @@ import {
 const STAGE = { create: 6, recoverStreaming: 3, recoverClose: 5 };
 const HEARTBEAT = -1;
 /** Packets are kept until every datanode has them, to be sent again after a failure. */
-const MOST_UNACKNOWLEDGED = 4 * 1024 * 1024;
+const MAX_UNACKNOWLEDGED = 4 * 1024 * 1024;
 const NOTHING = Buffer.alloc(0);
 
 interface Packet {
@@ -70,7 +70,7 @@ export class Pipeline {
   async write(data: Uint8Array): Promise<void> {
     const packet = this.#packet(this.#sequence++, this.size, data);
     this.size += data.length;
-    await this.#send(packet, MOST_UNACKNOWLEDGED);
+    await this.#send(packet, MAX_UNACKNOWLEDGED);
   }
 
   /** Tells the datanodes, which give up on a silent writer, that this one is still here. */

@@ -1,5 +1,5 @@
-import { malformed } from '../../../rpc/protobuf.js';
-import { ChunkReader } from '../../../support/chunk-reader.js';
+import { ChunkReader } from '../../../base/bytes/chunk-reader.js';
+import { malformed } from '../../../net/protobuf.js';
 import { readAnyReplica } from './block-reader.js';
 import type { Datanodes } from './datanodes.js';
 import type { CodingPolicy, LocatedBlock } from './messages.js';
@@ -7,10 +7,10 @@ import type { CodingPolicy, LocatedBlock } from './messages.js';
 /** The namenode sends only the number of a built-in policy, from 1. */
 const BUILT_IN = ['RS-6-3', 'RS-3-2', 'RS-LEGACY-6-3', 'XOR-2-1', 'RS-10-4'];
 const BUILT_IN_CELL = 1024 * 1024;
-const MOST_UNITS = 16;
+const MAX_UNITS = 16;
 
 export function layoutOf({ id, name, schema, cellSize }: CodingPolicy): { name: string; units: number; cell: number } {
-  if (name && cellSize && schema?.dataUnits && schema.dataUnits <= MOST_UNITS)
+  if (name && cellSize && schema?.dataUnits && schema.dataUnits <= MAX_UNITS)
     return { name, units: schema.dataUnits, cell: cellSize };
   const builtIn = BUILT_IN[id - 1];
   if (!builtIn) throw malformed(`it does not describe the erasure-coding policy ${id}`);

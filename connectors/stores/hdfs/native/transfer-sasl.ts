@@ -1,10 +1,10 @@
 import { createCipheriv } from 'node:crypto';
-import type { Conf } from '../../../conf/conf.js';
-import { HowdahError } from '../../../errors.js';
-import type { Connection } from '../../../rpc/connection.js';
-import { DigestMd5Client } from '../../../rpc/digest-md5.js';
-import { type InputOf, malformed } from '../../../rpc/protobuf.js';
-import { type Protection, protectionsOf, secured } from '../../../rpc/sasl.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { HowdahError } from '../../../base/errors.js';
+import { DigestMd5Client } from '../../../net/auth/digest-md5.js';
+import { type Protection, protectionsOf, secured } from '../../../net/auth/sasl.js';
+import type { Connection } from '../../../net/connection.js';
+import { type InputOf, malformed } from '../../../net/protobuf.js';
 import type { Token } from '../tokens.js';
 import { type EncryptionKey, STATUS, TransferSasl } from './messages.js';
 

@@ -1,7 +1,7 @@
 // The far side of writer-thread.ts. Loaded as a thread's main module, it serves the thread that started it.
 import { parentPort, workerData } from 'node:worker_threads';
-import { Conf } from '../../../conf/conf.js';
-import { type ErrorCode, HowdahError, messageOf } from '../../../errors.js';
+import { Conf } from '../../../base/conf/conf.js';
+import { type ErrorCode, HowdahError, messageOf } from '../../../base/errors.js';
 import type { ByteSink } from '../../file-system.js';
 import { Datanodes } from './datanodes.js';
 import { type CreateRequest, createFile, type Obstacle } from './file-writer.js';

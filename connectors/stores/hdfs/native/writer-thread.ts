@@ -2,9 +2,9 @@
 // code for minutes. So files are written by a thread of their own, which ends with the one that started it.
 
 import { SHARE_ENV, Worker } from 'node:worker_threads';
-import type { Conf } from '../../../conf/conf.js';
-import { HowdahError, messageOf } from '../../../errors.js';
-import { inBackground } from '../../../support/concurrency.js';
+import { inBackground } from '../../../base/async/concurrency.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { HowdahError, messageOf } from '../../../base/errors.js';
 import type { ByteSink } from '../../file-system.js';
 import type { CreateRequest, Obstacle } from './file-writer.js';
 import { type Answer, type Command, serviceUrl } from './writer-service.js';

@@ -1,5 +1,5 @@
-import { HowdahError } from '../../../errors.js';
-import { malformed } from '../../../rpc/protobuf.js';
+import { HowdahError } from '../../../base/errors.js';
+import { malformed } from '../../../net/protobuf.js';
 import type { ReadRange } from '../../file-system.js';
 import { checkReadable, versionOf } from '../protocol.js';
 import type { Transfer } from './datanode-retries.js';

@@ -3,11 +3,11 @@ import http, { type ClientRequest, type IncomingHttpHeaders, type IncomingMessag
 import https from 'node:https';
 import { isIP } from 'node:net';
 import { checkServerIdentity, rootCertificates } from 'node:tls';
-import type { Conf } from '../../../conf/conf.js';
-import { errnoOf, HowdahError, messageOf } from '../../../errors.js';
-import { withDeadline } from '../../../rpc/deadline.js';
-import { type Address, formatAddress } from '../../../rpc/socket.js';
-import { Bell } from '../../../support/concurrency.js';
+import { Condition } from '../../../base/async/concurrency.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { errnoOf, HowdahError, messageOf } from '../../../base/errors.js';
+import { withDeadline } from '../../../net/deadline.js';
+import { type Address, formatAddress } from '../../../net/socket.js';
 import type { WebScheme } from '../addresses.js';
 import { socketTimeoutOf } from '../settings.js';
 
@@ -31,7 +31,7 @@ export interface Reply {
 }
 
 const CA = 'howdah.webhdfs.ca';
-const LONGEST_EXPLANATION = 64 * 1024;
+const MAX_EXPLANATION_LENGTH = 64 * 1024;
 
 /** Sockets to one cluster's web servers. None of them keeps the process alive unless somebody waits on it. */
 export class Http {
@@ -79,19 +79,19 @@ export class Exchange {
   /** Settles when the server answers or the connection fails, which may be before the request is all sent. */
   readonly #answered: Promise<IncomingMessage>;
   #over = false;
-  readonly #drained = new Bell();
+  readonly #drained = new Condition();
 
   constructor(
     private readonly request: ClientRequest,
     private readonly wait: <T>(step: Promise<T>) => Promise<T>,
   ) {
-    request.on('socket', (socket) => socket.unref()).on('drain', () => this.#drained.ring());
+    request.on('socket', (socket) => socket.unref()).on('drain', () => this.#drained.notify());
     this.#answered = new Promise((resolve, reject) => {
       request.on('error', reject).on('response', (response) => resolve(response.on('error', () => {})));
     });
     const finish = () => {
       this.#over = true;
-      this.#drained.ring();
+      this.#drained.notify();
     };
     this.#answered.then(finish, finish);
   }
@@ -126,7 +126,7 @@ export class Exchange {
     let text = '';
     for await (const chunk of this.body()) {
       text += chunk.toString('latin1');
-      if (text.length > LONGEST_EXPLANATION) break;
+      if (text.length > MAX_EXPLANATION_LENGTH) break;
     }
     try {
       return { ...head, body: JSON.parse(Buffer.from(text, 'latin1').toString()) };

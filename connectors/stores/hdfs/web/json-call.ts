@@ -1,5 +1,5 @@
 import webhdfs from 'webhdfs';
-import { formatAddress } from '../../../rpc/socket.js';
+import { formatAddress } from '../../../net/socket.js';
 import type { Http, Reply, Target } from './http.js';
 
 // Left alone, the package drops the status and the exception's class, and takes a 503 page for an answer. With these

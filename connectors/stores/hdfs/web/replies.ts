@@ -1,4 +1,4 @@
-import { malformed } from '../../../rpc/protobuf.js';
+import { malformed } from '../../../net/protobuf.js';
 import type { BlockLocation } from '../../file-system.js';
 import type { Inode } from '../protocol.js';
 

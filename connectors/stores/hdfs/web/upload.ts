@@ -1,4 +1,4 @@
-import { HowdahError } from '../../../errors.js';
+import { HowdahError } from '../../../base/errors.js';
 import type { ByteSink } from '../../file-system.js';
 import type { Transfer } from './datanode-retries.js';
 import type { Exchange, Target } from './http.js';

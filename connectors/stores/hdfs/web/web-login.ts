@@ -1,5 +1,5 @@
-import type { Conf } from '../../../conf/conf.js';
-import { type Address, formatAddress } from '../../../rpc/socket.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { type Address, formatAddress } from '../../../net/socket.js';
 import type { Reply } from './http.js';
 
 type Headers = { authorization?: string; cookie?: string };
@@ -22,7 +22,7 @@ export class WebLogin {
     const cookie = this.#cookies.get(formatAddress(address));
     if (cookie) return { cookie };
     if (!this.#negotiates) return {};
-    const { kerberosContext } = await import('../../../rpc/kerberos.js');
+    const { kerberosContext } = await import('../../../net/auth/kerberos.js');
     const context = await kerberosContext(this.conf, { httpHost: address.host });
     try {
       return { authorization: `Negotiate ${context.step(Buffer.alloc(0)).toString('base64')}` };

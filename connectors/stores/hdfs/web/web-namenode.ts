@@ -1,9 +1,9 @@
-import type { Conf } from '../../../conf/conf.js';
-import { HowdahError } from '../../../errors.js';
-import { parseAddress } from '../../../rpc/address.js';
-import { identityOf } from '../../../rpc/identity.js';
-import { malformed } from '../../../rpc/protobuf.js';
-import { type Address, formatAddress } from '../../../rpc/socket.js';
+import type { Conf } from '../../../base/conf/conf.js';
+import { HowdahError } from '../../../base/errors.js';
+import { parseAddress } from '../../../net/address.js';
+import { identityOf } from '../../../net/auth/identity.js';
+import { malformed } from '../../../net/protobuf.js';
+import { type Address, formatAddress } from '../../../net/socket.js';
 import { datanodeMapper, type WebScheme } from '../addresses.js';
 import { Failover } from '../failover.js';
 import { RemoteError } from '../remote-error.js';
@@ -21,7 +21,7 @@ export interface WebCluster {
 }
 
 const BASE_PATH = 'howdah.webhdfs.path';
-const MOST_LOGINS = 3;
+const MAX_LOGINS = 3;
 
 export type Query = { op: string } & Record<string, string | number | boolean | undefined>;
 
@@ -34,7 +34,7 @@ export class WebNamenode {
   readonly #mapDatanode: (address: Address) => Address;
   readonly #login: WebLogin;
   /** Without this header, a cluster that guards against forged requests refuses every change. */
-  readonly #unforged: Record<string, string>;
+  readonly #csrfHeader: Record<string, string>;
 
   constructor(cluster: WebCluster, conf: Conf) {
     this.#cluster = cluster;
@@ -43,7 +43,7 @@ export class WebNamenode {
     this.failover = new Failover(cluster.addresses, conf);
     this.#mapDatanode = datanodeMapper(conf);
     this.#login = new WebLogin(conf);
-    this.#unforged = { [conf.get('dfs.webhdfs.rest-csrf.custom-header') ?? 'X-XSRF-HEADER']: 'true' };
+    this.#csrfHeader = { [conf.get('dfs.webhdfs.rest-csrf.custom-header') ?? 'X-XSRF-HEADER']: 'true' };
   }
 
   /** The body of a JSON call that is safe to send twice. */
@@ -88,9 +88,9 @@ export class WebNamenode {
       const search = Object.entries({ ...query, ...who })
         .flatMap(([name, value]) => (value === undefined ? [] : `${name}=${encodeURIComponent(value)}`))
         .join('&');
-      const headers = { ...this.#unforged, ...login };
+      const headers = { ...this.#csrfHeader, ...login };
       const reply = await send({ scheme, address, path: `${resource}?${search}`, headers, peer: 'the namenode' });
-      if (delegation || !this.#login.shouldRepeat(address, login, reply) || attempt === MOST_LOGINS) return reply;
+      if (delegation || !this.#login.shouldRepeat(address, login, reply) || attempt === MAX_LOGINS) return reply;
     }
   }
 
@@ -104,9 +104,16 @@ export class WebNamenode {
     }
     const address = authority ? parseAddress(authority, scheme === 'http' ? 80 : 443, 'A redirect') : from;
     if (formatAddress(address) !== formatAddress(from)) {
-      return { scheme, address, via: this.#mapDatanode(address), path, headers: this.#unforged, peer: 'the datanode' };
+      return {
+        scheme,
+        address,
+        via: this.#mapDatanode(address),
+        path,
+        headers: this.#csrfHeader,
+        peer: 'the datanode',
+      };
     }
-    const headers = { ...this.#unforged, ...(await this.#login.headersFor(from)) };
+    const headers = { ...this.#csrfHeader, ...(await this.#login.headersFor(from)) };
     return { scheme, address, path, headers, peer: 'the namenode' };
   }
 }

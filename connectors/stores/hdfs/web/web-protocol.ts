@@ -1,4 +1,4 @@
-import type { Conf } from '../../../conf/conf.js';
+import type { Conf } from '../../../base/conf/conf.js';
 import type { BlockLocation, ByteSink, ReadRange } from '../../file-system.js';
 import { parentOf } from '../../uri.js';
 import { namenodesOf, rpcAddressesBehind, type WebScheme } from '../addresses.js';

@@ -13,7 +13,7 @@ import {
   record,
   roundTrip,
   write,
-} from '../schema/support.js';
+} from '../../schema/support.js';
 
 const SYNC = Buffer.from('0123456789abcdef');
 const long = (value: number) => avsc.Type.forSchema('long').toBuffer(value);

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Conf } from '../../../../connectors/conf/conf.js';
-import { limitsOf } from '../../../../connectors/conf/limits.js';
+import { Conf } from '../../../../connectors/base/conf/conf.js';
+import { limitsOf } from '../../../../connectors/base/conf/limits.js';
+import { parseJson } from '../../../../connectors/base/json/parse.js';
+import { stringifyJson } from '../../../../connectors/base/json/stringify.js';
 import { DocumentScanner } from '../../../../connectors/formats/json/document.js';
-import { parseJson } from '../../../../connectors/formats/json/parse.js';
 import { compileShape } from '../../../../connectors/formats/json/shape.js';
-import { stringifyJson } from '../../../../connectors/formats/json/stringify.js';
 
 const limits = limitsOf(new Conf());
 const seeded = { seed: 7, numRuns: 300 };

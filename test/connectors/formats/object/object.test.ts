@@ -2,7 +2,7 @@ import { deepStrictEqual } from 'node:assert';
 import { describe, expect, test } from 'vitest';
 import { describeInput, readAll, readSplits } from '../../../support/reading.js';
 import { upTo } from '../../../support/text-samples.js';
-import { javaScriptValues } from '../../values/samples.js';
+import { javaScriptValues } from '../../base/serialization/samples.js';
 import { jvmSamples } from '../sequence/samples.js';
 import { save } from '../sequence/support.js';
 

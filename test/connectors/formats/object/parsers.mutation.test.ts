@@ -1,16 +1,17 @@
 import { describe, expect, test } from 'vitest';
-import { limitsOf } from '../../../../connectors/conf/limits.js';
-import { located } from '../../../../connectors/errors.js';
-import { JavaStreamReader } from '../../../../connectors/formats/object/java/stream-reader.js';
+import { ByteWriter } from '../../../../connectors/base/bytes/byte-writer.js';
+import { limitsOf } from '../../../../connectors/base/conf/limits.js';
+import { located } from '../../../../connectors/base/errors.js';
+import { ioContext } from '../../../../connectors/base/io-context.js';
+import { decodeValue } from '../../../../connectors/base/serialization/decode.js';
+import { encodeValue } from '../../../../connectors/base/serialization/encode.js';
 import { unpickle } from '../../../../connectors/formats/object/pickle.js';
-import { ioContext, readBatches } from '../../../../connectors/standalone.js';
-import { ByteWriter } from '../../../../connectors/support/byte-writer.js';
-import { decodeValue } from '../../../../connectors/values/decode.js';
-import { encodeValue } from '../../../../connectors/values/encode.js';
-import { DataInput } from '../../../../connectors/writables/data-input.js';
-import { writableCodec } from '../../../../connectors/writables/resolve.js';
+import { JavaStreamReader } from '../../../../connectors/schema/java/stream-reader.js';
+import { DataInput } from '../../../../connectors/schema/writables/data-input.js';
+import { writableCodec } from '../../../../connectors/schema/writables/resolve.js';
+import { readBatches } from '../../../../connectors/standalone.js';
 import { mutantCount, survivesMutation } from '../../../support/mutate.js';
-import { javaScriptValues } from '../../values/samples.js';
+import { javaScriptValues } from '../../base/serialization/samples.js';
 import { writableSamples } from '../sequence/samples.js';
 
 const job = { ...ioContext(), warn() {} };

@@ -4,7 +4,7 @@ import { inputFormats, ioContext, loadFormat } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { describeInput, readAll } from '../../../support/reading.js';
 import { fileOf } from '../../../support/scratch.js';
-import { bytesOf, convert, events, expectRecords, logical, record, roundTrip, write } from '../schema/support.js';
+import { bytesOf, convert, events, expectRecords, logical, record, roundTrip, write } from '../../schema/support.js';
 
 const rows = events(1500);
 

@@ -8,7 +8,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { judgePython, parseTagged, runScala } from '../../../judge/index.js';
 import { lacks } from '../../../services/index.js';
 import { readAll, readSplits } from '../../../support/reading.js';
-import { javaScriptValues } from '../../values/samples.js';
+import { javaScriptValues } from '../../base/serialization/samples.js';
 import { jvmSamples, writableSamples } from './samples.js';
 import { layouts, numbered, save } from './support.js';
 

@@ -1,4 +1,4 @@
-import { javaScriptValues } from '../../values/samples.js';
+import { javaScriptValues } from '../../base/serialization/samples.js';
 import { jvmSamples, writableSamples } from './samples.js';
 import { layouts, numbered } from './support.js';
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, it } from 'vitest';
-import { Conf } from '../../../../connectors/conf/conf.js';
-import { linesAreSplittable, mapLines, readText } from '../../../../connectors/formats/text/lines.js';
+import { Conf } from '../../../../connectors/base/conf/conf.js';
+import { linesAreSplittable, mapLines, readText } from '../../../../connectors/containers/text/lines.js';
 import { hex, inChunks, toArray } from '../../../support/text-samples.js';
 
 /** A file in memory whose chunks have the size that a test asks for. */

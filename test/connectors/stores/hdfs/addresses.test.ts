@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Conf } from '../../../../connectors/conf/conf.js';
+import { Conf } from '../../../../connectors/base/conf/conf.js';
 import { namenodesOf, rpcAddressesBehind, webAddressesOf } from '../../../../connectors/stores/hdfs/addresses.js';
 
 const lake = {

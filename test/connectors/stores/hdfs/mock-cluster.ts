@@ -1,5 +1,5 @@
 import { createServer } from 'node:net';
-import { Connection } from '../../../../connectors/rpc/connection.js';
+import { Connection } from '../../../../connectors/net/connection.js';
 import { checksumsLength, checksumsOf } from '../../../../connectors/stores/hdfs/native/checksums.js';
 import { MethodHeader, RequestHeader, ResponseHeader } from '../../../../connectors/stores/hdfs/native/ipc-messages.js';
 import * as wire from '../../../../connectors/stores/hdfs/native/messages.js';

@@ -2,8 +2,8 @@ import { Conf, openStore } from 'howdah/connectors';
 import { describe } from 'vitest';
 import { lacks } from '../../../services/index.js';
 import { useS3 } from '../../../support/s3.js';
-import { commitBehaviour } from '../../commit/behaviour.js';
-import { crashSafety } from '../../commit/crashes.js';
+import { commitBehaviour } from '../../datasets/commit/behaviour.js';
+import { crashSafety } from '../../datasets/commit/crashes.js';
 import { storeConformance } from '../conformance.js';
 
 describe.skipIf(lacks('s3'))('a real S3 server', () => {

@@ -4,14 +4,14 @@ import { buffer } from 'node:stream/consumers';
 import { inspect } from 'node:util';
 import { Conf, cleanUp, copy, glob, listFiles, openStore, writeBatches } from 'howdah/connectors';
 import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
-import { pour } from '../../../../connectors/stores/whole-file.js';
+import { writeAll } from '../../../../connectors/stores/whole-file.js';
 import { lacks } from '../../../services/index.js';
 import { fails } from '../../../support/failures.js';
 import { beginSave, load, save } from '../../../support/plain-formats.mjs';
 import { useS3 } from '../../../support/s3.js';
 import { scratch } from '../../../support/scratch.js';
-import { everythingIn } from '../../commit/behaviour.js';
-import { killSave, NEW, OLD, partsOf, quietIo } from '../../commit/crashes.js';
+import { everythingIn } from '../../datasets/commit/behaviour.js';
+import { killSave, NEW, OLD, partsOf, quietIo } from '../../datasets/commit/crashes.js';
 import { errorXml, faultyProxy, isCompletion, isDownload, isListing, isPart } from './proxy.js';
 
 const MiB = 2 ** 20;
@@ -32,7 +32,7 @@ describe.skipIf(lacks('s3'))('S3', () => {
     const conf = { ...proxy.conf, 'fs.s3a.multipart.size': '5m', ...settings };
     const { fs } = await openStore(uri, new Conf(conf));
     const put = async (name: string, content: string | Buffer = '1', options = { overwrite: true }) =>
-      pour([Buffer.from(content)], await fs.create(`${root}/${name}`, options));
+      writeAll([Buffer.from(content)], await fs.create(`${root}/${name}`, options));
     return { ...proxy, conf, fs, put, get: (name, range?) => buffer(fs.read(`${root}/${name}`, range)) };
   }
   const stored = () => everythingIn(uri, quietIo(s3.conf));

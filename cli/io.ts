@@ -1,0 +1,8 @@
+import { type IoContext, ioContextWith, printWarning } from '../connectors/base/index.js';
+import { flagHint } from './failure.js';
+import type { Flags } from './flags.js';
+
+/** The surroundings of a command. Each warning is shown once, with the flags that it calls for. */
+export function commandIo({ conf }: Flags): IoContext {
+  return ioContextWith(conf, (message) => printWarning(message + flagHint(message)));
+}

@@ -1,0 +1,74 @@
+import { invalidOption } from '../options.js';
+import type { SettingDeclaration } from './settings/declaration.js';
+import { SETTINGS, type SettingKey, type SettingValue } from './settings/index.js';
+
+export type Settings = Record<string, string | number | boolean>;
+
+/** Hadoop-style settings: flat keys with string values. Immutable. */
+export class Conf {
+  readonly #values: Map<string, string>;
+
+  constructor(settings: Settings = {}) {
+    this.#values = new Map(Object.entries(settings).map(([key, value]) => [key, String(value)]));
+  }
+
+  get(key: string): string | undefined {
+    return this.#values.get(key);
+  }
+
+  getNumber(key: string, fallback: number): number {
+    const text = this.get(key)?.trim();
+    if (!text) return fallback;
+    if (!Number.isFinite(Number(text))) throw invalidOption(key, 'a number', text);
+    return Number(text);
+  }
+
+  getBoolean(key: string, fallback: boolean): boolean {
+    const text = this.get(key)?.trim().toLowerCase();
+    if (!text) return fallback;
+    if (text !== 'true' && text !== 'false') throw invalidOption(key, 'true or false', text);
+    return text === 'true';
+  }
+
+  getBytes(key: string, fallback: number): number {
+    const text = this.get(key);
+    return text ? parseBytes(text, key) : fallback;
+  }
+
+  /** A comma-separated value. */
+  getList(key: string): string[] {
+    return (this.get(key) ?? '')
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean);
+  }
+
+  /** @internal A declared setting as its type, or else its default. */
+  setting<Key extends SettingKey>(key: Key): SettingValue<Key> {
+    const { type, default: fallback }: SettingDeclaration = SETTINGS[key];
+    const read = {
+      string: () => this.get(key) ?? fallback,
+      number: () => this.getNumber(key, fallback as number),
+      boolean: () => this.getBoolean(key, fallback as boolean),
+      size: () => this.getBytes(key, fallback as number),
+      list: () => this.getList(key),
+    };
+    return read[type]() as SettingValue<Key>;
+  }
+
+  with(settings: Settings): Conf {
+    return new Conf({ ...this.toJSON(), ...settings });
+  }
+
+  toJSON(): Record<string, string> {
+    return Object.fromEntries(this.#values);
+  }
+}
+
+/** A size such as `4096`, `256m` or `1.5GiB`. Units are powers of 1024, as in Hadoop and Spark. */
+export function parseBytes(size: string | number, name: string): number {
+  const match = /^(\d+(?:\.\d+)?)\s*(?:([kmgtp])(?:i?b)?|b)?$/i.exec(String(size).trim());
+  if (!match) throw invalidOption(name, 'a size such as 4096, 256m or 2g', String(size));
+  const power = match[2] ? 'kmgtp'.indexOf(match[2].toLowerCase()) + 1 : 0;
+  return Math.floor(Number(match[1]) * 1024 ** power);
+}

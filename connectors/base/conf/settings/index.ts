@@ -1,0 +1,30 @@
+import { COMMIT_SETTINGS } from './commit.js';
+import { DATABASE_SETTINGS } from './databases.js';
+import { ENGINE_SETTINGS } from './engine.js';
+import { FILE_SETTINGS } from './files.js';
+import { HDFS_SETTINGS } from './hdfs.js';
+import { SPARK_SETTINGS } from './spark.js';
+
+export const SETTINGS = {
+  ...ENGINE_SETTINGS,
+  ...FILE_SETTINGS,
+  ...COMMIT_SETTINGS,
+  ...HDFS_SETTINGS,
+  ...SPARK_SETTINGS,
+  ...DATABASE_SETTINGS,
+};
+
+export type SettingKey = keyof typeof SETTINGS;
+
+interface ValueOfType {
+  string: string;
+  number: number;
+  boolean: boolean;
+  size: number;
+  list: string[];
+}
+
+export type SettingValue<
+  Key extends SettingKey,
+  Declared extends { type: keyof ValueOfType } = (typeof SETTINGS)[Key],
+> = ValueOfType[Declared['type']] | (Declared extends { default: unknown } | { type: 'list' } ? never : undefined);

@@ -1,0 +1,94 @@
+import { backOff } from '../../base/async/backoff.js';
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { HowdahError } from '../../base/errors.js';
+import type { FileStatus } from '../../stores/file-system.js';
+import { type Lister, moveTo, orIfMissing, PARALLEL_CALLS } from '../../stores/paths/entry.js';
+import type { StorePath } from '../../stores/registry.js';
+import { childOf, nameOf, parentOf } from '../../stores/uri.js';
+import { JOURNAL, LOCK, SUCCESS, WORK_FOLDER, workInside } from './layout.js';
+
+/** How long a commit may show no sign of life before it counts as dead. */
+export function leaseMs(conf: Conf): number {
+  return conf.setting('howdah.commit.lease.seconds') * 1000;
+}
+
+/** A folder that a save has written or is writing, as it was when listed. */
+interface Dataset {
+  folder: StorePath;
+  success?: FileStatus;
+  /** The user named this folder, and it holds only the work folder. */
+  isEmpty: boolean;
+}
+
+/**
+ * Runs `search` until no commit overlaps it. A commit removes `_SUCCESS` first and writes it last, so a listing is
+ * whole if that file is the same before and after, or if it is absent and no commit has a journal.
+ */
+export async function listSteadily<T>(conf: Conf, search: (list: Lister) => Promise<T>): Promise<T> {
+  const deadline = Date.now() + leaseMs(conf);
+  for (let round = 0; ; round++) {
+    const datasets: Dataset[] = [];
+    const [outcome] = await Promise.allSettled([search(watchingLister(datasets))]);
+    const steady = await mapConcurrently(datasets, PARALLEL_CALLS, isSteady);
+    const busy = datasets[steady.indexOf(false)];
+    if (!busy) {
+      if (outcome.status === 'rejected') throw outcome.reason;
+      return outcome.value;
+    }
+    if (Date.now() > deadline) throw unfinished(busy.folder);
+    await backOff(round, 20, 1000);
+  }
+}
+
+function watchingLister(datasets: Dataset[]): Lister {
+  const seen = new Set<string>();
+  function note(folder: StorePath, children: FileStatus[], isNamed: boolean): void {
+    const find = (name: string) => children.find((child) => nameOf(child.path) === name);
+    const success = find(SUCCESS);
+    if (success || find(WORK_FOLDER)) datasets.push({ folder, success, isEmpty: isNamed && children.length === 1 });
+  }
+  async function peek(folder: StorePath): Promise<void> {
+    if (seen.has(folder.uri)) return;
+    seen.add(folder.uri);
+    // Somebody who may read only a part of the folder may not be allowed this.
+    note(folder, await folder.fs.list(folder.path, { prefix: '_' }).catch(() => []), false);
+  }
+  return async (folder, prefix) => {
+    // A partition folder is committed with the folder above it.
+    for (let path = folder.path; nameOf(path).includes('='); path = parentOf(path)) {
+      await peek(moveTo(folder, parentOf(path)));
+    }
+    if (prefix) await peek(folder);
+    const children = await folder.fs.list(folder.path, { prefix });
+    if (!prefix) note(folder, children, 'root' in folder && folder.root === folder.path);
+    seen.add(folder.uri);
+    return children;
+  };
+}
+
+async function isSteady({ folder, success, isEmpty }: Dataset): Promise<boolean> {
+  const { fs, path, uri } = folder;
+  const work = success ? [] : await fs.list(workInside(path)).catch(orIfMissing([]));
+  const journal = work.find((file) => file.path.endsWith(JOURNAL));
+  if (journal) {
+    const lock = journal.path.slice(0, -JOURNAL.length) + LOCK;
+    const { ownerOf } = await import('./owner.js');
+    const isHeld = work.some((file) => file.path.endsWith(LOCK) && ownerOf(file.path) !== 'dead');
+    // Listing takes time: the commit may have ended, or taken its lock, since the listing began.
+    if (isHeld || !(await fs.stat(journal.path)) || (ownerOf(lock) !== 'dead' && (await fs.stat(lock)))) return false;
+    if (!(await fs.stat(childOf(path, SUCCESS)))) throw unfinished(folder);
+  }
+  const now = await fs.stat(childOf(path, SUCCESS));
+  if (!now && !success && isEmpty) {
+    throw new HowdahError('NOT_FOUND', `${uri} has no data yet: a save to it is running, or was killed.`, { uri });
+  }
+  // An S3 listing may have milliseconds where a stat has none.
+  const stamp = (file?: FileStatus) => file && `${file.version} ${Math.floor(file.modified / 1000)}`;
+  return stamp(now) === stamp(success);
+}
+
+function unfinished({ uri }: StorePath): HowdahError {
+  const advice = 'Run the save again, or `howdah clean` on the folder, to make it whole.';
+  return new HowdahError('CONFLICT', `A save to ${uri} stopped in the middle of its commit. ${advice}`, { uri });
+}

@@ -1,0 +1,4 @@
+export { warnOfUnused } from './options.js';
+export { type ConversionSource, describeSource, resolveSources, tableFormatOf } from './sources.js';
+export { type RecordStep, stepsFor } from './steps.js';
+export { type ConversionTarget, resolveTarget } from './target.js';

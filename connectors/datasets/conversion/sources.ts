@@ -1,0 +1,93 @@
+import type { IoContext } from '../../base/io-context.js';
+import { checkOptions } from '../check-options.js';
+import { FILE_READ } from '../common-options.js';
+import type { FormatDescriptor } from '../descriptor.js';
+import { type DetectedSource, detectSource } from '../detect.js';
+import type { SourceDescription } from '../format.js';
+import { descriptors, formats, inputFormats, loadFormat } from '../registry.js';
+import { type ConvertOptions, optionsFor } from './options.js';
+
+/** Paths that are read in one way. */
+export interface ConversionSource {
+  path: string | string[];
+  format: FormatDescriptor;
+  options: Record<string, unknown>;
+  /** For files. Its `format` is absent where text is only the fallback. */
+  found?: DetectedSource;
+}
+
+/** The format that a URI such as `hbase://master/table` names by its scheme. */
+export function tableFormatOf(uri: string): FormatDescriptor | undefined {
+  return descriptors().find(({ scheme }) => scheme && uri.toLowerCase().startsWith(`${scheme}://`));
+}
+
+/** A format that was registered bare, with no descriptor, is taken to hold records with fields. */
+export function descriptorNamed(name: string): FormatDescriptor {
+  return formats.find(name) ?? { name, summary: '', records: 'fields' };
+}
+
+/**
+ * Finds the format of each path. As for any reader, a string may be a list with commas, and the items of an array are
+ * not. Neighbours of one format become one source.
+ */
+export async function resolveSources(
+  paths: (string | string[])[],
+  given: ConvertOptions,
+  io: IoContext,
+): Promise<ConversionSource[]> {
+  const sources: ConversionSource[] = [];
+  const listing = {
+    ...Object.fromEntries(Object.keys(FILE_READ).map((name) => [name, given[name]])),
+    ...given.readOptions,
+  };
+  if (given.from !== undefined) inputFormats.get(given.from);
+  for (const path of paths) {
+    const [first = ''] = [path].flat();
+    const table = tableFormatOf(first);
+    if (table) {
+      sources.push({ path: first, format: table, options: readOptionsOf(table, given) });
+      continue;
+    }
+    const found = await detectSource({ ...io, path, options: listing }, given.from);
+    const format = descriptorNamed(found.format ?? 'text');
+    const last = sources.at(-1);
+    if (last?.found && last.format.name === format.name && Array.isArray(last.path) && Array.isArray(path)) {
+      last.path.push(...path);
+    } else
+      sources.push({
+        path: Array.isArray(path) ? [...path] : path,
+        format,
+        options: readOptionsOf(format, given),
+        found,
+      });
+  }
+  for (const source of sources) {
+    const { name, read } = source.format;
+    checkOptions(`the ${name} reader`, name, 'read', source.options, io.warn);
+    if (given.columns && !read?.projection) await checkColumns(source, given.columns, io);
+  }
+  return sources;
+}
+
+export async function describeSource(
+  { path, format, options }: ConversionSource,
+  io: IoContext,
+): Promise<SourceDescription> {
+  const input = await loadFormat(inputFormats, format.name);
+  return (await input.describe?.({ ...io, path, options })) ?? {};
+}
+
+function readOptionsOf(format: FormatDescriptor, given: ConvertOptions): Record<string, unknown> {
+  const options = optionsFor(format, 'read', given);
+  const projection = format.read?.projection;
+  if (given.columns && projection) options[projection] = given.columns;
+  return { ...options, ...given.readOptions };
+}
+
+async function checkColumns(source: ConversionSource, wanted: string[], io: IoContext): Promise<void> {
+  if (source.format.records !== 'fields' || !source.found) return;
+  const header = (await describeSource(source, io)).types?.columns as string[] | undefined;
+  const known = [...(header ?? []), ...source.found.partitionFields];
+  const missing = header && wanted.find((name) => !known.includes(name));
+  if (missing) io.warn(`The first file has no column '${missing}'. It has: ${known.join(', ')}.`);
+}

@@ -1,0 +1,137 @@
+import { HowdahError } from '../base/errors.js';
+import { codecOfFile, decompressed } from '../codecs/files.js';
+import { codecs } from '../codecs/registry.js';
+import type { InputFile } from '../stores/input-file.js';
+import { nameOf } from '../stores/uri.js';
+import type { FormatDescriptor } from './descriptor.js';
+import type { ReadJob } from './format.js';
+import { listInputs, wholeRange } from './input/inputs.js';
+import { StoredFile } from './input/stored-file.js';
+import type { FileReadOptions } from './options.js';
+import { descriptors, formats } from './registry.js';
+
+export interface DetectedSource {
+  /** A registered format's name. Absent when nothing says what the source is; it is then best read as text. */
+  format?: string;
+  /** The codec of the whole file. */
+  codec?: string;
+  files: number;
+  bytes: number;
+  /** The fields that folders such as `day=2026-01-31/` add to each record. */
+  partitionFields: string[];
+}
+
+export interface DetectedTarget {
+  format?: string;
+  codec?: string;
+}
+
+// biome-ignore-start lint/suspicious/noControlCharactersInRegex: they tell a magic number from text that starts alike
+/** Files that would otherwise be taken for text or for a plain archive. */
+const FOREIGN_MAGIC = Object.entries({
+  'an ORC file': /^ORC.*[\x00-\x08]/s,
+  'an Arrow file': /^ARROW1\x00/,
+  'an Excel workbook': /^\xd0\xcf\x11\xe0|^PK\x03\x04.{26}(\[Content_Types\]\.xml|xl\/|_rels\/|docProps\/)/s,
+});
+// biome-ignore-end lint/suspicious/noControlCharactersInRegex: see above
+const HEAD_BYTES = 256;
+
+export function detectTarget(path: string): DetectedTarget {
+  const parts = nameOf(path).toLowerCase().split('.').slice(1);
+  const codecAt = (index: number) =>
+    codecs.entries().find(([, { extensions }]) => extensions.includes(`.${parts.at(index)}`))?.[0];
+  const outer = codecAt(-1);
+  const format = descriptors().find(({ extensions }) => extensions?.includes(`.${parts.at(outer ? -2 : -1)}`));
+  return { format: format?.name, codec: outer ?? (format?.compressesInside ? codecAt(-2) : undefined) };
+}
+
+export async function detectSource(job: ReadJob<FileReadOptions>, format?: string): Promise<DetectedSource> {
+  let ofFolders: FormatDescriptor | undefined;
+  const files = await listInputs(job, (names) => {
+    const found = descriptors().find((descriptor) => descriptor.fileOfFolder?.(names));
+    ofFolders ??= found;
+    return found?.fileOfFolder?.(names);
+  });
+  const facts = {
+    files: files.length,
+    bytes: files.reduce((sum, { size }) => sum + size, 0),
+    partitionFields: [
+      ...new Set(files.flatMap((file) => wholeRange(file, job.options).fields?.map(([name]) => name) ?? [])),
+    ],
+  };
+  const filled = files.filter(({ size }) => size > 0);
+  if (filled.length === 0) return { format: format ?? (files[0] && detectTarget(files[0].uri).format), ...facts };
+
+  const file = new StoredFile(wholeRange(filled[0], job.options), filled[0].fs, job, () => {});
+  const raw = (await file.bytes(0, HEAD_BYTES)).toString('latin1');
+  const codec = withMagic(raw).length > 0 ? undefined : (await codecOfFile(file))?.name;
+  if (format !== undefined) return { format, codec, ...facts };
+
+  const head = codec ? await decompressedHead(file, job) : raw;
+  const candidates = withMagic(head);
+  const foreign = FOREIGN_MAGIC.find(([, pattern]) => pattern.test(head))?.[0];
+  if (
+    foreign &&
+    candidates.every(isArchive) &&
+    !formats.plugIns().some(([name]) => name === detectTarget(file.uri).format)
+  ) {
+    throw new HowdahError('UNSUPPORTED', `${file.uri} is ${foreign}, which Howdah does not read.`, { uri: file.uri });
+  }
+  if (candidates.some(isArchive) && /\.zip$/i.test(file.uri)) {
+    return { format: await formatInArchive(file, job), codec: 'zip', ...facts };
+  }
+  const byContent =
+    ofFolders && (!ofFolders.magic || candidates.includes(ofFolders))
+      ? ofFolders.name
+      : await choose(candidates, file, job);
+  return { format: byContent ?? formatByName(filled, job), codec, ...facts };
+}
+
+const isArchive = ({ name }: FormatDescriptor) => name === 'zip';
+
+function withMagic(head: string): FormatDescriptor[] {
+  return descriptors().filter(({ magic, read }) => read && magic && head.search(magic) >= 0);
+}
+
+/** Of the formats that share a magic number: one that confirms the file, or else the first that needs no more. */
+async function choose(candidates: FormatDescriptor[], file: InputFile, job: ReadJob): Promise<string | undefined> {
+  for (const candidate of candidates) {
+    try {
+      if (await candidate.confirm?.(file, job)) return candidate.name;
+    } catch (error) {
+      // Damage is left for the reader to report, or to skip.
+      if (!(error instanceof HowdahError)) throw error;
+    }
+  }
+  return candidates.find(({ confirm, fileOfFolder }) => !confirm && !fileOfFolder)?.name;
+}
+
+/** Every format reads the entries of an archive as files. */
+async function formatInArchive(archive: InputFile, job: ReadJob): Promise<string | undefined> {
+  const entries: InputFile[] = [];
+  for await (const entry of (await import('../codecs/zip/entries.js')).zipEntries(archive, job))
+    if (entry.size > 0) entries.push(entry);
+  return (
+    (entries[0] && (await choose(withMagic(await decompressedHead(entries[0], job)), entries[0], job))) ??
+    formatByName(entries, job)
+  );
+}
+
+function formatByName(files: { uri: string }[], { path }: ReadJob): string | undefined {
+  const formats = [...new Set(files.flatMap(({ uri }) => detectTarget(uri).format ?? []))];
+  if (formats.length <= 1) return formats[0];
+  const advice = 'Choose some with a glob such as *.csv, or set the option `from`.';
+  throw new HowdahError('INVALID_ARGUMENT', `${path} holds files of several formats: ${formats.join(', ')}. ${advice}`);
+}
+
+/** Damage is left for the reader to report, or to skip. */
+async function decompressedHead(file: InputFile, job: ReadJob): Promise<string> {
+  let head = '';
+  try {
+    for await (const chunk of decompressed(file, job)) {
+      head += chunk.toString('latin1', 0, HEAD_BYTES);
+      if (head.length >= HEAD_BYTES) break;
+    }
+  } catch {}
+  return head;
+}

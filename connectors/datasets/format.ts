@@ -1,0 +1,107 @@
+import type { IoContext } from '../base/io-context.js';
+
+/** The options of every reader. */
+export interface ReadOptions {
+  /** Cut at least this many splits, where the files allow it. */
+  minPartitions?: number;
+  /** Bytes in a split, in place of the store's block size. */
+  splitSize?: number;
+  /** Also read the files in subfolders. */
+  recursive?: boolean;
+}
+
+export interface ReadJob<Options = object> extends IoContext {
+  /** As the user gave it. Empty for a source that has no files, such as a table. */
+  path: string | string[];
+  options: Options & ReadOptions;
+}
+
+/** One task's share of the input. It travels to a worker, so it is plain data. */
+export interface Split {
+  /** The URI that the split reads, if just one. */
+  uri?: string;
+  /** The files that it reads, if several. */
+  ranges?: { uri: string }[];
+  /** The bytes to read, for progress. */
+  length?: number;
+  /** Machines that hold the data. */
+  hosts?: string[];
+}
+
+export interface InputFormat<T = unknown, Options = object, S extends Split = Split> {
+  /** Runs once, in the driver. */
+  getSplits(job: ReadJob<Options>): S[] | Promise<S[]>;
+  /** Runs in a task, and yields records in batches of about 64 KiB. A batch and its records belong to the caller. */
+  read(split: S, job: ReadJob<Options>): AsyncIterable<T[]> | Iterable<T[]>;
+  /** What the source says of itself, for `howdah inspect` and for keeping a schema through a conversion. */
+  describe?(job: ReadJob<Options>): Promise<SourceDescription>;
+}
+
+export interface SourceDescription {
+  /** The codec of the file, or of the blocks inside it. */
+  codec?: string;
+  /** Write options that keep the source's types, such as `schema`, or `keyClass` and `valueClass`. */
+  types?: Record<string, unknown>;
+  /** Anything else worth showing, as JSON values. */
+  details?: Record<string, unknown>;
+}
+
+export type SaveMode = 'error' | 'overwrite' | 'append' | 'ignore';
+
+/** The options of every writer. */
+export interface WriteOptions {
+  codec?: string;
+  /** What to do when the target exists. The default is `error`. */
+  mode?: SaveMode;
+  /** Write the path as one file, not as a folder of parts. The job then has one task. */
+  singleFile?: boolean;
+}
+
+export interface WriteJob<Options = object> extends IoContext {
+  /** Empty for a target that has no files, such as a table. */
+  path: string;
+  options: Options & WriteOptions;
+  /** Unique to this save, and safe in a file name. */
+  jobId: string;
+}
+
+/** What the driver knows of the records before any task has run. */
+export interface SaveSource<T> {
+  partitions: number;
+  /** The URIs of the files that the job reads, so that a save can refuse to destroy its own input. */
+  inputs: string[];
+  /** Some of the records, for inferring a schema. Runs a small job, so call it only when needed. */
+  sample(): Promise<T[]>;
+}
+
+export interface TaskAttempt {
+  partition: number;
+  /** Differs between attempts at one partition, which may run at the same time. */
+  attempt: number;
+}
+
+/** `State` and `Receipt` travel between the driver and its workers, so they are plain data. */
+export interface OutputFormat<T = unknown, Options = object, State = unknown, Receipt = unknown> {
+  /** Runs in the driver before any task: checks the target and settles a schema. `'skip'` ends the save quietly. */
+  setUp?(job: WriteJob<Options>, source: SaveSource<T>): Promise<State | 'skip'>;
+  /** Runs in a task. Nothing that it writes should be visible before `commit`. */
+  open(
+    job: WriteJob<Options>,
+    task: TaskAttempt,
+    state: State,
+  ): RecordWriter<T, Receipt> | Promise<RecordWriter<T, Receipt>>;
+  /** Runs in the driver, with the receipt of one winning attempt for each partition, in order. */
+  commit?(job: WriteJob<Options>, receipts: Receipt[], state: State): Promise<void>;
+  /** Runs in the driver when a task or `commit` has failed for good, after the other tasks have ended. */
+  abort?(job: WriteJob<Options>, state: State): Promise<void>;
+}
+
+export interface RecordWriter<T, Receipt = unknown> {
+  write(batch: T[]): void | Promise<void>;
+  close(): Receipt | Promise<Receipt>;
+  /** Called in place of `close`, or after it has failed. */
+  abort?(): void | Promise<void>;
+}
+
+/** A format, or a function that loads it on first use. */
+export type Lazy<Format> = Format | (() => Promise<Format>);

@@ -1,0 +1,63 @@
+import { HowdahError } from '../../base/errors.js';
+import { codecExtension } from '../../codecs/files.js';
+import { lineWriter } from '../../containers/text/text-sink.js';
+import type { RecordWriter, WriteJob } from '../../datasets/format.js';
+import { FileOutputFormat, type OutputPart } from '../../datasets/output/file-output-format.js';
+import { isRecord } from '../../schema/types.js';
+import { CsvLines, type LineOptions } from './csv-lines.js';
+import { checkDelimiter } from './dialect.js';
+import type { CsvWriteOptions } from './options.js';
+
+/** CSV as RFC 4180 has it, but with LF line ends. The columns are settled once, so that all parts agree. */
+export class CsvOutputFormat extends FileOutputFormat<unknown, CsvWriteOptions> {
+  readonly #delimiter: string;
+
+  constructor(delimiter: string) {
+    super();
+    this.#delimiter = delimiter;
+  }
+
+  protected extension({ codec }: CsvWriteOptions): string {
+    return (this.#delimiter === '\t' ? '.tsv' : '.csv') + codecExtension(codec);
+  }
+
+  protected override async settle(job: WriteJob<CsvWriteOptions>, sample: () => Promise<unknown[]>) {
+    const { delimiter = this.#delimiter, columns, header, partitionBy = [] } = job.options;
+    checkDelimiter(delimiter, '"');
+    if (columns === undefined) {
+      const records = await sample();
+      const named = !Array.isArray(records[0]);
+      if (!named && header === undefined) {
+        job.warn('Arrays are saved with no header row, so read them with header: false. Or name their columns.');
+      }
+      return { ...job.options, delimiter, columns: columnsOf(records), header: header ?? named };
+    }
+    if (
+      !Array.isArray(columns) ||
+      columns.some((name) => typeof name !== 'string') ||
+      new Set(columns).size < columns.length
+    ) {
+      throw new HowdahError('INVALID_ARGUMENT', 'columns must be an array of different names.');
+    }
+    const kept = columns.filter((name) => ![partitionBy].flat().includes(name));
+    return { ...job.options, delimiter, columns: kept, header: header ?? true };
+  }
+
+  protected async createWriter(part: OutputPart, job: WriteJob<CsvWriteOptions>): Promise<RecordWriter<unknown, void>> {
+    const options = job.options as CsvWriteOptions & LineOptions;
+    const lines = new CsvLines(options);
+    const writer = await lineWriter(await part.create(), options, (batch) => batch.map((record) => lines.line(record)));
+    if (options.header && options.columns.length > 0) await writer.write([options.columns]);
+    return writer;
+  }
+}
+
+function columnsOf(records: unknown[]): string[] {
+  if (records.length === 0) return [];
+  if (Array.isArray(records[0])) {
+    const width = records.reduce((most: number, record) => Math.max(most, [record].flat().length), 0);
+    return Array.from({ length: width }, (_, at) => `_c${at}`);
+  }
+  const objects = records.filter(isRecord);
+  return objects.length > 0 ? [...new Set(objects.flatMap((record) => Object.keys(record)))] : ['value'];
+}

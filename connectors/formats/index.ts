@@ -1,0 +1,26 @@
+import { avro } from './avro/descriptor.js';
+import { csv, tsv } from './csv/descriptor.js';
+import { jsonLines } from './json/descriptor.js';
+import { objectFile } from './object/descriptor.js';
+import { parquet } from './parquet/descriptor.js';
+import { mapFile, sequenceFile } from './sequence/descriptor.js';
+import { binary, fixedLength, keyValue, nLine, text, wholeText } from './text/descriptor.js';
+import { zip } from './zip/descriptor.js';
+
+export const FILE_FORMATS = [
+  text,
+  csv,
+  tsv,
+  jsonLines,
+  avro,
+  parquet,
+  sequenceFile,
+  mapFile,
+  objectFile,
+  keyValue,
+  zip,
+  wholeText,
+  binary,
+  fixedLength,
+  nLine,
+];

@@ -1,0 +1,17 @@
+import type { Conf } from '../../base/conf/conf.js';
+import { loginName } from '../../base/conf/load.js';
+import { HowdahError } from '../../base/errors.js';
+
+export interface Identity {
+  /** Who connects. A cluster with Kerberos goes by the ticket or token instead. */
+  user: string;
+  /** The user on whose behalf `user` acts. */
+  proxy?: string;
+}
+
+export function identityOf(conf: Conf): Identity {
+  // Spark tells its executors who submitted the job.
+  const user = conf.get('hadoop.user.name') || process.env.HADOOP_USER_NAME || process.env.SPARK_USER || loginName();
+  if (!user) throw new HowdahError('INVALID_ARGUMENT', 'This process has no user name. Set HADOOP_USER_NAME.');
+  return { user, proxy: conf.get('hadoop.proxy.user') || undefined };
+}

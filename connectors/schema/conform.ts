@@ -1,0 +1,259 @@
+import { type Limits, limitExceeded } from '../base/conf/limits.js';
+import { HowdahError, hasCode } from '../base/errors.js';
+import { parseJson } from '../base/json/parse.js';
+import { isPair } from '../base/lists.js';
+import { preview } from '../base/text/preview.js';
+import { defaultOf } from './defaults.js';
+import { entriesOf } from './map-entries.js';
+import { type Store, scalarOfText, scalarStore } from './store.js';
+import {
+  branchName,
+  formOfType,
+  formOfValue,
+  isNullable,
+  isRecord,
+  type MapType,
+  type RecordType,
+  type ScalarType,
+  type Stored,
+  type Type,
+  typeLabel,
+  type UnionType,
+  withoutNull,
+} from './types.js';
+
+/**
+ * Checks records against a schema and gives their stored form, so that a writer never has half a record. The inner
+ * functions return undefined for a misfit, as unions try several branches and an exception would cost too much.
+ */
+export class Conformer {
+  readonly #type: Type;
+  readonly #inferred: boolean;
+  readonly #limits: Limits;
+  readonly #records = new Map<RecordType, Store>();
+  readonly #store: Store;
+  #count = 0;
+  #depth = 0;
+  /** The innermost misfit of the current record, and the way to it. */
+  #misfit?: { path: string; problem: () => string };
+
+  /** Only a schema that the user gave lets text stand for other types. */
+  constructor(type: Type, inferred: boolean, limits: Limits) {
+    this.#type = type;
+    this.#inferred = inferred;
+    this.#limits = limits;
+    this.#store = this.#compile(type);
+  }
+
+  /** Fails with TYPE_MISMATCH, naming the record and the field. */
+  conform(record: unknown): Stored {
+    this.#count++;
+    this.#misfit = undefined;
+    const stored = this.#store(isRecord(record) ? record : this.#withFields(record));
+    if (stored === undefined) throw this.#mismatch(record);
+    return stored;
+  }
+
+  /** A lone value goes into the field `value`, and a pair into `key` and `value`. */
+  #withFields(record: unknown): unknown {
+    if (this.#type.kind !== 'record') return record ?? null;
+    const { fields } = this.#type;
+    if (fields.length === 1 && fields[0].name === 'value') return { value: record };
+    const hasPairFields = fields.length === 2 && fields[0].name === 'key' && fields[1].name === 'value';
+    return hasPairFields && isPair(record) ? { key: record[0], value: record[1] } : record;
+  }
+
+  #mismatch(record: unknown): HowdahError {
+    const { path = '', problem = () => misfitText(this.#type, record) } = this.#misfit ?? {};
+    const subject = path ? `the field '${path.replace(/^\./, '')}'` : 'it';
+    const [schema, advice] = this.#inferred
+      ? ['the schema inferred from a sample', 'Set the schema option (--schema) to one that fits every record']
+      : ['the schema', 'Change the record, or the schema option (--schema)'];
+    const message = `Record ${this.#count} of its partition does not fit ${schema}: ${subject} ${problem()}.`;
+    return new HowdahError('TYPE_MISMATCH', `${message} ${advice}. The record is ${preview(record)}`);
+  }
+
+  #blame(step: string, type: Type, value: unknown): undefined {
+    this.#misfit ??= { path: '', problem: () => misfitText(type, value) };
+    this.#misfit.path = step + this.#misfit.path;
+  }
+
+  #compile(type: Type): Store {
+    if (type.kind === 'union') return this.#union(type);
+    const store = this.#exact(type);
+    if (this.#inferred) return asInferred(type, store);
+    return (value) => {
+      const stored = store(value);
+      return stored === undefined ? store(this.#reinterpret(type, value)) : stored;
+    };
+  }
+
+  /** What a value stands for when it comes from a source with fewer types, such as CSV. */
+  #reinterpret(type: Type, value: unknown): unknown {
+    if (type.kind === 'record' && Array.isArray(value) && value.length === type.fields.length) {
+      return Object.fromEntries(type.fields.map(({ name }, index) => [name, value[index]]));
+    }
+    if (type.kind === 'string' && typeof value === 'bigint') return String(value);
+    if (typeof value !== 'string') return undefined;
+    if (type.kind === 'null') return value === '' ? null : undefined;
+    if (!['object', 'array', 'map'].includes(formOfType(type))) return scalarOfText(type as ScalarType, value);
+    const parsed = this.#parseNested(value);
+    return type.kind === 'record' && Array.isArray(parsed) ? this.#reinterpret(type, parsed) : parsed;
+  }
+
+  #exact(type: Exclude<Type, UnionType>): Store {
+    switch (type.kind) {
+      case 'record':
+        return this.#records.get(type) ?? this.#record(type);
+      case 'array':
+        return this.#array(type.items);
+      case 'map':
+        return this.#map(type);
+      default:
+        return scalarStore(type);
+    }
+  }
+
+  #parseNested(text: string): unknown {
+    try {
+      return /^\s*[[{]/.test(text) ? parseJson(text, this.#limits) : undefined;
+    } catch (error) {
+      if (hasCode(error, 'BAD_RECORD')) return undefined;
+      throw error;
+    }
+  }
+
+  #record(type: RecordType): Store {
+    const { fields } = type;
+    const names = fields.map((field) => field.name);
+    const positions = new Map(names.map((name, index) => [name, index]));
+    const blank = names.map((): Stored | undefined => undefined);
+    const nullable = fields.map((field) => isNullable(field.type));
+    const stores: Store[] = [];
+    const defaults: (Stored | undefined)[] = [];
+
+    const fill = (record: Record<string, unknown>): Stored | undefined => {
+      const row = blank.slice();
+      let next = 0;
+      let found = 0;
+      // One pass finds the fields and any that the schema lacks. Keys mostly come in the schema's order.
+      for (const key in record) {
+        const value = record[key];
+        if (value === undefined) continue;
+        const index = names[next] === key ? next : positions.get(key);
+        if (index === undefined) {
+          this.#misfit = { path: `.${key}`, problem: () => 'is not in the schema' };
+          return undefined;
+        }
+        const stored = value === null && nullable[index] ? null : stores[index](value);
+        if (stored === undefined) return this.#blame(`.${key}`, fields[index].type, value);
+        row[index] = stored;
+        next = index + 1;
+        found++;
+      }
+      for (let index = 0; found < row.length && index < row.length; index++) {
+        if (row[index] !== undefined) continue;
+        const field = fields[index];
+        if (defaults[index] === undefined) {
+          const value = defaultOf(field);
+          defaults[index] = (value ?? null) === null && nullable[index] ? null : stores[index](value);
+        }
+        row[index] = defaults[index];
+        if (row[index] === undefined) return this.#blame(`.${field.name}`, field.type, undefined);
+      }
+      return row as Stored[];
+    };
+
+    const store: Store = (value) => {
+      if (!isRecord(value)) return undefined;
+      if (++this.#depth > this.#limits.depth) throw limitExceeded(this.#limits, 'depth', 'The nesting of a record');
+      const row = fill(value);
+      this.#depth--;
+      return row;
+    };
+    this.#records.set(type, store);
+    // `fill` deals with null itself, which saves a call for each field.
+    for (const { type } of fields) stores.push(this.#compile(this.#inferred ? withoutNull(type) : type));
+    return store;
+  }
+
+  #array(type: Type): Store {
+    const store = this.#compile(type);
+    return (value) => {
+      if (!Array.isArray(value) && formOfValue(value) !== 'array') return undefined;
+      const items: Stored[] = [];
+      for (const item of value as Iterable<unknown>) {
+        const stored = store(item ?? null);
+        if (stored === undefined) return this.#blame(`[${items.length}]`, type, item);
+        items.push(stored);
+      }
+      return items;
+    };
+  }
+
+  #map(type: MapType): Store {
+    const [storeKey, storeValue] = [this.#compile(type.keys), this.#compile(type.values)];
+    return (map) => {
+      const entries = entriesOf(map);
+      if (!entries) return undefined;
+      const pairs: Stored[] = [];
+      for (const [key, value] of entries) {
+        const storedKey = storeKey(key);
+        if (storedKey === undefined) return this.#blame(' (a key)', type.keys, key);
+        const stored = storeValue(value ?? null);
+        if (stored === undefined) return this.#blame(`[${preview(key)}]`, type.values, value);
+        pairs.push([storedKey, stored]);
+      }
+      return pairs;
+    };
+  }
+
+  #union(type: UnionType): Store {
+    const { members, nullable } = type;
+    const store = members.length === 1 ? this.#compile(members[0]) : this.#choice(type);
+    if (!nullable) return store;
+    if (this.#inferred) return (value) => (value === null ? null : store(value));
+    return (value) => (value === null ? null : (store(value) ?? (value === '' ? null : undefined)));
+  }
+
+  /** Takes the branch that the value names, or else the first that fits, starting with those of its own form. */
+  #choice({ members, wrapped }: UnionType): Store {
+    const branches = members
+      .map((type, slot) => ({ type, slot, form: formOfType(type), store: this.#compile(type) }))
+      .sort((a, b) => Number(a.type.kind === 'float') - Number(b.type.kind === 'float'));
+    const attempt = ({ slot, store }: (typeof branches)[number], value: unknown): Stored | undefined => {
+      const stored = store(value);
+      this.#misfit = undefined;
+      return stored === undefined ? undefined : members.map((_, index) => (index === slot ? stored : null));
+    };
+    const unwrap = (value: unknown): Stored | undefined => {
+      const wrapper = typeof value === 'string' && !this.#inferred ? this.#parseNested(value) : value;
+      const entries = isRecord(wrapper) ? Object.entries(wrapper) : [];
+      const branch = entries.length === 1 && branches.find(({ type }) => branchName(type) === entries[0][0]);
+      return branch ? attempt(branch, entries[0][1]) : undefined;
+    };
+    return (value) => {
+      const form = formOfValue(value);
+      let stored = wrapped && !this.#inferred ? unwrap(value) : undefined;
+      for (const branch of branches) if (branch.form === form) stored ??= attempt(branch, value);
+      for (const branch of branches) {
+        if (branch.form !== form && branch.type.kind !== 'string') stored ??= attempt(branch, value);
+      }
+      return stored;
+    };
+  }
+}
+
+/** An inferred type takes only the kind of value that it was inferred from, so '0042' never becomes a number. */
+function asInferred(type: Type, store: Store): Store {
+  if (type.kind === 'map') return (value) => (Array.isArray(value) ? undefined : store(value));
+  if (!('logical' in type && type.logical)) return store;
+  if (type.logical.name === 'decimal') return (value) => (typeof value === 'string' ? undefined : store(value));
+  return (value) => (value instanceof Date ? store(value) : undefined);
+}
+
+function misfitText(type: Type, value: unknown): string {
+  if (value === undefined) return 'is missing, and has no default';
+  const isBroken = typeof value === 'string' && !value.isWellFormed();
+  return `is ${preview(value)}, which ${isBroken ? 'UTF-8' : typeLabel(type)} cannot hold exactly`;
+}

@@ -1,0 +1,33 @@
+import { HowdahError } from '../../connectors/base/index.js';
+
+/** A read-only value that goes to each worker once, where a captured variable is copied for every task. */
+export class Broadcast<T> {
+  #held: { value: T } | undefined;
+  readonly #release: () => void;
+
+  /** @internal */
+  constructor(
+    readonly id: number,
+    value: T,
+    release: () => void = () => {},
+  ) {
+    this.#held = { value };
+    this.#release = release;
+  }
+
+  get value(): T {
+    if (!this.#held) throw new HowdahError('INVALID_ARGUMENT', 'The broadcast was used after destroy().');
+    return this.#held.value;
+  }
+
+  /** Frees the workers' copies. The next job that uses the value sends it again. */
+  unpersist(): void {
+    this.#release();
+  }
+
+  /** Frees every copy. Any later use is an error. */
+  destroy(): void {
+    this.#held = undefined;
+    this.#release();
+  }
+}

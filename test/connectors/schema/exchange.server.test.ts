@@ -1,0 +1,229 @@
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { writeBatches } from 'howdah/connectors';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { judgePython, parseTagged, runScala } from '../../judge/index.js';
+import { lacks } from '../../services/index.js';
+import { publicFiles } from '../../support/corpus.js';
+import { readAll } from '../../support/reading.js';
+import { COMMON, convert, events, expectRecords, RARE, table } from './support.js';
+
+type Command = [command: string, path: string, argument: string];
+
+const AVRO_CODECS = ['none', 'deflate', 'snappy', 'zstd', 'bzip2'];
+const PARQUET_CODECS = ['none', 'snappy', 'gzip', 'zstd', 'lz4'];
+/** Many small jobs are over before the optimizing compiler would pay. */
+const SHORT_RUN = { SPARK_JVM_FLAGS: '-Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1' };
+const common = table(COMMON, 210);
+const many = events(35_000);
+
+/** Programs differ in the trailing zeros of a time. With `untyped`, as in Python, in their integers and maps too. */
+function comparable(value, untyped = false) {
+  if (typeof value === 'string')
+    return value.replace(/^(.*\d\d:\d\d)(?::00(?:\.0*)?|(:\d\d)(?:\.0*|(\.\d*?)0*)?)(Z?)$/, '$1$2$3$4');
+  if (untyped && Number.isSafeInteger(value)) return BigInt(value);
+  if (value === null || typeof value !== 'object' || Buffer.isBuffer(value)) return value;
+  if (Array.isArray(value)) return value.map((item) => comparable(item, untyped));
+  const entries = (value instanceof Map ? [...value] : Object.entries(value)).map(([key, item]) => [
+    key,
+    comparable(item, untyped),
+  ]);
+  return value instanceof Map && !untyped ? new Map(entries) : Object.fromEntries(entries);
+}
+
+const expectSame = (found, expected, untyped = false) =>
+  expectRecords(comparable(found, untyped), comparable(expected, untyped));
+
+function python(...commands: Command[]) {
+  const script = fileURLToPath(new URL('../../judge/typed.py', import.meta.url));
+  const output = execFileSync(judgePython(), [script, ...commands.flat()], { encoding: 'utf8', maxBuffer: 1 << 30 });
+  return output.trimEnd().split('\n').map(parseTagged);
+}
+
+describe.skipIf(lacks('spark'))('other programs', () => {
+  const folder = mkdtempSync(join(tmpdir(), 'test-howdah-'));
+  const at = (name: string) => join(folder, name);
+
+  beforeAll(async () => {
+    const save = (name: string, records, options) =>
+      writeBatches(name.split('.')[1], at(name), [records], { singleFile: true, ...options });
+    const { schema, records } = common;
+    for (const codec of AVRO_CODECS) await save(`${codec}.avro`, records, { schema, codec });
+    for (const codec of [...PARQUET_CODECS, 'brotli'])
+      await save(`${codec}.parquet`, records, { schema, codec, rowGroupSize: '16k' });
+    await save('many.parquet', many, {});
+    await save('groups.parquet', many, { rowGroupSize: '1m' });
+    await save('rare.parquet', table(RARE).records, { schema: table(RARE).schema });
+    await save('names.avro', [{ 'unit price': 1.5 }], {});
+  });
+  afterAll(() => rmSync(folder, { recursive: true }));
+
+  describe('Spark', () => {
+    const JAVA_CODECS = ['null', 'deflate', 'snappy', 'zstandard', 'bzip2', 'xz'];
+    const SPARK_STYLES = ['uncompressed', 'snappy', 'gzip', 'zstd', 'lz4', 'lz4_raw', 'legacy', 'v2'];
+    // Files that the manifest gives no values for. Spark cannot read one of them, and shows two in other forms.
+    const unjudged = (format: string) =>
+      publicFiles(format).filter(
+        (entry) =>
+          entry.file.endsWith(format) &&
+          !/duration_uuid|gzip_members|non_hadoop/.test(entry.file) &&
+          Object.keys(entry.expect ?? {}).every((key) => key === 'records' || key === 'by'),
+      );
+    const FILTERS = {
+      'id between -3 and 3 or id = 34899': (row) => (row.id >= -3n && row.id <= 3n) || row.id === 34899n,
+      [`user = '${many[34_000].user}'`]: (row) => row === many[34_000],
+      'price < -99.5': (row) => row.price !== null && row.price < -99.5,
+    };
+    const commands: Command[] = [
+      ...AVRO_CODECS.map((codec): Command => ['avro', at(`${codec}.avro`), '-']),
+      ...PARQUET_CODECS.map((codec): Command => ['parquet', at(`${codec}.parquet`), 'true']),
+      ...JAVA_CODECS.map((codec): Command => ['copy-avro', at('none.avro'), codec]),
+      ...SPARK_STYLES.map((style): Command => ['copy-parquet', at('none.parquet'), style]),
+      ...['snappy', 'lz4', 'v2'].map((style): Command => ['copy-parquet', at('many.parquet'), style]),
+      ...Object.keys(FILTERS).map((filter): Command => ['parquet', at('groups.parquet'), filter]),
+      ...['avro', 'parquet'].flatMap((format) => unjudged(format).map(({ path }): Command => [format, path, 'true'])),
+    ];
+    let answers: string[];
+    const answer = (path: string, argument?: string) =>
+      parseTagged(
+        answers[commands.findIndex((command) => command[1] === path && command[2] === (argument ?? command[2]))],
+      );
+    beforeAll(async () => {
+      answers = await runScala('Typed.scala', commands.flat(), SHORT_RUN);
+    });
+
+    it.each(AVRO_CODECS)('reads our Avro with the codec %s', (codec) => {
+      expectSame(answer(at(`${codec}.avro`)), common.records);
+    });
+
+    it.each(PARQUET_CODECS)('reads our Parquet with the codec %s', (codec) => {
+      expectSame(answer(at(`${codec}.parquet`)), common.records);
+    });
+
+    it.each(Object.keys(FILTERS))('loses no row to our statistics where %s', (filter) => {
+      expect(answer(at('groups.parquet'), filter)).toEqual(many.filter(FILTERS[filter]));
+    });
+
+    it.each(JAVA_CODECS)('writes Avro that we read with the codec %s', async (codec) => {
+      expectRecords(await readAll('avro', at(`none.avro.${codec}`), { minPartitions: 5 }), common.records);
+    });
+
+    it.each(SPARK_STYLES)('writes %s Parquet that we read', async (style) => {
+      expectSame(await readAll('parquet', at(`none.parquet.${style}`)), common.records);
+    });
+
+    it.each(['snappy', 'lz4', 'v2'])('writes %s Parquet of many large pages that we read', async (style) => {
+      expectRecords(await readAll('parquet', at(`many.parquet.${style}`)), many);
+    });
+
+    it('writes Parquet that is about the size of ours', () => {
+      const [part] = readdirSync(at('many.parquet.snappy')).filter((name) => name.startsWith('part'));
+      expect(statSync(at('many.parquet')).size / statSync(at(`many.parquet.snappy/${part}`)).size).toBeLessThan(1.05);
+    });
+
+    it.for(['avro', 'parquet'].flatMap((format) => unjudged(format)))(
+      'reads $file as we do',
+      async ({ format, path }) => {
+        expectSame(await readAll(format, path), answer(path));
+      },
+    );
+  });
+
+  describe('fastavro', () => {
+    // Its zstd needs a package that the judge does not install.
+    it('reads our Avro', () => {
+      const paths = AVRO_CODECS.filter((codec) => codec !== 'zstd').map((codec) => at(`${codec}.avro`));
+      const [renamed, ...answers] = python(...[at('names.avro'), ...paths].map((path): Command => ['avro', path, '-']));
+      expect(renamed).toEqual([{ unit_price: 1.5 }]);
+      for (const index of paths.keys()) expectSame(answers[index], common.records, true);
+    });
+
+    it('writes Avro that we read', async () => {
+      const codecs = ['null', 'deflate', 'snappy', 'bzip2', 'xz'];
+      python(...codecs.map((codec): Command => ['copy-avro', at('none.avro'), codec]));
+      for (const codec of codecs) expectRecords(await readAll('avro', at(`none.avro.py-${codec}`)), common.records);
+    });
+  });
+
+  describe('DuckDB', () => {
+    const sql = (name: string, statement: string): Command => ['sql', at(name), statement];
+
+    it('reads our Parquet', () => {
+      // Python needs another package for a timestamp with a zone.
+      const instant = (name: string) =>
+        `strftime(make_timestamp(epoch_us(${name})), '%Y-%m-%dT%H:%M:%S.%fZ') as ${name}`;
+      const select = `select * replace (${instant('millis')}, ${instant('micros')}) from '$path'`;
+      const codecs = [...PARQUET_CODECS, 'brotli'];
+      const answers = python(...codecs.map((codec) => sql(`${codec}.parquet`, select)));
+      for (const index of codecs.keys()) expectSame(answers[index], common.records, true);
+    });
+
+    it.for(publicFiles('parquet').filter(({ file }) => /gzip_members|non_hadoop/.test(file)))(
+      'reads $file as we do',
+      async ({ path }) => {
+        // DuckDB lacks the old LZ4 too, but the corpus has the same rows in the new one.
+        const [rows] = python(['sql', path.replace('non_hadoop_lz4', 'lz4_raw'), "from '$path'"]);
+        expectSame(await readAll('parquet', path), rows, true);
+      },
+    );
+
+    it('reads the rarer types', () => {
+      const columns = 'suit, hash,  clock, fine, key, either, byNumber, "nothing"';
+      const [[row]] = python(sql('rare.parquet', `select ${columns} from '$path' limit 1 offset 1`));
+      expect(row).toEqual({
+        suit: 'HEARTS',
+        hash: Buffer.from([255, 0]),
+        clock: '23:59:59.999000',
+        fine: '12:34:56.000789',
+        key: RARE.key[1][0],
+        either: { member0: false, member1: null },
+        byNumber: {},
+        nothing: null,
+      });
+    });
+
+    it('finds the true bounds and null counts in our statistics', async () => {
+      const names = ['flag', 'int', 'long', 'text', 'small', 'medium', 'large', 'date', 'local'];
+      const actual = names.map(
+        (name) => `select '${name}' as name, min("${name}")::varchar as least,
+        max("${name}")::varchar as most, count(*) - count("${name}") as nulls from '$path'`,
+      );
+      const stated = `select path_in_schema as name, stats_min_value as least, stats_max_value as most,
+        stats_null_count as nulls from parquet_metadata('$path')`;
+      const path = await convert('parquet', at('none.parquet'), 'parquet');
+      const [expected, found] = python(['sql', path, actual.join(' union all ')], ['sql', path, stated]);
+      expect(found).toEqual(expect.arrayContaining(expected));
+      expect(found).toContainEqual({ name: 'double', least: null, most: null, nulls: 30n });
+    });
+
+    it('writes Parquet that we read', async () => {
+      const styles = ['uncompressed', 'snappy', 'gzip', 'zstd', 'lz4_raw', 'brotli', 'snappy, parquet_version v2'];
+      const copy = (name: string) =>
+        styles.map((style, i) => sql(name, `copy (from '$path') to '$path.duck${i}' (format parquet, codec ${style})`));
+      python(...copy('none.parquet'), copy('many.parquet')[6]);
+      for (const i of styles.keys()) expectSame(await readAll('parquet', at(`none.parquet.duck${i}`)), common.records);
+      expectRecords(await readAll('parquet', at('many.parquet.duck6')), many);
+    });
+
+    it('writes its own types so that we read them', async () => {
+      const select = `select 255::utinyint a, 4294967295::uinteger b, 18446744073709551615::ubigint c, '24:00:00'::time d,
+        '2024-01-01 00:00:00.123456789'::timestamp_ns e, '${RARE.key[1][0]}'::uuid f, interval '1 month 2 days 3 seconds' g`;
+      python(sql('own.parquet', `copy (${select}) to '$path'`));
+      const row = {
+        a: 255,
+        b: 2n ** 32n - 1n,
+        c: 2n ** 64n - 1n,
+        d: '24:00:00.000000',
+        e: '2024-01-01T00:00:00.123456789',
+        f: RARE.key[1][0],
+        g: { months: 1, days: 2, milliseconds: 3000 },
+      };
+      expect(await readAll('parquet', at('own.parquet'))).toEqual([row]);
+      const copy = await convert('parquet', at('own.parquet'), 'parquet');
+      expect(python(['sql', copy, `from '$path' except from '${at('own.parquet')}'`])).toEqual([[]]);
+    });
+  });
+});
