@@ -99,14 +99,24 @@ function declaredFlags(side: Side, textOnly = false): Option[] {
   return [...flags.values()];
 }
 
-function flagOf(syntax: string, help: string, { type, choices, escapes }: OptionDescriptor): Option {
+function flagOf(syntax: string, help: string, { type, choices, escapes, parse }: OptionDescriptor): Option {
   const flag = new Option(syntax, help);
   if (!flag.required) return flag;
-  if (choices) return flag.choices(choices);
+  if (parse) return flag.argParser(parse);
+  if (choices) return choiceFlag(flag, choices);
   const [main] = [type].flat();
   if (main === 'count') return flag.argParser(wholeNumber(0));
   if (main === 'list') return flag.argParser(list);
   return escapes ? flag.argParser(characters) : flag;
+}
+
+/** A choice such as `overwritePartitions` is spelled `overwrite-partitions`. */
+function choiceFlag(flag: Option, choices: readonly string[]): Option {
+  const spelled = choices.map((choice) => choice.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`));
+  const check = flag.choices(spelled).parseArg as (text: string, earlier: unknown) => string;
+  return flag.argParser((text, earlier) =>
+    choices.includes(text) ? text : choices[spelled.indexOf(check(text, earlier))],
+  );
 }
 
 export const readFlags = () =>

@@ -69,6 +69,8 @@ export interface OptionDescriptor {
   flags?: Record<string, string>;
   /** A flag's value may hold escapes such as `\t`, as shells make such characters hard to type. */
   escapes?: boolean;
+  /** Makes the option's value from a flag's text. `earlier` is what it gave for the flag's last use. */
+  parse?(text: string, earlier: unknown): unknown;
   /** For a writer: whether a conversion also gives it the reading option of this name, or only when no reader has it. */
   fromReader?: 'always' | 'if-unused';
 }

@@ -1,4 +1,5 @@
 import type { IoContext } from '../base/io-context.js';
+import type { ByteSink } from '../stores/file-system.js';
 
 /** The options of every reader. */
 export interface ReadOptions {
@@ -46,14 +47,14 @@ export interface SourceDescription {
   details?: Record<string, unknown>;
 }
 
-export type SaveMode = 'error' | 'overwrite' | 'append' | 'ignore';
+export type SaveMode = 'error' | 'overwrite' | 'overwritePartitions' | 'append' | 'ignore';
 
 /** The options of every writer. */
 export interface WriteOptions {
   codec?: string;
   /** What to do when the target exists. The default is `error`. */
   mode?: SaveMode;
-  /** Write the path as one file, not as a folder of parts. The job then has one task. */
+  /** Write the path as one file, not as a folder of parts. */
   singleFile?: boolean;
 }
 
@@ -94,6 +95,16 @@ export interface OutputFormat<T = unknown, Options = object, State = unknown, Re
   commit?(job: WriteJob<Options>, receipts: Receipt[], state: State): Promise<void>;
   /** Runs in the driver when a task or `commit` has failed for good, after the other tasks have ended. */
   abort?(job: WriteJob<Options>, state: State): Promise<void>;
+  /** @internal For `singleFile`: how many tasks can share the one file, if they can. */
+  pieces?(job: WriteJob<Options>, state: State): Pieces<T, Receipt> | undefined;
+}
+
+/** @internal One file that tasks encode in pieces, which the driver joins in order. */
+export interface Pieces<T, Receipt> {
+  /** Runs in a task. The writer's receipt is plain data for `join`. */
+  open(sink: ByteSink, index: number): Promise<RecordWriter<T>>;
+  /** Runs in the driver, and gives the one receipt for `commit`. */
+  join(pieces: AsyncIterable<{ bytes: AsyncIterable<Uint8Array>; receipt: unknown }>): Promise<Receipt>;
 }
 
 export interface RecordWriter<T, Receipt = unknown> {

@@ -3,7 +3,7 @@ import type { IoContext } from '../../base/io-context.js';
 import type { ByteSink } from '../../stores/file-system.js';
 import type { SavePlan } from '../commit/begin.js';
 import type { StagedFile } from '../commit/committer.js';
-import type { OutputFormat, RecordWriter, SaveSource, TaskAttempt, WriteJob, WriteOptions } from '../format.js';
+import type { OutputFormat, Pieces, RecordWriter, SaveSource, TaskAttempt, WriteJob, WriteOptions } from '../format.js';
 import type { FileWriteOptions } from '../options.js';
 import { AttemptFiles } from './attempt-files.js';
 import { drainInto } from './drain.js';
@@ -12,6 +12,18 @@ import { drainInto } from './drain.js';
 export interface OutputPart {
   /** With `child`, the part is a folder and the sink is a file in it. */
   create(child?: string): Promise<ByteSink>;
+  /**
+   * @internal Set when the sink takes only a piece of a file. Piece 0 starts with the file's header, and none has its
+   * footer. What the writer's `close` returns, as plain data, goes to `footerOf`. A piece may have no records.
+   */
+  piece?: { index: number };
+}
+
+/** @internal */
+export interface WrittenPiece {
+  /** Where it starts in the file. */
+  offset: number;
+  receipt: unknown;
 }
 
 interface State<Options> {
@@ -39,7 +51,13 @@ export abstract class FileOutputFormat<T, Options = object> implements OutputFor
   }
 
   /** Runs in a task, with the settled options: once, or with `partitionBy` once for each file. */
-  protected abstract createWriter(part: OutputPart, job: WriteJob<Options>): Promise<RecordWriter<T, void>>;
+  protected abstract createWriter(part: OutputPart, job: WriteJob<Options>): Promise<RecordWriter<T>>;
+
+  /** @internal Whether a file with these settled options can be encoded in pieces: see `OutputPart.piece`. */
+  protected joinsPieces?(options: Options & WriteOptions): boolean;
+
+  /** @internal Runs in the driver: what follows the last piece. `end` is the length of all the pieces. */
+  protected footerOf?(pieces: WrittenPiece[], end: number, job: WriteJob<Options>): Uint8Array | Promise<Uint8Array>;
 
   async setUp(job: WriteJob<Options>, source: SaveSource<T>): Promise<unknown> {
     const { partitionBy, singleFile, mode } = job.options as FileWriteOptions;
@@ -73,13 +91,48 @@ export abstract class FileOutputFormat<T, Options = object> implements OutputFor
       const name = `part-${number}${plan.tag}${serial > 0 ? `-c${padded(serial)}` : ''}${this.extension(options)}`;
       const part = job.options.singleFile ? '' : folder ? `${folder}/${name}` : name;
       const create = async (child?: string) => files.create(fileName(part, child, plan.isFile));
-      return this.createWriter({ create }, { ...job, options });
+      return this.createWriter({ create }, { ...job, options }) as Promise<RecordWriter<T, void>>;
     };
     return files.writeWith(async () =>
       partitionNames.length > 0
         ? new (await partitioning()).PartitionWriter(partitionNames, job, createPart)
         : createPart('', 0),
     );
+  }
+
+  /** @internal */
+  pieces(given: WriteJob<Options>, state: unknown): Pieces<T, unknown> | undefined {
+    const { options, plan } = state as State<Options>;
+    if (!options.singleFile || !this.joinsPieces?.(options)) return undefined;
+    const job = { ...given, options };
+    return {
+      open: (sink, index) => this.createWriter({ create: async () => sink, piece: { index } }, job),
+      join: async (pieces) => {
+        // The tasks have counted the bytes.
+        const files = new AttemptFiles(await openSave(plan, job), { partition: 0, attempt: 0 }, { ...job.metrics });
+        const writer = await files.writeWith<Uint8Array>(async () => {
+          const sink = await files.create('');
+          return { write: ([chunk]) => sink.write(chunk), close: () => sink.close() };
+        });
+        return drainInto(writer, this.#joined(pieces, job));
+      },
+    };
+  }
+
+  async *#joined(
+    pieces: Parameters<Pieces<T, unknown>['join']>[0],
+    job: WriteJob<Options>,
+  ): AsyncGenerator<Uint8Array[]> {
+    const written: WrittenPiece[] = [];
+    let offset = 0;
+    for await (const { bytes, receipt } of pieces) {
+      written.push({ offset, receipt });
+      for await (const chunk of bytes) {
+        offset += chunk.length;
+        yield [chunk];
+      }
+    }
+    if (this.footerOf) yield [await this.footerOf(written, offset, job)];
   }
 
   async commit(job: WriteJob<Options>, receipts: unknown[], state: unknown): Promise<void> {
@@ -106,7 +159,7 @@ export abstract class FileOutputFormat<T, Options = object> implements OutputFor
       if (child !== undefined) throw notOneFile();
       return sink;
     };
-    return this.createWriter({ create }, { ...job, options });
+    return this.createWriter({ create }, { ...job, options }) as Promise<RecordWriter<T, void>>;
   }
 
   async abort(job: WriteJob<Options>, state: unknown): Promise<void> {
