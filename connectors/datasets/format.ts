@@ -1,4 +1,6 @@
 import type { IoContext } from '../base/io-context.js';
+import type { ColumnBatch } from '../schema/columns/column.js';
+import type { RecordType } from '../schema/types.js';
 import type { ByteSink } from '../stores/file-system.js';
 
 /** The options of every reader. */
@@ -36,6 +38,10 @@ export interface InputFormat<T = unknown, Options = object, S extends Split = Sp
   read(split: S, job: ReadJob<Options>): AsyncIterable<T[]> | Iterable<T[]>;
   /** What the source says of itself, for `howdah inspect` and for keeping a schema through a conversion. */
   describe?(job: ReadJob<Options>): Promise<SourceDescription>;
+  /** @internal Runs in a task: the same records as `read`, as column batches of exactly `type`. */
+  readColumns?(split: S, job: ReadJob<Options>, type: RecordType): AsyncIterable<ColumnBatch>;
+  /** @internal Runs in a task: how many records `read` would give, where that is cheaper to find. */
+  count?(split: S, job: ReadJob<Options>): Promise<number>;
 }
 
 export interface SourceDescription {
@@ -109,6 +115,8 @@ export interface Pieces<T, Receipt> {
 
 export interface RecordWriter<T, Receipt = unknown> {
   write(batch: T[]): void | Promise<void>;
+  /** @internal Like `write`. The batches of one writer have one type. */
+  writeColumns?(batch: ColumnBatch): void | Promise<void>;
   close(): Receipt | Promise<Receipt>;
   /** Called in place of `close`, or after it has failed. */
   abort?(): void | Promise<void>;
