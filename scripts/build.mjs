@@ -1,11 +1,10 @@
 // Bundles the source into dist/. Node loads a few chunks far faster than hundreds of modules, and every worker
 // thread pays that price again. Most dependencies stay outside the bundle; `import()` keeps the heavy parts lazy.
 
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 import { assembleWat } from './assemble-wat.mjs';
-import { bundleCommander } from './bundle-commander.mjs';
 import { bundleWebhdfs } from './bundle-webhdfs.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -33,15 +32,17 @@ await build({
   platform: 'node',
   transform: { target: 'node20.19' },
   external: (id) => /^[@a-z]/.test(id) && !id.endsWith('.ts') && ![...BUNDLED, ...UNIMPORTED].includes(id),
-  plugins: [assembleWat, bundleCommander, bundleWebhdfs, lazyBuiltins],
+  plugins: [assembleWat, bundleWebhdfs, lazyBuiltins],
   output: {
     dir: `${root}/dist`,
     sourcemap: true,
+    banner: ({ name }) =>
+      name === 'cli' ? `/*! commander\n${readFileSync(`${root}/node_modules/commander/LICENSE`)}*/` : '',
     comments: { legal: true, annotation: false, jsdoc: false },
-    // What every job needs, each with all that it imports. Left to itself, that would be cut into some fifty files.
+    // What `--help` and every job need, each with all that it imports. Left to itself, that would be cut into some fifty files.
     codeSplitting: {
       groups: [
-        { name: 'catalog', test: /connectors\/catalog\.ts$/, priority: 3 },
+        { name: 'catalog', test: /connectors\/catalog\.ts$|node:fs\.cjs$/, priority: 3 },
         { name: 'common', test: /connectors\/(index|base\/index|formats\/text\/input)\.ts$/, priority: 2 },
         {
           name: 'task',

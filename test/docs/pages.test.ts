@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { writeBatches } from 'howdah/connectors';
 import { describe, expect, test } from 'vitest';
 import { runCommand } from '../support/command.js';
+import { emitDeclarations } from '../support/declarations.js';
 import { project, root, startProgram, succeed } from '../support/programs.js';
 
 const FENCE = /^ *```(\w*)\n(.*?)^ *```$/gms;
@@ -103,9 +104,8 @@ test('all code fits the types of the API', async () => {
     include: files.map(([name]) => name),
   };
   const folder = project({ ...Object.fromEntries(files), 'tsconfig.json': JSON.stringify(tsconfig) });
-  const tsc = [`${root}node_modules/.bin/tsc`, '-p'];
-  await succeed(folder, [...tsc, root, '--noCheck', '--noEmit', 'false', '--emitDeclarationOnly', '--outDir', 'types']);
-  const { status, stdout } = await startProgram(folder, [...tsc, '.']).ended;
+  await emitDeclarations(`${folder}/types`);
+  const { status, stdout } = await startProgram(folder, [`${root}node_modules/.bin/tsc`, '-p', '.']).ended;
   expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
 });
 

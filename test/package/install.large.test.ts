@@ -6,6 +6,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { root, succeed } from '../support/programs.js';
 import { scratch } from '../support/scratch.js';
 
+const MAX_PACKAGES = 60;
 const QUIET = ['--no-audit', '--no-fund', '--prefer-offline'];
 const work = mkdtempSync(`${tmpdir()}/test-howdah-`);
 const sources = { 'a git URL': `git+file://${work}/clone`, 'a tarball': '' };
@@ -62,6 +63,8 @@ describe.each(Object.keys(sources))('installed from %s', (source) => {
     });
     const install = await succeed(folder, ['npm', 'install', ...QUIET, sources[source]], env);
     expect(install.stdout + install.stderr).not.toMatch(/deprecated|gyp|EBADENGINE/i);
+    const installed = await succeed(folder, ['npm', 'ls', '--all', '--parseable'], env);
+    expect(new Set(installed.stdout.trim().split('\n').slice(1)).size).toBeLessThanOrEqual(MAX_PACKAGES);
     for (const file of ['LICENSE', 'NOTICE']) expect(existsSync(`${folder}/node_modules/howdah/${file}`)).toBe(true);
 
     const flags = '--strict --module nodenext --target es2022 --types node'.split(' ');

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { type Limits, limitExceeded } from '../conf/limits.js';
-import { corrupt, HowdahError, isBug, messageOf } from '../errors.js';
+import { corrupt, HowdahError, messageOf } from '../errors.js';
 import { setOwn } from '../text/properties.js';
 import type { ClassTable } from './classes.js';
 import { ERRORS, Tag, VERSION, VIEWS } from './tags.js';
@@ -18,12 +18,17 @@ export function decodeValue(bytes: Buffer, options: DecodeOptions = {}): unknown
   }
   if (bytes[0] !== VERSION) throw damaged('it has no version');
   const decoder = new Decoder(bytes, options);
+  const value = decoder.value();
+  if (decoder.at < bytes.length) throw damaged('bytes are left over');
+  return value;
+}
+
+/** For a constructor of JavaScript's own, which checks its arguments better than we could. */
+function construct<T>(make: () => T): T {
   try {
-    const value = decoder.value();
-    if (decoder.at < bytes.length) throw damaged('bytes are left over');
-    return value;
+    return make();
   } catch (error) {
-    throw error instanceof HowdahError || isBug(error) ? error : damaged(messageOf(error));
+    throw damaged(messageOf(error));
   }
 }
 
@@ -65,7 +70,7 @@ class Decoder {
       case Tag.NegativeBigInt:
         return BigInt(-this.#varint());
       case Tag.HugeBigInt:
-        return BigInt(`0x${this.#slice().toString('hex')}`) * (this.#byte() ? -1n : 1n);
+        return BigInt(`0x0${this.#slice().toString('hex')}`) * (this.#byte() ? -1n : 1n);
       case Tag.Utf8: {
         const bytes = this.#slice();
         if (!isUtf8(bytes)) throw damaged('a string is not UTF-8');
@@ -180,12 +185,16 @@ class Decoder {
         const time = this.value();
         return typeof time === 'number' ? new Date(time) : this.#unknown('kind of date');
       }
-      case Tag.RegExp:
-        return new RegExp(this.#string(), this.#string());
+      case Tag.RegExp: {
+        const [source, flags] = [this.#string(), this.#string()];
+        return construct(() => new RegExp(source, flags));
+      }
       case Tag.Box:
         return Object(this.value());
-      case Tag.Url:
-        return new URL(this.#string());
+      case Tag.Url: {
+        const text = this.#string();
+        return construct(() => new URL(text));
+      }
       case Tag.ArrayBuffer:
         return new Uint8Array(this.#slice()).buffer;
       case Tag.View: {
@@ -193,7 +202,7 @@ class Decoder {
         const buffer = this.value();
         if (!(buffer instanceof ArrayBuffer)) throw damaged('a typed array has no bytes');
         if (!(name in globalThis)) throw new HowdahError('UNSUPPORTED', `A value holds a ${name}. Use a newer Node.`);
-        return new (Reflect.get(globalThis, name))(buffer);
+        return construct(() => new (Reflect.get(globalThis, name))(buffer));
       }
     }
     return this.#unknown(`tag, ${tag}`);
@@ -209,7 +218,11 @@ class Decoder {
   }
 
   #define(object: object, enumerable = true): object {
-    for (let left = this.#varint(); left > 0; left--) setOwn(object, this.#key(), this.value(), enumerable);
+    for (let left = this.#varint(); left > 0; left--) {
+      const [key, value] = [this.#key(), this.value()];
+      const property = { value, enumerable, writable: true, configurable: true };
+      if (!Reflect.defineProperty(object, key, property)) throw damaged(`it cannot have the property '${key}'`);
+    }
     return object;
   }
 }

@@ -1,6 +1,6 @@
 import { corrupt } from '../../base/errors.js';
 import { addEntry } from '../writables/mismatch.js';
-import type { Adapter, JavaObject } from './adapter.js';
+import { type Adapter, arrayIn, integerIn, type JavaObject, objectIn } from './adapter.js';
 
 type Items = (object: JavaObject) => unknown;
 
@@ -44,13 +44,15 @@ function numbered({ fields }: JavaObject, ...prefixes: string[]): unknown[] {
 }
 
 function generate<T>(object: JavaObject, length: number, item: (index: number) => T): T[] {
+  if (!Number.isInteger(length) || length < 0) throw corrupt(`A ${object.className} has no length.`);
   object.expand(length);
   return Array.from({ length }, (_, index) => item(index));
 }
 
 function range(object: JavaObject): unknown[] {
   const { className, fields } = object;
-  const [start, end, step] = [fields.start, fields.end, fields.step].map(BigInt);
+  const [start, end, step] = [fields.start, fields.end, fields.step].map(integerIn);
+  if (step === 0n) throw corrupt('A range has a step of 0.');
   const last = className.endsWith('Inclusive') ? end : end - (step > 0n ? 1n : -1n);
   const length = (last - start) * step < 0n ? 0 : Number((last - start) / step) + 1;
   const convert = typeof fields.start === 'bigint' ? BigInt : Number;
@@ -59,34 +61,39 @@ function range(object: JavaObject): unknown[] {
 
 /** A tree with 32 branches, in which the path to `focus` is kept outside it, in `display0` and upwards. */
 function vector(object: JavaObject): unknown[] {
-  const { startIndex, endIndex, focus } = object.fields;
+  const [startIndex, endIndex, focus] = ['startIndex', 'endIndex', 'focus'].map((name) =>
+    Number(integerIn(object.fields[name])),
+  );
   return generate(object, endIndex - startIndex, (offset) => {
     const index = startIndex + offset;
     let level = Math.floor((31 - Math.clz32((index ^ focus) | 1)) / 5);
     let node = object.fields[`display${level}`];
-    for (; level >= 0; level--) node = node[(index >> (5 * level)) & 31];
+    for (; level >= 0; level--) node = arrayIn(node)[(index >> (5 * level)) & 31];
     return node;
   });
 }
 
 function tree(object: JavaObject, ...parts: string[]): unknown[] {
   const items: unknown[] = [];
-  function visit(node: JavaObject['fields'] | null): void {
-    if (node === null) return;
+  function visit(field: unknown, depth = 0): void {
+    if (field === null) return;
+    // A red-black tree of 2^31 items is at most this deep.
+    if (depth > 64) throw corrupt(`A ${object.className} is not a balanced tree.`);
+    const node = objectIn(field);
     object.expand(1);
-    visit(node.left);
+    visit(node.left, depth + 1);
     for (const part of parts) items.push(node[part]);
-    visit(node.right);
+    visit(node.right, depth + 1);
   }
   const top = object.fields.tree;
-  visit(top && 'root' in top ? top.root : top);
+  visit(top && 'root' in objectIn(top) ? top.root : top);
   return items;
 }
 
 function linked(object: JavaObject): unknown[] {
   let node = object.fields.first0;
   return generate(object, object.fields.len, () => {
-    const { elem } = node;
+    const { elem } = objectIn(node);
     node = node.next;
     return elem;
   });
@@ -94,7 +101,7 @@ function linked(object: JavaObject): unknown[] {
 
 /** Nearly every collection of Scala 2.13: a factory, a count (or -1 and a closing mark), and the items. */
 function scalaProxy(object: JavaObject): unknown {
-  const items = object.bytes().readInt32BE() < 0 ? object.items.slice(0, -1) : object.items;
+  const items = object.bytes(4).readInt32BE() < 0 ? object.items.slice(0, -1) : object.items;
   const { factory } = object.fields;
   return typeof factory === 'string' && factory.includes('Map')
     ? asMap(items.flatMap((entry) => asList(entry, object)))
@@ -103,8 +110,10 @@ function scalaProxy(object: JavaObject): unknown {
 
 /** What Spark's groupByKey gives. */
 function compactBuffer({ fields }: JavaObject): unknown[] {
-  return [fields.element0, fields.element1, ...(fields.otherElements ?? [])].slice(0, fields.curSize);
+  return [fields.element0, fields.element1, ...arrayIn(fields.otherElements ?? [])].slice(0, Number(fields.curSize));
 }
+
+const entriesIn = (field: unknown) => (field instanceof Map ? [...field] : arrayIn(field));
 
 const JAVA_LISTS = 'ArrayList|LinkedList|ArrayDeque|HashSet|PriorityQueue|concurrent\\.CopyOnWriteArrayList';
 const MAP_TAG = 3;
@@ -113,7 +122,11 @@ export const collections: Adapter[] = [
   list(java(JAVA_LISTS), ({ items }) => items),
   list(java('TreeSet'), ({ items }) => items.slice(1)),
   list(java('concurrent\\.ConcurrentLinked(Queue|Deque)'), ({ items }) => items.slice(0, -1)),
-  list(java('Vector'), ({ fields }) => fields.elementData.slice(0, fields.elementCount), 'elementCount'),
+  list(
+    java('Vector'),
+    ({ fields }) => arrayIn(fields.elementData).slice(0, Number(fields.elementCount)),
+    'elementCount',
+  ),
   list(java('Collections\\$Empty(List|Set)'), () => []),
   list(java('Collections\\$Singleton(List|Set)'), ({ fields }) => [fields.element]),
   map(java('HashMap|TreeMap|Hashtable|EnumMap|Collections\\$EmptyMap'), ({ items }) => items),
@@ -124,7 +137,7 @@ export const collections: Adapter[] = [
   {
     classes: java('CollSer'),
     scalars: ['tag'],
-    convert: ({ fields, items }) => ((fields.tag & 0xff) === MAP_TAG ? asMap(items) : items),
+    convert: ({ fields, items }) => ((Number(fields.tag) & 0xff) === MAP_TAG ? asMap(items) : items),
   },
 
   // Pairs are common enough to be spared the search for their fields.
@@ -139,7 +152,7 @@ export const collections: Adapter[] = [
   // Scala 2.13
   { classes: scala('DefaultSerializationProxy'), convert: scalaProxy },
   { classes: /^scala\.collection\..*\$(To|Deserialization)Factory$/, convert: ({ className }) => className },
-  list(scala('Stream\\$SerializationProxy'), ({ items }) => [...items.slice(0, -2), ...(items.at(-1) as unknown[])]),
+  list(scala('Stream\\$SerializationProxy'), ({ items }) => [...items.slice(0, -2), ...arrayIn(items.at(-1))]),
 
   // Scala 2.12
   list(scala('List\\$SerializationProxy'), ({ items }) => items.slice(0, -1)),
@@ -147,17 +160,20 @@ export const collections: Adapter[] = [
   list(scala('(Linked)?HashSet|HashSet\\$SerializationProxy'), ({ items }) => items),
   list(
     scala('ArrayBuffer|ArraySeq'),
-    ({ fields }) => fields.array.slice(0, fields.size0 ?? fields.length),
+    ({ fields }) => arrayIn(fields.array).slice(0, Number(fields.size0 ?? fields.length)),
     'size0',
     'length',
   ),
   list(scala('Vector'), vector, 'startIndex', 'endIndex', 'focus'),
   list(scala('MutableList'), linked, 'len'),
-  list(/^scala\.collection\.immutable\.Queue$/, ({ fields }) => [...fields.out, ...fields.in.toReversed()]),
-  list(scala('Stream\\$Cons'), ({ fields }) => [fields.hd, ...fields.tlVal]),
-  list(scala('ListSet\\$Node'), ({ fields }) => [...fields.$outer, fields.elem]),
+  list(/^scala\.collection\.immutable\.Queue$/, ({ fields }) => [
+    ...arrayIn(fields.out),
+    ...arrayIn(fields.in).toReversed(),
+  ]),
+  list(scala('Stream\\$Cons'), ({ fields }) => [fields.hd, ...arrayIn(fields.tlVal)]),
+  list(scala('ListSet\\$Node'), ({ fields }) => [...arrayIn(fields.$outer), fields.elem]),
   list(scala('TreeSet'), (object) => tree(object, 'key')),
   map(scala('TreeMap'), (object) => tree(object, 'key', 'value')),
   map(scala('(Linked)?HashMap|HashMap\\$SerializationProxy'), ({ items }) => items),
-  map(scala('ListMap\\$Node'), ({ fields }) => [...[...fields.$outer].flat(), fields.key, fields.value]),
+  map(scala('ListMap\\$Node'), ({ fields }) => [...entriesIn(fields.$outer).flat(), fields.key, fields.value]),
 ];

@@ -1,8 +1,8 @@
-import { HowdahError } from '../../base/errors.js';
+import { corrupt, HowdahError } from '../../base/errors.js';
 import { formatDecimal } from '../decimal.js';
 import { formatUuid } from '../present.js';
 import { formatTime, formatTimestamp } from '../temporal.js';
-import type { Adapter, JavaObject } from './adapter.js';
+import { type Adapter, arrayIn, integerIn, type JavaObject, stringIn } from './adapter.js';
 
 /** Beyond this, a decimal is written with an exponent and not with zeros. */
 const MAX_SCALE = 1000;
@@ -16,27 +16,34 @@ function singleton(className: string): unknown {
 }
 
 function bigInteger({ fields: { signum, magnitude } }: JavaObject): bigint {
-  return BigInt(signum) * BigInt(`0x0${Buffer.concat([magnitude]).toString('hex')}`);
+  if (!Buffer.isBuffer(magnitude)) throw corrupt('A BigInteger has no magnitude.');
+  return integerIn(signum) * BigInt(`0x0${magnitude.toString('hex')}`);
 }
 
-function bigDecimal({ fields: { intVal, scale } }: JavaObject): string {
+function bigDecimal({ fields }: JavaObject): string {
+  const [intVal, scale] = [integerIn(fields.intVal), Number(integerIn(fields.scale))];
   return scale >= 0 && scale <= MAX_SCALE ? formatDecimal(intVal, scale) : `${intVal}e${-scale}`;
 }
 
 function instant(seconds: bigint, nanos: number): string {
-  return formatTimestamp(seconds * 1_000_000_000n + BigInt(nanos), 'nanos', true);
+  return formatTimestamp(seconds * 1_000_000_000n + integerIn(nanos), 'nanos', true);
 }
 
 function date(object: JavaObject): Date | string {
-  const millis = object.bytes().readBigInt64BE();
+  const millis = object.bytes(8).readBigInt64BE();
   // A java.sql.Timestamp keeps the whole fraction of its second in this field.
   if ('nanos' in object.fields) return instant(millis / 1000n, object.fields.nanos);
   const value = new Date(Number(millis));
   return Number.isNaN(value.getTime()) ? formatTimestamp(millis, 'millis', true) : value;
 }
 
+function atLeast(length: number, bytes: Buffer): Buffer {
+  if (bytes.length < length) throw corrupt('A date or a time is cut short.');
+  return bytes;
+}
+
 function localDate(bytes: Buffer): string {
-  const year = bytes.readInt32BE();
+  const year = atLeast(6, bytes).readInt32BE();
   const sign = year < 0 ? '-' : year > 9999 ? '+' : '';
   const parts = [Math.abs(year), bytes.readUInt8(4), bytes.readUInt8(5)];
   return sign + parts.map((part, index) => String(part).padStart(index > 0 ? 2 : sign ? 6 : 4, '0')).join('-');
@@ -46,18 +53,18 @@ function localDate(bytes: Buffer): string {
 function localTime(bytes: Buffer): string {
   let seconds = 0;
   for (const [index, unit] of [3600, 60, 1].entries()) {
-    const part = bytes.readInt8(index);
+    const part = atLeast(index + 1, bytes).readInt8(index);
     if (part < 0) return formatTime((seconds + ~part * unit) * 1e9, 'nanos');
     seconds += part * unit;
   }
-  return formatTime(seconds * 1e9 + bytes.readInt32BE(3), 'nanos');
+  return formatTime(seconds * 1e9 + atLeast(7, bytes).readInt32BE(3), 'nanos');
 }
 
 /** The classes of java.time share one stand-in, whose first byte tells them apart. */
 function javaTime(object: JavaObject): unknown {
-  const bytes = object.bytes();
+  const bytes = object.bytes(1);
   const rest = bytes.subarray(1);
-  if (bytes[0] === 2) return instant(rest.readBigInt64BE(), rest.readInt32BE(8));
+  if (bytes[0] === 2) return instant(atLeast(12, rest).readBigInt64BE(), rest.readInt32BE(8));
   if (bytes[0] === 3) return localDate(rest);
   if (bytes[0] === 4) return localTime(rest);
   if (bytes[0] === 5) return `${localDate(rest)}T${localTime(rest.subarray(6))}`;
@@ -66,13 +73,13 @@ function javaTime(object: JavaObject): unknown {
 }
 
 function stringBuilder(object: JavaObject): string | undefined {
-  const characters = (object.items[0] as unknown[]).slice(0, object.bytes().readInt32BE());
+  const characters = arrayIn(object.items[0]).slice(0, object.bytes(4).readInt32BE());
   object.expand(characters.length);
   return characters.every((each) => typeof each === 'string' && each.length === 1) ? characters.join('') : undefined;
 }
 
 function uuid({ fields }: JavaObject): string {
-  const halves = [fields.mostSigBits, fields.leastSigBits];
+  const halves = [fields.mostSigBits, fields.leastSigBits].map(integerIn);
   const hex = halves.map((half) => BigInt.asUintN(64, half).toString(16).padStart(16, '0')).join('');
   return formatUuid(hex);
 }
@@ -85,7 +92,7 @@ export const scalars: Adapter[] = [
   { classes: /^scala\.runtime\.BoxedUnit$/, convert: () => null },
   {
     classes: /^scala\.runtime\.ModuleSerializationProxy$/,
-    convert: ({ fields }) => singleton(fields.moduleClass),
+    convert: ({ fields }) => singleton(stringIn(fields.moduleClass)),
     scalars: ['moduleClass'],
   },
   {

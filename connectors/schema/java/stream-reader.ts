@@ -185,7 +185,11 @@ export class JavaStreamReader {
     if (adapter) {
       if (adapter.scalars?.some((field) => typeof fields[field] === 'object'))
         throw damaged(`a ${name} has odd fields`);
-      const bytes = () => Buffer.concat(blocks);
+      const bytes = (least: number) => {
+        const data = Buffer.concat(blocks);
+        if (data.length < least) throw damaged(`a ${name} is cut short`);
+        return data;
+      };
       value = this.#finish(
         adapter.convert({ className: name, fields, items, bytes, expand: this.#expand }),
         unfinished,

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ByteWriter } from '../../../../connectors/base/bytes/byte-writer.js';
 import { limitsOf } from '../../../../connectors/base/conf/limits.js';
-import { located } from '../../../../connectors/base/errors.js';
 import { ioContext } from '../../../../connectors/base/io-context.js';
 import { decodeValue } from '../../../../connectors/base/serialization/decode.js';
 import { encodeValue } from '../../../../connectors/base/serialization/encode.js';
@@ -31,13 +30,7 @@ describe('damage gives a value or an error', () => {
     for await (const batch of readBatches('seq', `fixtures/compatibility/scala-${version}.object`)) {
       streams.push(...batch.map(([, bytes]) => bytes));
     }
-    function read(mutant) {
-      try {
-        new JavaStreamReader(new DataInput(limits).reset(mutant), { ...job, limits }).read();
-      } catch (error) {
-        throw located(error, {}); // As the format does: an adapter fails in its own way on a field of the wrong type.
-      }
-    }
+    const read = (mutant) => new JavaStreamReader(new DataInput(limits).reset(mutant), { ...job, limits }).read();
     await survives(streams, read, 20);
   });
 

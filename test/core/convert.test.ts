@@ -1,0 +1,94 @@
+import { readFileSync } from 'node:fs';
+import { Context, FileInputFormat, readBatches } from 'howdah';
+import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest';
+import { readAll } from '../support/reading.js';
+import { fileOf, scratch } from '../support/scratch.js';
+
+const sc = new Context({ master: 'local[2]', progress: false });
+const warnings = [];
+sc.on('warning', (message) => warnings.push(message));
+beforeEach(() => void warnings.splice(0));
+afterAll(() => sc.stop());
+
+describe('sc.convert', () => {
+  test("takes the reader's and the writer's options side by side", async () => {
+    const folder = scratch({ 'a.csv': 'id;day\n1;mon\n2;tue\n' });
+    await sc.convert(`${folder}/a.csv`, `${folder}/out`, {
+      to: 'parquet',
+      inferTypes: true,
+      codec: 'zstd',
+      partitionBy: 'day',
+    });
+    expect(await readAll('parquet', `${folder}/out`)).toEqual([
+      { id: 1, day: 'mon' },
+      { id: 2, day: 'tue' },
+    ]);
+    expect(warnings).toEqual([]);
+  });
+
+  test('joins sources of different formats, and gives readOptions and writeOptions to one side each', async () => {
+    const folder = scratch({ 'a.csv': 'id\n1\n', 'b.jsonl': '{"id":"2"}\n' });
+    const options = { readOptions: { encoding: 'latin1' }, writeOptions: { encoding: 'utf-16le' } };
+    await sc.convert([`${folder}/a.csv`, `${folder}/b.jsonl`], `${folder}/out.csv`, options);
+    expect(readFileSync(`${folder}/out.csv`, 'utf16le')).toBe('\ufeffid\n1\n2\n');
+  });
+
+  test('warns of an option that is mistyped, or that neither side has', async () => {
+    const folder = scratch({ 'a.jsonl': '{"id":1}\n' });
+    await sc.convert(`${folder}/a.jsonl`, `${folder}/out.avro`, { codex: 'zstd', rowGroupSize: '1m' });
+    expect(warnings).toEqual([
+      "convert has no option 'codex', so it is ignored. Did you mean 'codec'?",
+      'The option rowGroupSize does not apply to jsonl or avro here, so it is ignored.',
+    ]);
+  });
+});
+
+describe('a slip is reported', () => {
+  test('in the options of hadoopFile, by name and by type', () => {
+    sc.hadoopFile('a.csv', 'csv', { headers: false, inferTypes: 'false' });
+    expect(warnings).toEqual([
+      "hadoopFile has no option 'headers', so it is ignored. Did you mean 'header'?",
+      "The option inferTypes of hadoopFile should be true or false, not 'false'.",
+    ]);
+  });
+
+  test('in the options and settings of readBatches', async () => {
+    const stderr = vi.spyOn(process.stderr, 'write').mockReturnValue(true);
+    await readBatches('csv', fileOf('a\n1\n'), { infertypes: true, conf: { 'howdah.limit.records': 1 } }).next();
+    const printed = stderr.mock.calls.join();
+    stderr.mockRestore();
+    expect(printed).toContain("Did you mean 'inferTypes'?");
+    expect(printed).toContain('Did you mean howdah.limit.record?');
+  });
+
+  test("in a context's settings, where only howdah.* keys are ours to judge", async () => {
+    const conf = { 'howdah.temp.dir': '/', 'howdah.webhdfs.path.gateway.example': '/v1', 'my.own.key': 1 };
+    const other = new Context({ master: 'local', conf });
+    const heard = [];
+    other.on('warning', (message) => heard.push(message));
+    await other.stop();
+    expect(heard).toEqual(['There is no setting howdah.temp.dir, so it is ignored. Did you mean howdah.tmp.dir?']);
+  });
+});
+
+describe('with skipBad', () => {
+  class Failing extends FileInputFormat {
+    async *readFile(_, { options }) {
+      yield ['first'];
+      if (options.crashes) yield [options.missing.field];
+      throw new Error('The second block is cut.');
+    }
+  }
+  const read = (crashes) => sc.hadoopFile(fileOf('data'), new Failing(), { skipBad: 'files', crashes }).collect();
+
+  test("a plug-in's own error is damage, and is skipped", async () => {
+    expect(await read(false)).toEqual(['first']);
+  });
+
+  test('a crash is a bug, and fails the job', async () => {
+    await expect(read(true)).rejects.toMatchObject({
+      code: 'READER_BUG',
+      message: expect.stringContaining('TypeError'),
+    });
+  });
+});
