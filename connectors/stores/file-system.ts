@@ -24,6 +24,12 @@ export interface FileSystem {
   realPath?(path: string): Promise<string>;
   /** For a store that caches writes: makes these files, and the names in these folders, survive a power cut. */
   sync?(paths: string[]): Promise<void>;
+  /** For a store with permissions: lets those who may use the folder `from` use the folder `to` as well. */
+  copyPermissions?(from: string, to: string): Promise<void>;
+  /** For an object store: every object below a folder, at any depth. The path of a folder's marker ends in `/`. */
+  listObjects?(path: string): Promise<FileStatus[]>;
+  /** For an object store: deletes exactly these objects, in few requests. */
+  deleteObjects?(paths: string[]): Promise<void>;
   /** For an object store, where a rename is a copy. A file there must appear only when its sink closes. */
   uploads?: Uploads;
 }
