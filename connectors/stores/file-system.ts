@@ -24,6 +24,12 @@ export interface FileSystem {
   realPath?(path: string): Promise<string>;
   /** For a store that caches writes: makes these files, and the names in these folders, survive a power cut. */
   sync?(paths: string[]): Promise<void>;
+  /** For a store that lists an open file without its newest bytes: how many bytes of it can be read now. */
+  visibleSize?(file: FileStatus): Promise<number>;
+  /** For a store with its own users: the folder where relative paths start. */
+  home?(): Promise<string>;
+  /** Moves a file or folder to the store's trash and gives its path there. Undefined where no trash applies. */
+  moveToTrash?(path: string): Promise<string | undefined>;
   /** For a store with permissions: lets those who may use the folder `from` use the folder `to` as well. */
   copyPermissions?(from: string, to: string): Promise<void>;
   /** For an object store: every object below a folder, at any depth. The path of a folder's marker ends in `/`. */
@@ -71,7 +77,7 @@ export interface ReadRange {
   start?: number;
   /** Exclusive. The end of the file when it is left out or beyond it. */
   end?: number;
-  /** From `stat` or `list`: the read fails with CONFLICT if the file has changed since. */
+  /** From `stat` or `list`: the read fails with CONFLICT if the file has changed since. A store may allow growth. */
   version?: string;
   /** The caller is done with each chunk when it asks for the next, so a store may reuse the memory. */
   transient?: boolean;
