@@ -2,6 +2,7 @@ import { mapConcurrently } from '../../base/async/concurrency.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import { located } from '../../base/errors.js';
 import type { ReadJob } from '../../datasets/format.js';
+import { readRanges } from '../../datasets/input/ranges.js';
 import { type FileDescription, SchemaInputFormat } from '../../datasets/typed/schema-input-format.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { type Assemble, assemblerOf } from './assemble.js';
@@ -10,7 +11,6 @@ import { ColumnReader } from './column-reader.js';
 import { type ParquetFile, readFooter, SCHEMA_KEY, startOf } from './footer.js';
 import { type Chunk, Compression } from './metadata.js';
 import type { ParquetReadOptions } from './options.js';
-import { readRanges } from './ranges.js';
 
 type Job = ReadJob<ParquetReadOptions>;
 type Group = ParquetFile['groups'][number];

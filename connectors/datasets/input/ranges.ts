@@ -11,7 +11,7 @@ const MIN_WINDOW = 256 << 10;
 const MAX_WINDOW = 8 << 20;
 
 /**
- * A stream for each range. Small ranges that touch are fetched together, and large ones a window at a time. No request
+ * A stream for each range. Small ranges that touch or overlap are fetched together, and large ones a window at a time. No request
  * stays open between reads, so a table may have more columns than the store has connections.
  */
 export function readRanges(file: InputFile, ranges: Range[]): AsyncIterable<Buffer>[] {
@@ -19,7 +19,8 @@ export function readRanges(file: InputFile, ranges: Range[]): AsyncIterable<Buff
   const requests = new Map<Range, Range & { bytes?: Promise<Buffer> }>();
   let last: Range | undefined;
   for (const range of ranges.filter(({ start, end }) => end - start <= window).sort((a, b) => a.start - b.start)) {
-    if (last?.end === range.start && range.end - last.start <= MAX_WINDOW) last.end = range.end;
+    if (last && range.start <= last.end && range.end - last.start <= MAX_WINDOW)
+      last.end = Math.max(last.end, range.end);
     else last = { ...range };
     requests.set(range, last);
   }
