@@ -40,6 +40,8 @@ export interface ReaderDescriptor {
   options?: OptionDescriptors;
   /** The option that makes it read only some fields. Without one, a conversion picks them from each record. */
   projection?: string;
+  /** It can read a file once, in order, without knowing its size, so that a pipe needs no copy on disk. */
+  sequential?: boolean;
   /** The format that stands in for `text` when these records are converted to it. */
   asText?: string;
 }

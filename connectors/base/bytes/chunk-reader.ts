@@ -25,14 +25,17 @@ export class ChunkReader {
     return this.buffer.length - this.at;
   }
 
-  /** Tries to have `count` bytes available; false if the stream ends first. Allocates only for bytes that arrive. */
-  async fill(count: number): Promise<boolean> {
+  /**
+   * Tries to have `count` bytes available; false if the stream ends first, or with `untilQuiet` if an empty chunk says
+   * that a pipe has gone quiet. Allocates only for bytes that arrive.
+   */
+  async fill(count: number, untilQuiet = false): Promise<boolean> {
     let total = this.available;
     if (total >= count) return true;
     const pieces = total > 0 ? [this.buffer.subarray(this.at)] : [];
     while (total < count) {
       const next = await this.#chunks.next();
-      if (next.done) break;
+      if (next.done || (untilQuiet && total > 0 && next.value.length === 0)) break;
       pieces.push(next.value);
       total += next.value.length;
     }

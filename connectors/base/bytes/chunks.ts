@@ -17,9 +17,9 @@ export async function skip(reader: ChunkReader, count: number, what: string): Pr
   await reader.need(left, what);
 }
 
-/** Up to `count` bytes, which stay unread. */
+/** Up to `count` bytes, which stay unread. From a pipe that has gone quiet, only those that have come. */
 export async function peek(reader: ChunkReader, count: number): Promise<Buffer> {
-  await reader.fill(count);
+  await reader.fill(count, true);
   return reader.buffer.subarray(reader.at, reader.at + count);
 }
 
@@ -32,7 +32,10 @@ export const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer,
 /** A stream whose first bytes have been read. Call `return` unless it is read to its end. */
 export type Peeked = AsyncIterableIterator<Buffer> & { head: Buffer; return(): Promise<IteratorResult<Buffer>> };
 
-/** Reads ahead until `head` has `count` bytes or all there are. Later chunks pass straight through, at no cost. */
+/**
+ * Reads ahead until `head` has `count` bytes, or all there are, or an empty chunk says that a pipe has gone quiet.
+ * Later chunks pass straight through, at no cost.
+ */
 export async function peeked(chunks: AsyncIterable<Buffer>, count: number): Promise<Peeked> {
   const source = chunks[Symbol.asyncIterator]();
   const ahead: Buffer[] = [];
@@ -43,6 +46,7 @@ export async function peeked(chunks: AsyncIterable<Buffer>, count: number): Prom
     length += next.value.length;
     // The next read may reuse the memory.
     ahead.push(length < count ? Buffer.from(next.value) : next.value);
+    if (next.value.length === 0 && length > 0) break;
   }
   const stream: Peeked = {
     head: Buffer.concat(ahead, Math.min(length, count)),
