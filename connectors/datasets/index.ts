@@ -1,3 +1,6 @@
 // What the executor needs to run a format, beyond the public API.
+
+export type { ColumnBatch } from '../schema/columns/column.js';
 export { checkOptions } from './check-options.js';
-export { abortSave, drainInto } from './output/drain.js';
+export type { Pieces } from './format.js';
+export { abortSave, drainInto, writeColumnsTo } from './output/drain.js';

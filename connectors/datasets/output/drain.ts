@@ -1,4 +1,5 @@
 import { messageOf } from '../../base/errors.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
 import type { OutputFormat, RecordWriter, WriteJob } from '../format.js';
 
 /** Writes every batch and closes the writer; aborts it if either side fails. */
@@ -12,6 +13,21 @@ export async function drainInto<T, Receipt>(
   } catch (error) {
     await writer.abort?.();
     throw error;
+  }
+}
+
+/** Records are collected young, and so cheaply, when about this many are made at once. */
+const RECORDS_AT_ONCE = 1024;
+
+/** A writer that takes no columns gets their records. */
+export async function writeColumnsTo<T>(writer: RecordWriter<T>, batch: ColumnBatch): Promise<void> {
+  if (writer.writeColumns) return writer.writeColumns(batch);
+  const [{ recordsOf }, { sliceBatch }] = await Promise.all([
+    import('../../schema/columns/records.js'),
+    import('../../schema/columns/select.js'),
+  ]);
+  for (let from = 0; from < batch.length; from += RECORDS_AT_ONCE) {
+    await writer.write(recordsOf(sliceBatch(batch, from, from + RECORDS_AT_ONCE)) as T[]);
   }
 }
 

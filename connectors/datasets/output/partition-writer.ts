@@ -1,8 +1,11 @@
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { append } from '../../base/lists.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
 import type { RecordWriter } from '../format.js';
 import { partitionFolder } from '../partition-folders.js';
+import { writeColumnsTo } from './drain.js';
+import type { ColumnPartitioner } from './partition-columns.js';
 
 /** Records that wait for a free writer, at most: as a count, and as shares of the batches that they came in. */
 const WAITING_RECORDS = 250_000;
@@ -43,7 +46,8 @@ export class PartitionWriter<T> implements RecordWriter<T, void> {
   /** The least recently used comes first. */
   readonly #open = new Map<string, RecordWriter<T, void>>();
   readonly #filesMade = new Map<string, number>();
-  readonly #waiting = new Map<string, T[][]>();
+  readonly #waiting = new Map<string, (T[] | ColumnBatch)[]>();
+  #partitioner?: ColumnPartitioner;
   #waitingRecords = 0;
   #waitingBatches = 0;
 
@@ -59,16 +63,27 @@ export class PartitionWriter<T> implements RecordWriter<T, void> {
     this.#maxOpen = Math.max(1, io.conf.setting('howdah.partition.writers'));
   }
 
-  async write(batch: T[]): Promise<void> {
-    for (const [folder, records] of this.#group(batch)) {
+  write(batch: T[]): Promise<void> {
+    return this.#route(this.#group(batch), batch.length);
+  }
+
+  async writeColumns(batch: ColumnBatch): Promise<void> {
+    this.#partitioner ??= new (await import('./partition-columns.js')).ColumnPartitioner(this.#names, (name, value) =>
+      this.#folderOf(name, value),
+    );
+    if (batch.length > 0) await this.#route(this.#partitioner.group(batch), batch.length);
+  }
+
+  async #route(groups: Map<string, T[] | ColumnBatch>, total: number): Promise<void> {
+    for (const [folder, records] of groups) {
       if (this.#open.has(folder) || this.#open.size < this.#maxOpen) {
-        await (await this.#writerOf(folder)).write(records);
+        await writeTo(await this.#writerOf(folder), records);
         continue;
       }
       // Closing a file for every stray record would make a file of each.
       append(this.#waiting, folder, records);
       this.#waitingRecords += records.length;
-      this.#waitingBatches += records.length / batch.length;
+      this.#waitingBatches += records.length / total;
     }
     if (this.#waitingRecords > WAITING_RECORDS || this.#waitingBatches > WAITING_BATCHES) await this.#writeWaiting();
   }
@@ -86,10 +101,14 @@ export class PartitionWriter<T> implements RecordWriter<T, void> {
     const groups = new Map<string, T[]>();
     for (const record of batch) {
       const { values, rest } = takeApart(record, this.#names);
-      const folder = this.#names.map((name, i) => partitionFolder(name, this.#textOf(name, values[i]))).join('/');
+      const folder = this.#names.map((name, i) => this.#folderOf(name, values[i])).join('/');
       append(groups, folder, rest as T);
     }
     return groups;
+  }
+
+  #folderOf(name: string, value: unknown): string {
+    return partitionFolder(name, this.#textOf(name, value));
   }
 
   #textOf(name: string, value: unknown): string | null {
@@ -108,7 +127,7 @@ export class PartitionWriter<T> implements RecordWriter<T, void> {
   async #writeWaiting(): Promise<void> {
     for (const [folder, batches] of this.#waiting) {
       const writer = await this.#writerOf(folder);
-      for (const records of batches) await writer.write(records);
+      for (const records of batches) await writeTo(writer, records);
     }
     this.#waiting.clear();
     this.#waitingRecords = this.#waitingBatches = 0;
@@ -132,4 +151,8 @@ export class PartitionWriter<T> implements RecordWriter<T, void> {
     await this.#open.get(folder)?.close();
     this.#open.delete(folder);
   }
+}
+
+function writeTo<T>(writer: RecordWriter<T>, rows: T[] | ColumnBatch): void | Promise<void> {
+  return Array.isArray(rows) ? writer.write(rows) : writeColumnsTo(writer, rows);
 }
