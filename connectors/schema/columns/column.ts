@@ -10,6 +10,8 @@ export interface ColumnBatch {
   columns: Column[];
   /** The number in its file, from 0, of the first row. It is set only where the rows follow each other there. */
   firstRow?: number;
+  /** The rows as their format encodes them, for a writer of that format to copy. `columns` is then empty. */
+  encoded?: unknown;
 }
 
 export type Column = FlatColumn | DictionaryColumn | NullColumn | ListColumn | MapColumn | StructColumn | UnionColumn;
@@ -157,4 +159,22 @@ export function isNull(column: Column, index: number): boolean {
 /** Longs as pairs of the low and the high 32 bits, which are read and written with no bigint. */
 export function halvesOf(values: BigInt64Array): Int32Array {
   return new Int32Array(values.buffer, values.byteOffset, values.length * 2);
+}
+
+/** The memory of a column's values. That of a binary column is all of its `data`. */
+export function bytesOf(column: FlatColumn): Buffer {
+  if (column.layout === 'binary') return column.data;
+  if ('data' in column) return column.data.subarray(0, column.length * column.size);
+  return Buffer.from(column.values.buffer, column.values.byteOffset, column.values.byteLength);
+}
+
+const ARRAYS = { int32: Int32Array, int64: BigInt64Array, float32: Float32Array, float64: Float64Array };
+
+/** A column with no nulls, of little-endian values of `size` bytes each. They are copied only if they are not aligned. */
+export function fromBytes(layout: keyof typeof ARRAYS | 'wide' | 'fixed', bytes: Buffer, size: number): FlatColumn {
+  const length = bytes.length / size;
+  if (layout === 'wide' || layout === 'fixed') return { layout, length, validity: undefined, size, data: bytes };
+  const { buffer, byteOffset } = bytes.byteOffset % size === 0 ? bytes : new Uint8Array(bytes);
+  const values = new ARRAYS[layout](buffer as ArrayBuffer, byteOffset, length);
+  return { layout, length, validity: undefined, values } as FlatColumn;
 }
