@@ -8,8 +8,8 @@ import { orJavaInput } from './java-formats/index.js';
 import { united } from './plan/layouts.js';
 import { formatNode, itemsNode, rangeNode } from './plan/sources.js';
 import { checkPartitions, invalid } from './rdd/arguments.js';
-import { checkRdd } from './rdd/kernel.js';
 import { Lineage, type Planner } from './rdd/lineage.js';
+import { derive } from './rdd/primitives.js';
 import { type FormatOf, RDD } from './rdd/rdd.js';
 import type { Value } from './rdd/types.js';
 
@@ -54,7 +54,7 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
   /** The records of all the RDDs, which may be given as one array. */
   union<T>(...rdds: RDD<T>[] | [RDD<T>[]]): RDD<T> {
     const [first = this.emptyRDD<T>(), ...others] = rdds.flat();
-    return checkRdd('union', first).derive('union', (nodes) => united('union', nodes), others);
+    return derive(first, 'union', (nodes) => united('union', nodes), others);
   }
 
   /** The items of a Node stream or any async iterable. The first action reads it to its end, into a temporary file. */

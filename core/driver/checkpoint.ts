@@ -26,5 +26,5 @@ export async function checkpoint(driver: Driver, node: PlanNode, signal: AbortSi
     path && parts.length > 0
       ? await formatNode(name, { format: 'object', path: parts, options, classes }, driver.ioContext(signal))
       : { operator: computing(lostCheckpoint, { classes }), partition: () => ({ inputs: [] }), uris: [] };
-  Object.assign(node, { name, operator, partition, uris, parents: [], materialize: undefined });
+  Object.assign(node, { name, operator, partition, uris, parents: [], materialize: undefined, counted: undefined });
 }

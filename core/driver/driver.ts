@@ -115,7 +115,7 @@ export class Driver {
   }
 
   /** Runs a job whose results go to the queue. */
-  stream(request: JobRequest, queue: ResultQueue): Promise<void> {
+  stream(request: JobRequest, queue: Pick<ResultQueue, 'receive'>): Promise<void> {
     return this.#run(request, true, (partition) => queue.receive(partition));
   }
 

@@ -5,7 +5,7 @@ import { delimiter, resolve } from 'node:path';
 import { asSentence, type ErrorCode, HowdahError, type IoContext } from '../../connectors/base/index.js';
 import { Channel, type Frame } from '../jvm/channel.js';
 import type { JavaFormatOptions } from './index.js';
-import { jarsInUse } from './jars.js';
+import { jarsOf } from './jars.js';
 
 /** What the driver settles about a Java format for its tasks. */
 export interface JavaFormat {
@@ -58,10 +58,9 @@ async function startServer(className: string): Promise<string> {
 
 /** Runs in the driver. */
 export async function settle(className: string, { options }: Job): Promise<JavaFormat> {
-  const jars = [options.jars ?? []].flat().map((jar) => resolve(jar));
+  const jars = jarsOf(options);
   for (const jar of jars) {
     if (!existsSync(jar)) throw new HowdahError('NOT_FOUND', `The jar ${jar} does not exist.`);
-    jarsInUse.add(jar);
   }
   server ??= startServer(className).catch((error) => {
     server = undefined;

@@ -14,6 +14,8 @@ export interface PlanNode {
   partition(index: number): Partition;
   /** For a source: the files that it reads. */
   uris?: string[];
+  /** For a source that can count a partition without reading its records: an operator that yields that number. */
+  counted?: Operator;
   /** How the keys are known to be placed. */
   partitioner?: Partitioner;
   /** Set while the node is persisted. */

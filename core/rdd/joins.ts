@@ -1,99 +1,84 @@
-import { cogroup } from '../operators/group.js';
-import { join } from '../operators/join.js';
+import { cogroup as cogroupOperator } from '../operators/group.js';
+import { join as joinOperator } from '../operators/join.js';
 import { computing } from '../plan/node.js';
-import { checkRdd, Kernel } from './kernel.js';
-import { Pairs } from './pairs.js';
+import { together } from './pairs.js';
+import { checkRdd, isRdd, step } from './primitives.js';
 import type { RDD } from './rdd.js';
 import type { Pair, Placement } from './types.js';
 
-const INNER = computing(join, { matched: true, unmatched: [false, false] });
-const LEFT = computing(join, { matched: true, unmatched: [true, false] });
-const RIGHT = computing(join, { matched: true, unmatched: [false, true] });
-const FULL = computing(join, { matched: true, unmatched: [true, true] });
-const ANTI = computing(join, { matched: false, unmatched: [true, false] });
+const INNER = computing(joinOperator, { matched: true, unmatched: [false, false] });
+const LEFT = computing(joinOperator, { matched: true, unmatched: [true, false] });
+const RIGHT = computing(joinOperator, { matched: true, unmatched: [false, true] });
+const FULL = computing(joinOperator, { matched: true, unmatched: [true, true] });
+const ANTI = computing(joinOperator, { matched: false, unmatched: [true, false] });
 
-/**
- * Operations on two RDDs, matched by key. Each side is shuffled unless it has the result's partitioner already.
- * A join hashes the smaller side of each partition, and sorts on disk if neither side fits in memory.
- */
-export abstract class Joins<T> extends Pairs<T> {
-  /** A row for each pair of values that share a key. */
-  join<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, placement?: Placement<K>): RDD<[K, [V, W]]> {
-    return this.together('join', [other], INNER, placement);
-  }
-
-  /** `join`, with `null` on the right where `other` lacks the key. */
-  leftOuterJoin<K, V, W>(
-    this: RDD<Pair<K, V>>,
-    other: RDD<Pair<K, W>>,
-    placement?: Placement<K>,
-  ): RDD<[K, [V, W | null]]> {
-    return this.together('leftOuterJoin', [other], LEFT, placement);
-  }
-
-  /** `join`, with `null` on the left where this RDD lacks the key. */
-  rightOuterJoin<K, V, W>(
-    this: RDD<Pair<K, V>>,
-    other: RDD<Pair<K, W>>,
-    placement?: Placement<K>,
-  ): RDD<[K, [V | null, W]]> {
-    return this.together('rightOuterJoin', [other], RIGHT, placement);
-  }
-
-  /** `join`, with `null` on whichever side lacks the key. */
-  fullOuterJoin<K, V, W>(
-    this: RDD<Pair<K, V>>,
-    other: RDD<Pair<K, W>>,
-    placement?: Placement<K>,
-  ): RDD<[K, [V | null, W | null]]> {
-    return this.together('fullOuterJoin', [other], FULL, placement);
-  }
-
-  /** Each key of any of the RDDs, with an array of its values for each RDD. */
-  cogroup<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, placement?: Placement<K>): RDD<[K, [V[], W[]]]>;
-  cogroup<K, V, W, X>(
-    this: RDD<Pair<K, V>>,
-    second: RDD<Pair<K, W>>,
-    third: RDD<Pair<K, X>>,
-    placement?: Placement<K>,
-  ): RDD<[K, [V[], W[], X[]]]>;
-  cogroup<K, V, W, X, Y>(
-    this: RDD<Pair<K, V>>,
-    second: RDD<Pair<K, W>>,
-    third: RDD<Pair<K, X>>,
-    fourth: RDD<Pair<K, Y>>,
-    placement?: Placement<K>,
-  ): RDD<[K, [V[], W[], X[], Y[]]]>;
-  cogroup(...args: unknown[]): RDD<unknown> {
-    const placement = args.length > 1 && !(args.at(-1) instanceof Kernel) ? (args.pop() as Placement) : undefined;
-    return this.together('cogroup', args as Kernel[], computing(cogroup, undefined), placement);
-  }
-
-  /** The pairs whose key `other` lacks. */
-  subtractByKey<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, placement?: Placement<K>): RDD<[K, V]> {
-    const name = 'subtractByKey';
-    const keys = checkRdd(name, other).step('mapValues', () => null, name);
-    return this.together(name, [keys], ANTI, placement).step('mapValues', (row) => row[0], name);
-  }
-
-  /** The records that `other` lacks, each as often as it occurs here. */
-  subtract<U>(other: RDD<U>, placement?: Placement<T>): RDD<T> {
-    const name = 'subtract';
-    return asKeys(name, this)
-      .together(name, [asKeys(name, other)], ANTI, placement)
-      .step('keys', undefined, name);
-  }
-
-  /** The records that both RDDs have, each once. */
-  intersection<U>(other: RDD<U>, placement?: Placement<T>): RDD<T> {
-    const name = 'intersection';
-    return asKeys(name, this)
-      .together(name, [asKeys(name, other)], computing(cogroup, undefined), placement)
-      .step('filter', (group) => group[1][0].length > 0 && group[1][1].length > 0, name)
-      .step('keys', undefined, name);
-  }
+export function join<K, V, W>(
+  rdd: RDD<Pair<K, V>>,
+  other: RDD<Pair<K, W>>,
+  placement?: Placement<K>,
+): RDD<[K, [V, W]]> {
+  return together(rdd, 'join', [other], INNER, placement);
 }
 
-function asKeys(name: string, rdd: Kernel): RDD<Pair> {
-  return checkRdd(name, rdd).step('map', (record) => [record, null], name);
+export function leftOuterJoin<K, V, W>(
+  rdd: RDD<Pair<K, V>>,
+  other: RDD<Pair<K, W>>,
+  placement?: Placement<K>,
+): RDD<[K, [V, W | null]]> {
+  return together(rdd, 'leftOuterJoin', [other], LEFT, placement);
+}
+
+export function rightOuterJoin<K, V, W>(
+  rdd: RDD<Pair<K, V>>,
+  other: RDD<Pair<K, W>>,
+  placement?: Placement<K>,
+): RDD<[K, [V | null, W]]> {
+  return together(rdd, 'rightOuterJoin', [other], RIGHT, placement);
+}
+
+export function fullOuterJoin<K, V, W>(
+  rdd: RDD<Pair<K, V>>,
+  other: RDD<Pair<K, W>>,
+  placement?: Placement<K>,
+): RDD<[K, [V | null, W | null]]> {
+  return together(rdd, 'fullOuterJoin', [other], FULL, placement);
+}
+
+export function cogroup<T>(rdd: RDD<T>, ...args: unknown[]): RDD<unknown> {
+  const placement = args.length > 1 && !isRdd(args.at(-1)) ? (args.pop() as Placement) : undefined;
+  return together(rdd, 'cogroup', args as RDD<unknown>[], computing(cogroupOperator, undefined), placement);
+}
+
+export function subtractByKey<K, V, W>(
+  rdd: RDD<Pair<K, V>>,
+  other: RDD<Pair<K, W>>,
+  placement?: Placement<K>,
+): RDD<[K, V]> {
+  const name = 'subtractByKey';
+  const keys = step(checkRdd(name, other), 'mapValues', () => null, name);
+  return step(together(rdd, name, [keys], ANTI, placement), 'mapValues', (row) => row[0], name);
+}
+
+export function subtract<T, U>(rdd: RDD<T>, other: RDD<U>, placement?: Placement<T>): RDD<T> {
+  const name = 'subtract';
+  return step(together(asKeys(name, rdd), name, [asKeys(name, other)], ANTI, placement), 'keys', undefined, name);
+}
+
+export function intersection<T, U>(rdd: RDD<T>, other: RDD<U>, placement?: Placement<T>): RDD<T> {
+  const name = 'intersection';
+  return step(
+    step(
+      together(asKeys(name, rdd), name, [asKeys(name, other)], computing(cogroupOperator, undefined), placement),
+      'filter',
+      (group) => group[1][0].length > 0 && group[1][1].length > 0,
+      name,
+    ),
+    'keys',
+    undefined,
+    name,
+  );
+}
+
+function asKeys(name: string, rdd: RDD<unknown>): RDD<Pair> {
+  return step(checkRdd(name, rdd), 'map', (record) => [record, null], name);
 }

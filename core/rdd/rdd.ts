@@ -1,11 +1,28 @@
-import { checkOptions } from '../../connectors/datasets/index.js';
+// The public face of every operation: its signature and its documentation. The work is in a file for each family.
+import { Readable } from 'node:stream';
 import type * as io from '../../connectors/index.js';
-import { save } from '../driver/save.js';
-import { orJavaOutput } from '../java-formats/index.js';
+import type { Driver } from '../driver/driver.js';
+import { DRIVER_ONLY } from '../driver/shipper.js';
+import type { TaskContext } from '../operators/partitions.js';
+import type { PipeOptions } from '../operators/pipe.js';
+import type { Partitioner, RangePartitioner } from '../partitioners.js';
+import { describe } from '../plan/describe.js';
+import { StorageLevel } from '../storage-level.js';
+import * as actions from './actions.js';
 import { invalid } from './arguments.js';
-import type { Kernel } from './kernel.js';
-import { Sampling } from './sampling.js';
-import type { Pair } from './types.js';
+import * as joins from './joins.js';
+import type { Lineage } from './lineage.js';
+import type { Numeric, Stats } from './numbers.js';
+import * as numbers from './numbers.js';
+import * as pairs from './pairs.js';
+import * as persistence from './persistence.js';
+import { act, step } from './primitives.js';
+import * as reductions from './reductions.js';
+import * as sampling from './sampling.js';
+import { saveTo } from './saving.js';
+import * as sorting from './sorting.js';
+import * as transformations from './transformations.js';
+import type { Merge, Pair, Placement, Produced, Value, Widened } from './types.js';
 
 /** A format's registered name, or the format itself. */
 export type FormatOf<Format> = string | Format;
@@ -17,7 +34,632 @@ export type FormatOf<Format> = string | Format;
  * A save writes a part for each partition, and shows none until all are written. If it fails, it leaves nothing
  * behind and harms no old data. One with no schema or classes first runs a small job to infer them.
  */
-export class RDD<out T> extends Sampling<T> {
+export class RDD<out T> {
+  /** @internal */
+  readonly driver: Driver;
+  /** @internal */
+  readonly lineage: Lineage;
+  /** @internal */
+  readonly signal?: AbortSignal;
+
+  /** @internal */
+  constructor(driver: Driver, lineage: Lineage, signal?: AbortSignal) {
+    this.driver = driver;
+    this.lineage = lineage;
+    this.signal = signal;
+  }
+
+  /** @internal */
+  get [DRIVER_ONLY](): true {
+    return true;
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `RDD { ${this.lineage.name ?? this.lineage.node?.name ?? 'lazy: run an action such as take(5)'} }`;
+  }
+
+  /** The same RDD, whose actions, and those of RDDs derived from it, fail with CANCELLED once `signal` aborts. */
+  withSignal(signal: AbortSignal): this {
+    if (!(signal instanceof AbortSignal)) throw invalid('withSignal', 'an AbortSignal', signal);
+    return new RDD(this.driver, this.lineage, signal) as this;
+  }
+
+  /** The name that progress, reports and `toDebugString` show. */
+  setName(name: string): this {
+    this.lineage.name = name;
+    this.lineage.update();
+    return this;
+  }
+
+  /** A promise, because it may list files, or run a job to sample a sort's keys. */
+  getNumPartitions(): Promise<number> {
+    return act(this, 'getNumPartitions', ({ root }) => root.partitionCount);
+  }
+
+  /** How the keys are placed, if that is known. An operation that needs the same placement does not shuffle. */
+  getPartitioner(): Promise<Partitioner | undefined> {
+    return act(this, 'getPartitioner', ({ root }) => root.partitioner);
+  }
+
+  /** The lineage, an operation to a line, indented at each shuffle. */
+  toDebugString(): Promise<string> {
+    return act(this, 'toDebugString', ({ root }) => describe(root));
+  }
+
+  // Transformations that take any records. They are lazy, and only `repartition` moves data between partitions.
+
+  /** Applies `fn` to each record. Neighbouring `map`, `filter` and `flatMap` steps run as one loop. */
+  map<U extends Value>(fn: (record: T) => U): RDD<U> {
+    return step(this, 'map', fn);
+  }
+
+  /** Keeps the records for which `fn` gives a truthy value. */
+  filter<U extends T>(fn: (record: T) => record is U): RDD<U>;
+  filter(fn: (record: T) => unknown): RDD<T>;
+  filter(fn: (record: T) => unknown): RDD<T> {
+    return step(this, 'filter', fn);
+  }
+
+  /** Replaces each record with those of the array, generator or other iterable that `fn` returns. */
+  flatMap<U extends Value>(fn: (record: T) => Iterable<U>): RDD<U> {
+    return step(this, 'flatMap', fn);
+  }
+
+  /** Makes the pair `[fn(record), record]` of each record. */
+  keyBy<K extends Value>(fn: (record: T) => K): RDD<[K, T]> {
+    return step(this, 'keyBy', fn);
+  }
+
+  /**
+   * Awaits `fn` for each record, with at most `concurrency` calls in flight in each task (8 by default). Order is kept.
+   * A retried task makes its calls again.
+   */
+  mapAsync<U extends Value>(
+    fn: (record: T, task: TaskContext) => U | PromiseLike<U>,
+    options: { concurrency?: number } = {},
+  ): RDD<U> {
+    return transformations.mapAsync(this, fn, options);
+  }
+
+  /**
+   * Calls `fn` once for each partition, which suits opening a connection. It may be async, a generator or both.
+   * The partition is read in full first, and goes to disk if it does not fit in memory.
+   */
+  mapPartitions<U extends Value>(
+    fn: (records: IterableIterator<T>, task: TaskContext) => Produced<U>,
+    preservesPartitioning = false,
+  ): RDD<U> {
+    return transformations.mapPartitions(this, fn, preservesPartitioning);
+  }
+
+  /** `mapPartitions`, with the partition's index first. */
+  mapPartitionsWithIndex<U extends Value>(
+    fn: (index: number, records: IterableIterator<T>, task: TaskContext) => Produced<U>,
+    preservesPartitioning = false,
+  ): RDD<U> {
+    return transformations.mapPartitionsWithIndex(this, fn, preservesPartitioning);
+  }
+
+  /** Makes one array of each partition. */
+  glom(): RDD<T[]> {
+    return transformations.glom(this);
+  }
+
+  /**
+   * Runs a command for each partition, with no shell. It reads a line for each record (JSON, for what is not a
+   * string), and the lines that it prints are the result. An exit code other than 0 fails the task.
+   */
+  pipe(command: string[] | string, options: PipeOptions = {}): RDD<string> {
+    return transformations.pipe(this, command, options);
+  }
+
+  /** The records of both RDDs, duplicates included. */
+  union<U>(other: RDD<U>): RDD<T | U> {
+    return transformations.union(this, other);
+  }
+
+  /** Every pair of a record of this RDD and one of `other`. Both are computed many times, so cache them. */
+  cartesian<U>(other: RDD<U>): RDD<[T, U]> {
+    return transformations.cartesian(this, other);
+  }
+
+  /** Joins neighbouring partitions, in order, down to `numPartitions`. With `shuffle` it is `repartition`. */
+  coalesce(numPartitions: number, shuffle = false): RDD<T> {
+    return transformations.coalesce(this, numPartitions, shuffle);
+  }
+
+  /** Shuffles the records evenly into `numPartitions`. */
+  repartition(numPartitions: number): RDD<T> {
+    return transformations.repartition(this, numPartitions);
+  }
+
+  /** Pairs records by position. It fails unless both RDDs have the same number of records in each partition. */
+  zip<U>(other: RDD<U>): RDD<[T, U]> {
+    return transformations.zip(this, other);
+  }
+
+  /** `mapPartitions` over the matching partitions of this RDD and of others, which must have as many. */
+  zipPartitions<A, U extends Value>(
+    other: RDD<A>,
+    fn: (records: IterableIterator<T>, others: IterableIterator<A>) => Produced<U>,
+  ): RDD<U>;
+  zipPartitions<A, B, U extends Value>(
+    second: RDD<A>,
+    third: RDD<B>,
+    fn: (records: IterableIterator<T>, seconds: IterableIterator<A>, thirds: IterableIterator<B>) => Produced<U>,
+  ): RDD<U>;
+  zipPartitions(...args: unknown[]): RDD<unknown> {
+    return transformations.zipPartitions(this, ...args);
+  }
+
+  /** Pairs each record with its position, from 0. It runs a job of its own to count the partitions. */
+  zipWithIndex(): RDD<[T, number]> {
+    return transformations.zipWithIndex(this);
+  }
+
+  /** Pairs each record with a number that no other has, with no extra job: `k`, `n + k`, `2n + k`… in partition `k` of `n`. */
+  zipWithUniqueId(): RDD<[T, number]> {
+    return transformations.zipWithUniqueId(this);
+  }
+
+  // Operations on `[key, value]` pairs. Keys are equal by value. Those that bring a key's values together shuffle,
+  // unless the RDD has the right partitioner already, and spill to disk what does not fit in memory.
+
+  /** The key of each pair. */
+  keys<K, V>(this: RDD<Pair<K, V>>): RDD<K> {
+    return step(this, 'keys', undefined);
+  }
+
+  /** The value of each pair. */
+  values<K, V>(this: RDD<Pair<K, V>>): RDD<V> {
+    return step(this, 'values', undefined);
+  }
+
+  /** Maps the values. Unlike `map`, it keeps the partitioner. */
+  mapValues<K, V, U extends Value>(this: RDD<Pair<K, V>>, fn: (value: V) => U): RDD<[K, U]> {
+    return step(this, 'mapValues', fn);
+  }
+
+  /** Replaces each value with any number, under the same key. It keeps the partitioner. */
+  flatMapValues<K, V, U extends Value>(this: RDD<Pair<K, V>>, fn: (value: V) => Iterable<U>): RDD<[K, U]> {
+    return step(this, 'flatMapValues', fn);
+  }
+
+  /** Places the pairs by hash, by a Partitioner, or by `fn(key)` modulo the number of partitions. */
+  partitionBy<K, V>(this: RDD<Pair<K, V>>, placement: Placement<K>, fn?: (key: K) => number): RDD<[K, V]> {
+    return pairs.partitionBy(this, placement, fn);
+  }
+
+  /** Merges each key's values with an associative function, before the shuffle as well as after. */
+  reduceByKey<K, V>(this: RDD<Pair<K, V>>, fn: Merge<V>, placement?: Placement<K>): RDD<[K, Widened<V>]> {
+    return pairs.reduceByKey(this, fn, placement);
+  }
+
+  /** `reduceByKey` with a start. A copy of `zero` may be merged in any number of times, so it must be neutral. */
+  foldByKey<K, V>(
+    this: RDD<Pair<K, V>>,
+    zero: NoInfer<Widened<V>>,
+    fn: Merge<V>,
+    placement?: Placement<K>,
+  ): RDD<[K, Widened<V>]> {
+    return pairs.foldByKey(this, zero, fn, placement);
+  }
+
+  /** Folds each key's values into copies of a neutral `zero` with `add`, and merges those with `merge`. */
+  aggregateByKey<K, V, U extends Value>(
+    this: RDD<Pair<K, V>>,
+    zero: U,
+    add: (total: Widened<U>, value: V) => Widened<U>,
+    merge: Merge<U>,
+    placement?: Placement<K>,
+  ): RDD<[K, Widened<U>]> {
+    return pairs.aggregateByKey(this, zero, add, merge, placement);
+  }
+
+  /** The general aggregation: `create` makes a result of one value, `add` adds a value, and `merge` joins two results. */
+  combineByKey<K, V, C extends Value>(
+    this: RDD<Pair<K, V>>,
+    create: (value: V) => C,
+    add: (combiner: Widened<C>, value: V) => Widened<C>,
+    merge: Merge<C>,
+    placement?: Placement<K>,
+  ): RDD<[K, Widened<C>]> {
+    return pairs.combineByKey(this, create, add, merge, placement);
+  }
+
+  /** Each key with its values, in their order. It shuffles every value, so prefer `reduceByKey`. A huge group reads from disk. */
+  groupByKey<K, V>(this: RDD<Pair<K, V>>, placement?: Placement<K>): RDD<[K, V[]]> {
+    return pairs.groupByKey(this, placement);
+  }
+
+  /** Groups the records by `fn(record)`. */
+  groupBy<K extends Value>(fn: (record: T) => K, placement?: Placement<K>): RDD<[K, T[]]> {
+    return pairs.groupBy(this, fn, placement);
+  }
+
+  /** Each record once. */
+  distinct(placement?: Placement<T>): RDD<T> {
+    return pairs.distinct(this, placement);
+  }
+
+  /** The values of one key. With a known partitioner it reads one partition. */
+  lookup<K, V>(this: RDD<Pair<K, V>>, key: K): Promise<V[]> {
+    return pairs.lookup(this, key);
+  }
+
+  /** The pairs as a Map, where a key's last value wins. As in any Map, an array or object key is found only by iterating. */
+  collectAsMap<K, V>(this: RDD<Pair<K, V>>): Promise<Map<K, V>> {
+    return pairs.collectAsMap(this);
+  }
+
+  /** How many pairs each key has. The distinct keys must fit in the driver's memory. */
+  countByKey<K, V>(this: RDD<Pair<K, V>>): Promise<Map<K, number>> {
+    return this.keys().countByValue();
+  }
+
+  // Operations on two RDDs, matched by key. Each side is shuffled unless it has the result's partitioner already. A
+  // join hashes the smaller side of each partition, and sorts on disk if neither side fits in memory.
+
+  /** A row for each pair of values that share a key. */
+  join<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, placement?: Placement<K>): RDD<[K, [V, W]]> {
+    return joins.join(this, other, placement);
+  }
+
+  /** `join`, with `null` on the right where `other` lacks the key. */
+  leftOuterJoin<K, V, W>(
+    this: RDD<Pair<K, V>>,
+    other: RDD<Pair<K, W>>,
+    placement?: Placement<K>,
+  ): RDD<[K, [V, W | null]]> {
+    return joins.leftOuterJoin(this, other, placement);
+  }
+
+  /** `join`, with `null` on the left where this RDD lacks the key. */
+  rightOuterJoin<K, V, W>(
+    this: RDD<Pair<K, V>>,
+    other: RDD<Pair<K, W>>,
+    placement?: Placement<K>,
+  ): RDD<[K, [V | null, W]]> {
+    return joins.rightOuterJoin(this, other, placement);
+  }
+
+  /** `join`, with `null` on whichever side lacks the key. */
+  fullOuterJoin<K, V, W>(
+    this: RDD<Pair<K, V>>,
+    other: RDD<Pair<K, W>>,
+    placement?: Placement<K>,
+  ): RDD<[K, [V | null, W | null]]> {
+    return joins.fullOuterJoin(this, other, placement);
+  }
+
+  /** Each key of any of the RDDs, with an array of its values for each RDD. */
+  cogroup<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, placement?: Placement<K>): RDD<[K, [V[], W[]]]>;
+  cogroup<K, V, W, X>(
+    this: RDD<Pair<K, V>>,
+    second: RDD<Pair<K, W>>,
+    third: RDD<Pair<K, X>>,
+    placement?: Placement<K>,
+  ): RDD<[K, [V[], W[], X[]]]>;
+  cogroup<K, V, W, X, Y>(
+    this: RDD<Pair<K, V>>,
+    second: RDD<Pair<K, W>>,
+    third: RDD<Pair<K, X>>,
+    fourth: RDD<Pair<K, Y>>,
+    placement?: Placement<K>,
+  ): RDD<[K, [V[], W[], X[], Y[]]]>;
+  cogroup(...args: unknown[]): RDD<unknown> {
+    return joins.cogroup(this, ...args);
+  }
+
+  /** The pairs whose key `other` lacks. */
+  subtractByKey<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, placement?: Placement<K>): RDD<[K, V]> {
+    return joins.subtractByKey(this, other, placement);
+  }
+
+  /** The records that `other` lacks, each as often as it occurs here. */
+  subtract<U>(other: RDD<U>, placement?: Placement<T>): RDD<T> {
+    return joins.subtract(this, other, placement);
+  }
+
+  /** The records that both RDDs have, each once. */
+  intersection<U>(other: RDD<U>, placement?: Placement<T>): RDD<T> {
+    return joins.intersection(this, other, placement);
+  }
+
+  // Sorts are stable, and spill to disk. Numbers sort as numbers, strings by UTF-16 code unit, and arrays element by
+  // element. A full sort computes its input twice, first to sample the keys, so cache an input that is costly.
+
+  /** Sorts the records by `key(record)`, across partitions. */
+  sortBy(key: (record: T) => unknown, ascending = true, numPartitions?: number): RDD<T> {
+    return sorting.sortBy(this, key, ascending, numPartitions);
+  }
+
+  /** Sorts the pairs by their key, or by `key` of it, across partitions. */
+  sortByKey<K, V>(
+    this: RDD<Pair<K, V>>,
+    ascending = true,
+    numPartitions?: number,
+    key?: (key: K) => unknown,
+  ): RDD<[K, V]> {
+    return sorting.sortByKey(this, ascending, numPartitions, key);
+  }
+
+  /** Places the pairs as `partitionBy` does, and sorts each partition by its keys, or by `key` of them. */
+  repartitionAndSortWithinPartitions<K, V>(
+    this: RDD<Pair<K, V>>,
+    placement?: Placement<K>,
+    partitionOf?: (key: K) => number,
+    ascending = true,
+    key?: (key: K) => unknown,
+  ): RDD<[K, V]> {
+    return sorting.repartitionAndSortWithinPartitions(this, placement, partitionOf, ascending, key);
+  }
+
+  /** The pairs whose key is from `lower` to `upper`, both included. After a sort it reads only the partitions that can hold them. */
+  filterByRange<K, V>(this: RDD<Pair<K, V>>, lower: K, upper: K): RDD<[K, V]> {
+    return sorting.filterByRange(this, lower, upper);
+  }
+
+  /** Samples the keys, in a job, for a partitioner of at most `numPartitions` ranges of about equal size. */
+  rangePartitioner<K, V>(this: RDD<Pair<K, V>>, numPartitions: number, ascending = true): Promise<RangePartitioner<K>> {
+    return sorting.rangePartitioner(this, numPartitions, ascending);
+  }
+
+  // The same seed and partitions give the same sample, though not the one that Spark draws.
+
+  /** Keeps each record with probability `fraction`; with replacement, that many times on average. */
+  sample(withReplacement: boolean, fraction: number, seed: number = sampling.newSeed()): RDD<T> {
+    return sampling.sample(this, withReplacement, fraction, seed);
+  }
+
+  /** `sample`, with a fraction for each key. A key that has none is an error. */
+  sampleByKey<K, V>(
+    this: RDD<Pair<K, V>>,
+    withReplacement: boolean,
+    fractions: Map<K, number> | Record<string, number>,
+    seed: number = sampling.newSeed(),
+  ): RDD<[K, V]> {
+    return sampling.sampleByKey(this, withReplacement, fractions, seed);
+  }
+
+  /** Deals each record to exactly one of several RDDs, in proportion to `weights`. */
+  randomSplit(weights: number[], seed: number = sampling.newSeed()): RDD<T>[] {
+    return sampling.randomSplit(this, weights, seed);
+  }
+
+  /** Exactly `size` random records in random order, or all of them if there are too few. It computes the RDD twice. */
+  takeSample(withReplacement: boolean, size: number, seed: number = sampling.newSeed()): Promise<T[]> {
+    return sampling.takeSample(this, withReplacement, size, seed);
+  }
+
+  // Actions that fetch or visit records. Each runs a job, and rejects with a HowdahError if that fails.
+
+  /** All the records, in order. They must fit in the driver's memory; `for await` has no such limit. */
+  collect(): Promise<T[]> {
+    return actions.collect(this);
+  }
+
+  /** The number of records. */
+  count(): Promise<number> {
+    return actions.count(this);
+  }
+
+  /** The first `limit` records. It reads no more partitions than it needs. */
+  take(limit: number): Promise<T[]> {
+    return actions.take(this, limit);
+  }
+
+  /** The first record. EMPTY_COLLECTION if there is none. */
+  first(): Promise<T> {
+    return actions.first(this);
+  }
+
+  /** Whether there are no records. It stops at the first. */
+  isEmpty(): Promise<boolean> {
+    return actions.isEmpty(this);
+  }
+
+  /**
+   * Calls `fn` for each record, in the workers. If it returns a promise, `concurrency` of them (1 by default) are in
+   * flight in each task. A retried task makes its calls again.
+   */
+  foreach(fn: (record: T) => unknown, options: { concurrency?: number } = {}): Promise<void> {
+    return actions.foreach(this, fn, options);
+  }
+
+  /** Calls and awaits `fn` once for each partition, in the workers. */
+  foreachPartition(fn: (records: IterableIterator<T>, task: TaskContext) => unknown): Promise<void> {
+    return actions.foreachPartition(this, fn);
+  }
+
+  /** The records in order, a batch at a time. The workers keep only a little ahead, and leaving the loop stops them. */
+  batches(): AsyncGenerator<T[], void> {
+    return actions.batches(this);
+  }
+
+  /** `for await (const record of rdd)`: like `batches`, a record at a time. */
+  async *[Symbol.asyncIterator](): AsyncGenerator<T, void> {
+    for await (const batch of this.batches()) for (const record of batch) yield record;
+  }
+
+  /** Spark's name for `for await`. */
+  toLocalIterator(): AsyncGenerator<T, void> {
+    return this[Symbol.asyncIterator]();
+  }
+
+  /** The records as a stream in object mode, with back-pressure. Node's streams cannot carry `null`, so that is an error. */
+  toStream(): Readable {
+    return Readable.from(this);
+  }
+
+  // Actions that boil the records down. Partitions are merged in their order, so a merge need not be commutative.
+
+  /** Merges all the records with an associative function. EMPTY_COLLECTION if there are none. */
+  reduce<V>(this: RDD<V>, fn: Merge<V>): Promise<Widened<V>> {
+    return reductions.reduce(this, fn);
+  }
+
+  /** `reduce` with a start. A copy of `zero` starts each partition and the final merge, so it should be neutral. */
+  fold<V>(this: RDD<V>, zero: NoInfer<Widened<V>>, fn: Merge<V>): Promise<Widened<V>> {
+    return this.aggregate(zero as Value, fn as never, fn as never) as Promise<Widened<V>>;
+  }
+
+  /** Folds each partition into a copy of `zero` with `add`, and then the partitions with `merge`. Both may change their first argument. */
+  aggregate<U extends Value>(
+    zero: U,
+    add: (total: Widened<U>, record: T) => Widened<U>,
+    merge: Merge<U>,
+  ): Promise<Widened<U>> {
+    return reductions.aggregate(this, zero, add, merge);
+  }
+
+  /** `reduce`, with the workers merging partitions in up to `depth` levels, which spares the driver large results. */
+  treeReduce<V>(this: RDD<V>, fn: Merge<V>, depth = 2): Promise<Widened<V>> {
+    return reductions.treeReduce(this, fn, depth);
+  }
+
+  /** `aggregate`, merged in levels as by `treeReduce`. */
+  treeAggregate<U extends Value>(
+    zero: U,
+    add: (total: Widened<U>, record: T) => Widened<U>,
+    merge: Merge<U>,
+    depth = 2,
+  ): Promise<Widened<U>> {
+    return reductions.treeAggregate(this, zero, add, merge, depth);
+  }
+
+  /** The `limit` smallest records, smallest first, by their own order or that of `key(record)`. It does not shuffle. */
+  takeOrdered(limit: number, key?: (record: T) => unknown): Promise<T[]> {
+    return reductions.takeOrdered(this, limit, key);
+  }
+
+  /** The `limit` largest records, largest first. */
+  top(limit: number, key?: (record: T) => unknown): Promise<T[]> {
+    return reductions.top(this, limit, key);
+  }
+
+  /** The smallest record, by its own order or that of `key(record)`. EMPTY_COLLECTION if there is none. */
+  min(key?: (record: T) => unknown): Promise<T> {
+    return reductions.min(this, key);
+  }
+
+  /** The largest record. */
+  max(key?: (record: T) => unknown): Promise<T> {
+    return reductions.max(this, key);
+  }
+
+  /** How often each record occurs. The distinct records must fit in the driver's memory. */
+  countByValue(): Promise<Map<T, number>> {
+    return reductions.countByValue(this);
+  }
+
+  /** Estimates the number of distinct records in one pass and little memory, with this relative standard deviation. */
+  countApproxDistinct(relativeSD = 0.05): Promise<number> {
+    return reductions.countApproxDistinct(this, relativeSD);
+  }
+
+  // Actions on numbers. Any other record is a TYPE_MISMATCH. Only `sum` keeps bigints exact; the rest use doubles.
+
+  /** The total: a bigint if the records are, and the number 0 if there are none. */
+  sum(this: RDD<number>): Promise<number>;
+  sum(this: Numeric): Promise<number | bigint>;
+  sum(this: Numeric): Promise<number | bigint> {
+    return numbers.sum(this);
+  }
+
+  /** Count, mean, variance and more, in one pass. */
+  stats(this: Numeric): Promise<Stats> {
+    return numbers.stats(this);
+  }
+
+  /** One field of `stats`. */
+  async mean(this: Numeric): Promise<number> {
+    return (await this.stats()).mean;
+  }
+
+  /** The variance of a population: divided by the count. */
+  async variance(this: Numeric): Promise<number> {
+    return (await this.stats()).variance;
+  }
+
+  /** The variance of a sample: divided by the count less one. */
+  async sampleVariance(this: Numeric): Promise<number> {
+    return (await this.stats()).sampleVariance;
+  }
+
+  /** The square root of `variance`. */
+  async stdev(this: Numeric): Promise<number> {
+    return (await this.stats()).stdev;
+  }
+
+  /** The square root of `sampleVariance`. */
+  async sampleStdev(this: Numeric): Promise<number> {
+    return (await this.stats()).sampleStdev;
+  }
+
+  /**
+   * Counts the records between rising edges, or in a number of equal buckets from the least to the greatest, which
+   * takes a second pass. A bucket holds its lower edge, and the last holds both.
+   */
+  histogram(this: Numeric, buckets: number | number[]): Promise<[edges: number[], counts: number[]]> {
+    return numbers.histogram(this, buckets);
+  }
+
+  // Persistence and checkpoints.
+
+  /** `persist(StorageLevel.MEMORY_ONLY)`. */
+  cache(): this {
+    return this.persist();
+  }
+
+  /**
+   * Keeps each partition once an action has computed it. Records are kept encoded, so every reader gets copies that
+   * it may change. A partition that does not fit or is lost is computed again.
+   */
+  persist(level: StorageLevel = StorageLevel.MEMORY_ONLY): this {
+    persistence.persist(this, level);
+    return this;
+  }
+
+  /** Frees what `persist` kept, once the jobs that are using it have ended. */
+  unpersist(): this {
+    persistence.unpersist(this);
+    return this;
+  }
+
+  /** The level given to `persist`, or `StorageLevel.NONE`. */
+  getStorageLevel(): StorageLevel {
+    return this.lineage.storage ?? StorageLevel.NONE;
+  }
+
+  /**
+   * Has the next action first save the RDD as an objectFile under `sc.setCheckpointDir`, and read it from there from
+   * then on. That cuts a long lineage. The files stay after the context stops.
+   */
+  checkpoint(): this {
+    persistence.checkpoint(this);
+    return this;
+  }
+
+  /** Cuts the lineage like `checkpoint`, but into memory and temporary files. After `unpersist` the records are gone. */
+  localCheckpoint(): this {
+    persistence.localCheckpoint(this);
+    return this;
+  }
+
+  /** True once an action has written the checkpoint. */
+  isCheckpointed(): boolean {
+    return this.lineage.checkpoint?.isWritten ?? false;
+  }
+
+  /** Where `checkpoint` has saved the RDD. `sc.objectFile` reads it. */
+  getCheckpointFile(): string | undefined {
+    return this.isCheckpointed() ? this.lineage.checkpoint?.path : undefined;
+  }
+
+  // Saves.
+
   /** Saves through any OutputFormat. */
   async saveAsHadoopFile<Options extends object>(
     path: string,
@@ -94,20 +736,4 @@ export class RDD<out T> extends Sampling<T> {
   saveToHBase(table: string, options?: io.HBaseWriteOptions): Promise<void> {
     return saveTo(this, 'saveToHBase', undefined, 'hbase', { ...options, table });
   }
-}
-
-async function saveTo(
-  rdd: Kernel,
-  name: string,
-  path: string | undefined,
-  format: string | io.OutputFormat,
-  options: object = {},
-): Promise<void> {
-  if (name.endsWith('File') && (typeof path !== 'string' || path === '')) throw invalid(name, 'a path', path);
-  if (typeof options !== 'object' || options === null)
-    throw invalid(name, "options such as { codec: 'gzip' }", options);
-  checkOptions(name, format, 'write', options, rdd.driver.warn);
-  return rdd.act(name, (request) =>
-    save(rdd.driver, request, { format: orJavaOutput(format), path: path ?? '', options }),
-  );
 }

@@ -1,85 +1,79 @@
 import { seededRandom } from '../../connectors/base/index.js';
 import { count } from '../operators/fold.js';
-import { pick, sample, sampleRange } from '../operators/sample.js';
+import { pick, sample as sampleOperator, sampleRange } from '../operators/sample.js';
 import { allPartitions, computing, narrowNode } from '../plan/node.js';
 import { checkCount, invalid } from './arguments.js';
+import { act, transform } from './primitives.js';
 import type { RDD } from './rdd.js';
-import { Sorting } from './sorting.js';
 import type { Pair } from './types.js';
 
-/** The same seed and partitions give the same sample, though not the one that Spark draws. */
-export abstract class Sampling<T> extends Sorting<T> {
-  /** Keeps each record with probability `fraction`; with replacement, that many times on average. */
-  sample(withReplacement: boolean, fraction: number, seed: number = newSeed()): RDD<T> {
-    checkSample('sample', withReplacement, [fraction], seed);
-    return this.transform('sample', computing(sample, { withReplacement, fraction, seed }), true);
-  }
-
-  /** `sample`, with a fraction for each key. A key that has none is an error. */
-  sampleByKey<K, V>(
-    this: RDD<Pair<K, V>>,
-    withReplacement: boolean,
-    fractions: Map<K, number> | Record<string, number>,
-    seed: number = newSeed(),
-  ): RDD<[K, V]> {
-    const fraction: [unknown, number][] = fractions instanceof Map ? [...fractions] : Object.entries(fractions);
-    checkSample(
-      'sampleByKey',
-      withReplacement,
-      fraction.map(([, value]) => value),
-      seed,
-    );
-    return this.transform('sampleByKey', computing(sample, { withReplacement, fraction, seed }), true);
-  }
-
-  /** Deals each record to exactly one of several RDDs, in proportion to `weights`. */
-  randomSplit(weights: number[], seed: number = newSeed()): RDD<T>[] {
-    checkSample('randomSplit', true, weights, seed);
-    const edges = [0];
-    for (const weight of weights) edges.push(edges[edges.length - 1] + weight);
-    const total = edges[weights.length];
-    if (total === 0) throw invalid('randomSplit', 'a weight above 0', weights);
-    return weights.map((_, i) =>
-      this.transform(
-        'randomSplit',
-        computing(sampleRange, { seed, from: edges[i] / total, to: edges[i + 1] / total }),
-        true,
-      ),
-    );
-  }
-
-  /** Exactly `size` random records in random order, or all of them if there are too few. It computes the RDD twice. */
-  async takeSample(withReplacement: boolean, size: number, seed: number = newSeed()): Promise<T[]> {
-    checkSample('takeSample', withReplacement, [], seed);
-    checkCount('takeSample', 'the number of records', size, 0);
-    return this.act('takeSample', async (request) => {
-      const { name, root } = request;
-      const counting = narrowNode(name, [root], computing(count, undefined));
-      const counts = (await this.driver.collect<number>({ ...request, root: counting, isTrial: true })).flat();
-      const draws = draw(
-        counts.reduce((a, b) => a + b, 0),
-        size,
-        withReplacement,
-        seededRandom(seed),
-      );
-
-      const inOrder = [...draws.keys()].sort((a, b) => draws[a] - draws[b]);
-      const positions = counts.map((): number[] => []);
-      let [partition, first] = [0, 0];
-      for (const i of inOrder) {
-        while (draws[i] >= first + counts[partition]) first += counts[partition++];
-        positions[partition].push(draws[i] - first);
-      }
-      const partitions = allPartitions(root).filter((index) => positions[index].length > 0);
-      const picking = narrowNode(name, [root], computing(pick, { positions }));
-      const picked = (await this.driver.collect<T>({ ...request, root: picking, partitions })).flat() as T[];
-      const ranked = picked.map((record, i) => ({ record, rank: inOrder[i] }));
-      return ranked.sort((a, b) => a.rank - b.rank).map(({ record }) => record);
-    });
-  }
+export function sample<T>(rdd: RDD<T>, withReplacement: boolean, fraction: number, seed: number): RDD<T> {
+  checkSample('sample', withReplacement, [fraction], seed);
+  return transform(rdd, 'sample', computing(sampleOperator, { withReplacement, fraction, seed }), true);
 }
 
-function newSeed(): number {
+export function sampleByKey<K, V>(
+  rdd: RDD<Pair<K, V>>,
+  withReplacement: boolean,
+  fractions: Map<K, number> | Record<string, number>,
+  seed: number,
+): RDD<[K, V]> {
+  const fraction: [unknown, number][] = fractions instanceof Map ? [...fractions] : Object.entries(fractions);
+  checkSample(
+    'sampleByKey',
+    withReplacement,
+    fraction.map(([, value]) => value),
+    seed,
+  );
+  return transform(rdd, 'sampleByKey', computing(sampleOperator, { withReplacement, fraction, seed }), true);
+}
+
+export function randomSplit<T>(rdd: RDD<T>, weights: number[], seed: number): RDD<T>[] {
+  checkSample('randomSplit', true, weights, seed);
+  const edges = [0];
+  for (const weight of weights) edges.push(edges[edges.length - 1] + weight);
+  const total = edges[weights.length];
+  if (total === 0) throw invalid('randomSplit', 'a weight above 0', weights);
+  return weights.map((_, i) =>
+    transform(
+      rdd,
+      'randomSplit',
+      computing(sampleRange, { seed, from: edges[i] / total, to: edges[i + 1] / total }),
+      true,
+    ),
+  );
+}
+
+export async function takeSample<T>(rdd: RDD<T>, withReplacement: boolean, size: number, seed: number): Promise<T[]> {
+  checkSample('takeSample', withReplacement, [], seed);
+  checkCount('takeSample', 'the number of records', size, 0);
+  return act(rdd, 'takeSample', async (request) => {
+    const { name, root } = request;
+    const counting = narrowNode(name, [root], computing(count, undefined));
+    const counts = (await rdd.driver.collect<number>({ ...request, root: counting, isTrial: true })).flat();
+    const draws = draw(
+      counts.reduce((a, b) => a + b, 0),
+      size,
+      withReplacement,
+      seededRandom(seed),
+    );
+
+    const inOrder = [...draws.keys()].sort((a, b) => draws[a] - draws[b]);
+    const positions = counts.map((): number[] => []);
+    let [partition, first] = [0, 0];
+    for (const i of inOrder) {
+      while (draws[i] >= first + counts[partition]) first += counts[partition++];
+      positions[partition].push(draws[i] - first);
+    }
+    const partitions = allPartitions(root).filter((index) => positions[index].length > 0);
+    const picking = narrowNode(name, [root], computing(pick, { positions }));
+    const picked = (await rdd.driver.collect<T>({ ...request, root: picking, partitions })).flat() as T[];
+    const ranked = picked.map((record, i) => ({ record, rank: inOrder[i] }));
+    return ranked.sort((a, b) => a.rank - b.rank).map(({ record }) => record);
+  });
+}
+
+export function newSeed(): number {
   return Math.floor(Math.random() * 2 ** 53);
 }
 

@@ -1,3 +1,4 @@
+import type { Records } from '../operators/partitions.js';
 import type { Partitioner } from '../partitioners.js';
 
 export type { Pair } from '../records/pair.js';
@@ -21,3 +22,6 @@ export type Merge<V> = (a: Widened<V>, b: Widened<V>) => Widened<V>;
 
 /** The result's number of partitions, or its partitioner. By default it has as many as the widest input. */
 export type Placement<K = unknown> = number | Partitioner<K>;
+
+/** What a function over whole partitions may return. */
+export type Produced<U> = Records<U> | Promise<Records<U>>;

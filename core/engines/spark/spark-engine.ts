@@ -1,7 +1,7 @@
 import { serialize } from 'node:v8';
 import { cancelled, HowdahError, inBackground } from '../../../connectors/base/index.js';
 import type { Parcel } from '../../closures/parcel.js';
-import { jarsInUse } from '../../java-formats/jars.js';
+import { jarsOfPlan } from '../../java-formats/jars.js';
 import type { Channel, Frame } from '../../jvm/channel.js';
 import { findInstallation, type Installation } from '../../jvm/installation.js';
 import { Jvm } from '../../jvm/jvm.js';
@@ -116,18 +116,18 @@ class SparkEngine implements Engine {
     });
   }
 
-  #ship(parcels: Parcel[]): void {
+  #ship(parcels: Parcel[], jars: string[] = []): void {
     for (const parcel of parcels) this.#shipment.addImportsOf(parcel);
-    for (const jar of jarsInUse) this.#shipment.addFile(jar);
+    for (const jar of jars) this.#shipment.addFile(jar);
     const path = this.settings.folder.pathOf(`howdah-files-${++this.#lastNumber}`);
     if (this.#shipment.writeTo(path)) this.#send({ type: 'ship', path });
   }
 
-  #sendCode({ id: job, code }: Job): void {
+  #sendCode({ id: job, code, root }: Job): void {
     const fresh = code.shared.flatMap(({ id, parcel }) =>
       parcel && this.#shared.get(id)?.parcel !== parcel ? [{ id, parcel }] : [],
     );
-    this.#ship([code.parcel, ...fresh.map(({ parcel }) => parcel)]);
+    this.#ship([code.parcel, ...fresh.map(({ parcel }) => parcel)], jarsOfPlan(root));
     for (const { id, parcel } of fresh) {
       const version = ++this.#lastNumber;
       this.release(id);
