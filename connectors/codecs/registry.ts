@@ -31,6 +31,7 @@ function writable(
 }
 
 const bzip2 = () => import('./bzip2.js');
+const lzo = () => import('./lzo.js');
 
 export const codecs = new Registry<Codec>('codec', {
   gzip: writable('GzipCodec', ['.gz', '.gzip'], /^1f8b08/, async () => (await import('./zlib.js')).gzip),
@@ -47,4 +48,9 @@ export const codecs = new Registry<Codec>('codec', {
   lz4: writable('Lz4Codec', ['.lz4'], /^04224d18/, () => import('./lz4.js')),
   zstd: writable('ZStandardCodec', ['.zst', '.zstd'], /^28b52ffd/, () => import('./zstd.js')),
   xz: readable(['.xz'], /^fd377a585a00/, () => import('./xz.js')),
+  lzo: {
+    ...readable(['.lzo', '.lzo_deflate'], /^894c5a4f000d0a1a0a/, lzo),
+    hadoopClass: 'com.hadoop.compression.lzo.LzoCodec',
+    buffers: async (limits) => (await lzo()).buffers(limits),
+  },
 });

@@ -27,10 +27,12 @@ it.each(WRITABLE)('a damaged %s file gives bytes or a clear error', async (name)
 
 it("so does snappy's standard framing", () => judge('snappy', hex(STANDARD_SNAPPY)));
 
-describe.skipIf(lacksTools('lz4', 'zstd', 'xz'))('so does a file', () => {
+describe.skipIf(lacksTools('lz4', 'zstd', 'xz', 'lzop'))('so does a file', () => {
   it.each(['lz4', 'lz4 -BD -BX', 'zstd', 'xz -0'])('from %s', (command) =>
     judge(command.split(' ')[0], piped(`${command} -c`, data), data),
   );
+
+  it('from lzop', () => judge('lzo', piped('lzop -c', data), data));
 });
 
 it.each(['snappy', 'lz4', 'hadoop-lz4', 'zstd', 'gzip', 'raw-deflate', 'bzip2'])(
