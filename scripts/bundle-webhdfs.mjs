@@ -1,29 +1,31 @@
-// `webhdfs` asks for `request`, which was abandoned in 2020. It runs unchanged on the maintained fork, but an
-// `overrides` entry would not reach users. So its one module goes into the bundle, pointed at the fork.
+// `webhdfs` asks for `request`, which was abandoned in 2020 and brings dozens of packages. An `overrides` entry would
+// not reach users, so its one module goes into the bundle as it is, with an alias for each thing that it requires.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
 
 const main = createRequire(import.meta.url).resolve('webhdfs');
+const adapter = fileURLToPath(new URL('../connectors/stores/hdfs/web/request.ts', import.meta.url));
+const PREFIX = '\0webhdfs:';
 
-/** What stands in for the packages that it requires. It merges only flat options, and its streams are never used. */
-const REPLACED = {
-  request: "import NAME from '@cypress/request';",
-  extend: 'const NAME = Object.assign;',
-  'buffer-stream-reader': 'const NAME = undefined;',
+/** It merges only flat options, and its streams are never used. All else that it requires is Node's own. */
+const ALIASES = {
+  request: `require(${JSON.stringify(adapter)}).request`,
+  extend: 'Object.assign',
+  'buffer-stream-reader': 'undefined',
 };
 
 export const bundleWebhdfs = {
   name: 'bundle-webhdfs',
-  resolveId: (id) => (id === 'webhdfs' ? main : null),
-  // The bundle is an ES module, which has no `require`.
+  options: (options) => ({ ...options, external: (id, from) => from !== main && options.external(id, from) }),
+  resolveId: (id, from) => (id === 'webhdfs' ? main : from === main ? `${PREFIX}${id}.cjs` : null),
   load(id) {
-    if (id !== main) return null;
-    const licence = readFileSync(main.replace(/lib.webhdfs\.js$/, 'LICENSE'), 'utf8');
-    const source = readFileSync(main, 'utf8')
-      .replace(/^var (\w+) = require\('(.+)'\);/gm, (_, name, from) =>
-        (REPLACED[from] ?? `import NAME from 'node:${from}';`).replace('NAME', name),
-      )
-      .replace('module.exports =', 'export default');
-    return `/*! webhdfs\n${licence}*/\n${source}`;
+    if (id === main) {
+      const licence = readFileSync(main.replace(/lib.webhdfs\.js$/, 'LICENSE'), 'utf8');
+      return `/*! webhdfs\n${licence}*/\n${readFileSync(main, 'utf8')}`;
+    }
+    if (!id.startsWith(PREFIX)) return null;
+    const name = id.slice(PREFIX.length, -'.cjs'.length);
+    return `module.exports = ${ALIASES[name] ?? `process.getBuiltinModule('node:${name}')`};`;
   },
 };

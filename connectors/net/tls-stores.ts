@@ -2,10 +2,11 @@ import { createDecipheriv, pbkdf2Sync, X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { createSecureContext, type SecureContext, type SecureContextOptions } from 'node:tls';
 import type { Conf } from '../base/conf/conf.js';
+import type { KeyOfType } from '../base/conf/settings/index.js';
 import { HowdahError, messageOf } from '../base/errors.js';
 
 /** The conf keys that name a store's file and its password. */
-export type StoreKeys = [path: string, password: string];
+export type StoreKeys = [path: KeyOfType<'string'>, password: KeyOfType<'string'>];
 
 const JKS_MAGIC = 'feedfeed';
 const isPem = (file: Buffer) => file.includes('-----BEGIN ');
@@ -28,10 +29,10 @@ function load(
   convert: string,
   parse: (file: Buffer, password: string) => SecureContextOptions,
 ): SecureContextOptions {
-  const path = keys && conf.get(keys[0]);
+  const path = keys && conf.setting(keys[0]);
   if (!path) return {};
   try {
-    const options = parse(readFileSync(path), conf.get(keys[1]) ?? '');
+    const options = parse(readFileSync(path), conf.setting(keys[1]) ?? '');
     createSecureContext(options);
     return options;
   } catch (cause) {

@@ -61,7 +61,7 @@ export function relativeTo(folder: string, path: string): string {
 }
 
 function defaultStore(conf: Conf): { scheme: string; authority: string } {
-  const text = (conf.get('fs.defaultFS') ?? conf.get('fs.default.name'))?.trim() || 'file:///';
+  const text = (conf.setting('fs.defaultFS') ?? conf.setting('fs.default.name'))?.trim() || 'file:///';
   const [, scheme, authority = ''] = URI.exec(text) ?? [];
   if (scheme === undefined) {
     throw new HowdahError(

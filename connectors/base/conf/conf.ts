@@ -43,14 +43,19 @@ export class Conf {
       .filter(Boolean);
   }
 
-  /** @internal A declared setting as its type, or else its default. */
-  setting<Key extends SettingKey>(key: Key): SettingValue<Key> {
-    const { type, default: fallback }: SettingDeclaration = SETTINGS[key];
+  /** @internal A declared setting as its type, or else its default. `names` fill the key's parts in capitals. */
+  setting<Key extends SettingKey>(declared: Key, ...names: string[]): SettingValue<Key> {
+    const { type, default: fallback }: SettingDeclaration = SETTINGS[declared];
+    const key = names.reduce<string>(
+      (text, name) => text.replace(/\.[A-Z]+(?=\.|$)/, () => name && `.${name}`),
+      declared,
+    );
     const read = {
       string: () => this.get(key) ?? fallback,
       number: () => this.getNumber(key, fallback as number),
       boolean: () => this.getBoolean(key, fallback as boolean),
       size: () => this.getBytes(key, fallback as number),
+      duration: () => parseDuration(this.get(key), key) ?? fallback,
       list: () => this.getList(key),
     };
     return read[type]() as SettingValue<Key>;
@@ -71,4 +76,13 @@ export function parseBytes(size: string | number, name: string): number {
   if (!match) throw invalidOption(name, 'a size such as 4096, 256m or 2g', String(size));
   const power = match[2] ? 'kmgtp'.indexOf(match[2].toLowerCase()) + 1 : 0;
   return Math.floor(Number(match[1]) * 1024 ** power);
+}
+
+const MILLISECONDS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+
+function parseDuration(text: string | undefined, name: string): number | undefined {
+  if (!text?.trim()) return undefined;
+  const [, count, unit = 'ms'] = /^(\d+)\s*(ms|s|m|h)?$/.exec(text.trim()) ?? [];
+  if (!count) throw invalidOption(name, 'a time such as 500ms or 30s', text);
+  return Number(count) * MILLISECONDS[unit];
 }

@@ -1,6 +1,7 @@
 import type { Conf } from '../../base/conf/conf.js';
 import { loginName } from '../../base/conf/load.js';
 import { HowdahError } from '../../base/errors.js';
+import { invalidOption } from '../../base/options.js';
 
 export interface Identity {
   /** Who connects. A cluster with Kerberos goes by the ticket or token instead. */
@@ -11,7 +12,16 @@ export interface Identity {
 
 export function identityOf(conf: Conf): Identity {
   // Spark tells its executors who submitted the job.
-  const user = conf.get('hadoop.user.name') || process.env.HADOOP_USER_NAME || process.env.SPARK_USER || loginName();
+  const user =
+    conf.setting('hadoop.user.name') || process.env.HADOOP_USER_NAME || process.env.SPARK_USER || loginName();
   if (!user) throw new HowdahError('INVALID_ARGUMENT', 'This process has no user name. Set HADOOP_USER_NAME.');
-  return { user, proxy: conf.get('hadoop.proxy.user') || undefined };
+  return { user, proxy: conf.setting('hadoop.proxy.user') || undefined };
+}
+
+export function usesKerberos(conf: Conf): boolean {
+  const method = conf.setting('hadoop.security.authentication').trim().toLowerCase() || 'simple';
+  if (method !== 'simple' && method !== 'kerberos') {
+    throw invalidOption('hadoop.security.authentication', 'simple or kerberos', method);
+  }
+  return method === 'kerberos';
 }

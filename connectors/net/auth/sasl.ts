@@ -1,4 +1,5 @@
 import type { Conf } from '../../base/conf/conf.js';
+import type { KeyOfType } from '../../base/conf/settings/index.js';
 import { HowdahError } from '../../base/errors.js';
 import type { Connection } from '../connection.js';
 
@@ -25,8 +26,8 @@ export interface SecurityLayer {
 }
 
 /** The levels that a key such as `hadoop.rpc.protection` allows. With no value, whatever the server asks for will do. */
-export function protectionsOf(conf: Conf, key: string): Protection[] {
-  const named = conf.getList(key).map((name) => name.toLowerCase() as Protection);
+export function protectionsOf(conf: Conf, key: KeyOfType<'list'>): Protection[] {
+  const named = conf.setting(key).map((name) => name.toLowerCase() as Protection);
   if (named.every((name) => STRONGEST_FIRST.includes(name))) return named.length > 0 ? named : STRONGEST_FIRST;
   throw new HowdahError('INVALID_ARGUMENT', `${key} must list only ${STRONGEST_FIRST.join(', ')}.`);
 }

@@ -1,9 +1,8 @@
 import type { Conf } from '../../base/conf/conf.js';
 import { HowdahError } from '../../base/errors.js';
 import { parseAddress } from '../../net/address.js';
+import type { WebScheme } from '../../net/http.js';
 import { type Address, formatAddress } from '../../net/socket.js';
-
-export type WebScheme = 'http' | 'https';
 
 const DEFAULT_PORTS = { rpc: 8020, http: 9870, https: 9871 };
 const DATANODE_MAP = 'howdah.hdfs.datanodes';
@@ -34,7 +33,7 @@ export function webAddressesOf(authority: string, conf: Conf): { scheme: WebSche
   const isMember = (suffix: string) => sameAddress(rpc, configured('rpc', suffix, conf));
   const suffixes = ownSuffixes.length > 0 ? ownSuffixes : memberSuffixes(conf).filter(isMember);
 
-  const policy = conf.get('dfs.http.policy')?.trim().toUpperCase();
+  const policy = conf.setting('dfs.http.policy').trim().toUpperCase();
   const schemes: WebScheme[] =
     policy === 'HTTPS_ONLY' ? ['https'] : policy === 'HTTP_AND_HTTPS' ? ['https', 'http'] : ['http'];
   for (const scheme of schemes) {
@@ -61,7 +60,7 @@ export function rpcAddressesBehind(addresses: Address[], scheme: WebScheme, conf
 /** Where to reach a datanode, after `howdah.hdfs.datanodes`: a list of `host[:port]=host[:port]`. */
 export function datanodeMapper(conf: Conf): (address: Address) => Address {
   const map = new Map<string, Address>();
-  for (const pair of conf.getList(DATANODE_MAP)) {
+  for (const pair of conf.setting(DATANODE_MAP)) {
     const [from, to = ''] = pair.split('=');
     const [source, target] = [from, to].map((text) => parseAddress(text, 0, `Each side of '=' in ${DATANODE_MAP}`));
     map.set(formatAddress(source).toLowerCase(), target);
@@ -82,24 +81,24 @@ const addressKey = (kind: string, suffix: string) => `dfs.namenode.${kind}-addre
 const sameAddress = (one: Address, other?: Address) => one.host === other?.host && one.port === other.port;
 
 function defaultNamenode(conf: Conf): Address | undefined {
-  const authority = /^hdfs:\/\/([^/]+)/.exec(conf.get('fs.defaultFS')?.trim() ?? '')?.[1];
+  const authority = /^hdfs:\/\/([^/]+)/.exec(conf.setting('fs.defaultFS')?.trim() ?? '')?.[1];
   return authority ? parseAddress(authority, DEFAULT_PORTS.rpc, 'fs.defaultFS') : undefined;
 }
 
 function memberSuffixes(conf: Conf): string[] {
-  return conf.getList('dfs.nameservices').flatMap((service) => serviceSuffixes(service, conf));
+  return conf.setting('dfs.nameservices').flatMap((service) => serviceSuffixes(service, conf));
 }
 
 /** What follows the address keys of a name service: one suffix for each namenode. */
 function serviceSuffixes(service: string, conf: Conf): string[] {
-  const ids = conf.getList(`dfs.ha.namenodes.${service}`);
+  const ids = conf.setting('dfs.ha.namenodes.SERVICE', service);
   if (ids.length > 0) return ids.map((id) => `.${service}.${id}`);
-  return conf.get(addressKey('rpc', `.${service}`)) ? [`.${service}`] : [];
+  return conf.setting('dfs.namenode.rpc-address.NAMENODE', service) ? [`.${service}`] : [];
 }
 
 function configured(kind: 'rpc' | WebScheme, suffix: string, conf: Conf, ownHost?: string): Address | undefined {
   const key = addressKey(kind, suffix);
-  const text = conf.get(key);
+  const text = conf.setting(`dfs.namenode.${kind}-address.NAMENODE`, suffix.slice(1));
   if (!text) return undefined;
   const address = parseAddress(text, DEFAULT_PORTS[kind], key);
   if (address.host !== '0.0.0.0' || kind === 'rpc') return address;

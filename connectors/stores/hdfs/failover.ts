@@ -19,9 +19,9 @@ export class Failover {
     readonly addresses: Address[],
     conf: Conf,
   ) {
-    this.#attempts = Math.max(conf.getNumber('dfs.client.failover.max.attempts', 15), addresses.length);
-    this.#baseMs = conf.getNumber('dfs.client.failover.sleep.base.millis', 500);
-    this.#maxMs = conf.getNumber('dfs.client.failover.sleep.max.millis', 15_000);
+    this.#attempts = Math.max(conf.setting('dfs.client.failover.max.attempts'), addresses.length);
+    this.#baseMs = conf.setting('dfs.client.failover.sleep.base.millis');
+    this.#maxMs = conf.setting('dfs.client.failover.sleep.max.millis');
   }
 
   /** Calls `send` until a namenode answers it. `retry` counts the earlier calls, any of which may have been applied. */

@@ -21,8 +21,8 @@ const KINDS = ['HDFS_DELEGATION_TOKEN', 'WEBHDFS delegation', 'SWEBHDFS delegati
  * cluster that it does not name. Files are read each time, because YARN and Spark replace them as tokens age.
  */
 export async function findToken(conf: Conf, authority: string, namenodes: Address[]): Promise<Token | undefined> {
-  const sources = (key: string, variable: string) =>
-    [...(process.env[variable]?.split(',') ?? []), ...conf.getList(key)].map((text) => text.trim()).filter(Boolean);
+  const sources = (key: 'hadoop.token.files' | 'hadoop.tokens', variable: string) =>
+    [...(process.env[variable]?.split(',') ?? []), ...conf.setting(key)].map((text) => text.trim()).filter(Boolean);
   const files = sources('hadoop.token.files', 'HADOOP_TOKEN_FILE_LOCATION');
   const strings = sources('hadoop.tokens', 'HADOOP_TOKEN');
   if (files.length + strings.length === 0) return undefined;

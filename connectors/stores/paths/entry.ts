@@ -1,3 +1,4 @@
+import { mapConcurrently } from '../../base/async/concurrency.js';
 import { HowdahError, hasCode } from '../../base/errors.js';
 import type { FileStatus, FileSystem } from '../file-system.js';
 import type { StorePath } from '../registry.js';
@@ -33,6 +34,20 @@ export function foundAt(store: StorePath, status: FileStatus, root: string): Fou
 
 export function isHidden(path: string): boolean {
   return /^[_.]/.test(nameOf(path));
+}
+
+/** A listing leaves out the newest bytes of a file that is still being written. Whoever reads files asks for them. */
+export async function withVisibleSizes<T extends Found>(entries: T[]): Promise<T[]> {
+  if (!entries.some(({ fs }) => fs.visibleSize)) return entries;
+  return mapConcurrently(entries, PARALLEL_CALLS, async (entry) =>
+    entry.type === 'file' && entry.fs.visibleSize ? { ...entry, size: await entry.fs.visibleSize(entry) } : entry,
+  );
+}
+
+/** Undefined for a folder that an object store has listed although no object is below it. */
+export function childrenOf(folder: Found, list: Lister = plainLister): Promise<Found[] | undefined> {
+  const children = list(folder).then((all) => all.map((status) => foundAt(folder, status, folder.root)));
+  return folder.fs.uploads ? children.catch(orIfMissing(undefined)) : children;
 }
 
 /** Orders name by name, so that what a folder holds comes straight after it. */

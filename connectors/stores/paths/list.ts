@@ -1,6 +1,6 @@
 import { mapConcurrently } from '../../base/async/concurrency.js';
 import type { Conf } from '../../base/conf/conf.js';
-import { type FileEntry, type Found, foundAt, isHidden, PARALLEL_CALLS, sortByPath } from './entry.js';
+import { childrenOf, type FileEntry, type Found, isHidden, PARALLEL_CALLS, sortByPath } from './entry.js';
 import { matchPaths } from './glob.js';
 import { isFolder, walk } from './walk.js';
 
@@ -32,7 +32,7 @@ export async function listFiles(paths: string | string[], conf: Conf, options: L
   if (recursive) return (await walk(matches, visible, { folders })).map(toEntry);
   const listed = await mapConcurrently(matches, PARALLEL_CALLS, async (match) => {
     if (!isFolder(match)) return match;
-    const children = (await match.fs.list(match.path)).map((status) => foundAt(match, status, match.root));
+    const children = (await childrenOf(match)) ?? [];
     return sortByPath(visible(children).filter((child) => folders || !isFolder(child)));
   });
   return listed.flat().map(toEntry);

@@ -1,5 +1,5 @@
 import { mapConcurrently } from '../../base/async/concurrency.js';
-import { type Found, foundAt, type Lister, PARALLEL_CALLS, plainLister } from './entry.js';
+import { childrenOf, type Found, type Lister, PARALLEL_CALLS, plainLister } from './entry.js';
 
 /**
  * Replaces each folder with its content, sorted by name. `choose` picks among a folder's children those to keep, and
@@ -11,10 +11,12 @@ export async function walk(
   { list = plainLister, folders = false }: { list?: Lister; folders?: boolean } = {},
 ): Promise<Found[]> {
   const contents = new Map<Found, Found[]>();
+  const absent = new Set<Found>();
   for (let level = entries; level.length > 0; ) {
     const listed = await mapConcurrently(level.filter(isFolder), PARALLEL_CALLS, async (folder) => {
-      const children = (await list(folder)).map((status) => foundAt(folder, status, folder.root));
-      const chosen = choose(children.sort(byPath), folder);
+      const children = await childrenOf(folder, list);
+      if (!children) absent.add(folder);
+      const chosen = children ? choose(children.sort(byPath), folder) : [];
       contents.set(folder, chosen);
       return chosen;
     });
@@ -23,7 +25,9 @@ export async function walk(
   const flatten = (entry: Found): Found | Found[] =>
     contents
       .get(entry)
-      ?.flatMap((child) => (folders && isFolder(child) ? [child].concat(flatten(child)) : flatten(child))) ?? entry;
+      ?.flatMap((child) =>
+        folders && isFolder(child) && !absent.has(child) ? [child].concat(flatten(child)) : flatten(child),
+      ) ?? entry;
   return entries.flatMap(flatten);
 }
 

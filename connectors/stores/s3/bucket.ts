@@ -4,7 +4,8 @@ import { type HeadObjectOutput, S3 } from '@aws-sdk/client-s3';
 import { backOff } from '../../base/async/backoff.js';
 import { HowdahError } from '../../base/errors.js';
 import { orIfMissing } from '../paths/entry.js';
-import { type Failure, regionNamedBy, retryClassOf, s3Error, statusOf } from './failures.js';
+import { type Failure, regionNamedBy, retryClassOf, s3Error, statusOf, wantsChecksum } from './failures.js';
+import type { PartPlan } from './part-sink.js';
 import { FIRST_REGION, type S3Settings } from './settings.js';
 
 // The SDK is pinned, so its notice about the Node versions of later releases is not for our users.
@@ -14,19 +15,35 @@ export function keyOf(path: string): string {
   return path.slice(1);
 }
 
+/** The servers that take parts of different sizes, by their `Server` header. R2, for one, refuses them at the very end. */
+const TAKES_UNEQUAL_PARTS = /AmazonS3|MinIO|Ceph|UploadServer|VersityGW/i;
+
 /** The client of one bucket: it retries, follows the bucket to its region, and turns failures into HowdahErrors. */
 export class Bucket {
   readonly settings: S3Settings;
   /** What every request starts with. */
   readonly common: { Bucket: string; RequestPayer?: 'requester' };
+  readonly partPlan: PartPlan;
+  /** Off once the server has said that it has none. */
+  bulkDeletes: boolean;
   readonly #scheme: string;
-  #client: Promise<S3>;
+  #client?: Promise<S3>;
+  #sendsMd5: boolean;
+  #server = '';
 
   constructor(scheme: string, name: string, settings: S3Settings) {
+    const { partSize, partLimit, activeParts, partsGrow } = settings;
     this.settings = settings;
     this.common = { Bucket: name, RequestPayer: settings.requesterPays ? 'requester' : undefined };
+    this.partPlan = {
+      partSize,
+      partLimit,
+      activeParts,
+      mayGrow: () => partsGrow ?? TAKES_UNEQUAL_PARTS.test(this.#server),
+    };
+    this.bulkDeletes = settings.bulkDeletes;
     this.#scheme = scheme;
-    this.#client = this.#connect(settings.client.region as string | undefined);
+    this.#sendsMd5 = settings.sendsMd5;
   }
 
   uriOf(path: string): string {
@@ -36,6 +53,14 @@ export class Bucket {
   /** The parameters of a request for an object's content. */
   object(path: string) {
     return { ...this.common, Key: keyOf(path), ...this.settings.customerKey };
+  }
+
+  /** The parameters of a request that makes an object. */
+  newObject(path: string) {
+    const { encryption, acl, storageClass, contentEncoding } = this.settings;
+    // As in Hadoop, the marker of a folder has no class and no encoding.
+    const content = path.endsWith('/') ? {} : { StorageClass: storageClass, ContentEncoding: contentEncoding };
+    return { ...this.object(path), ...encryption, ...content, ACL: acl };
   }
 
   head(path: string): Promise<HeadObjectOutput | undefined> {
@@ -54,15 +79,22 @@ export class Bucket {
   /** `request` must be safe to repeat. */
   async call<T>(verb: string, path: string, request: (s3: S3) => Promise<T>): Promise<T> {
     for (let tries = 0, hasMoved = false; ; ) {
-      const client = this.#client;
+      this.#client ??= this.#connect(this.settings.client.region as string | undefined);
+      const [client, sentMd5] = [this.#client, this.#sendsMd5];
+      const s3 = await client.catch((error) => {
+        // Credentials that are missing now may be there for the next call.
+        if (client === this.#client) this.#client = undefined;
+        throw s3Error(error, verb, this.uriOf(path));
+      });
       try {
-        return await request(await client);
+        return await request(s3);
       } catch (error) {
-        const region = hasMoved ? undefined : regionNamedBy(error as Failure);
-        if (region && region !== (await (await client).config.region())) {
+        const region = hasMoved || !this.settings.followsRegion ? undefined : regionNamedBy(error as Failure);
+        if (region && region !== (await s3.config.region())) {
           hasMoved = true;
           if (client === this.#client) this.#client = this.#connect(region);
-        } else await this.pauseOrThrow(error, tries++, verb, path);
+        } else if (!sentMd5 && wantsChecksum(error as Failure)) this.#sendsMd5 = true;
+        else await this.pauseOrThrow(error, tries++, verb, path);
       }
     }
   }
@@ -81,24 +113,31 @@ export class Bucket {
   }
 
   async #connect(region: string | undefined): Promise<S3> {
-    const { client } = this.settings;
+    const client = { ...this.settings.client, ...(await this.settings.login()) };
     const s3 = new S3({
       ...client,
       region: region ?? (await new S3(client).config.region().catch(() => FIRST_REGION)),
     });
     s3.middlewareStack.add(
-      (next, context) => (args) => {
-        if (context.commandName === 'DeleteObjectsCommand') useContentMd5(args.request as never);
-        return next(args);
-      },
+      (next, { commandName }) =>
+        async (args) => {
+          const isUpload = commandName === 'PutObjectCommand' || commandName === 'UploadPartCommand';
+          if (commandName === 'DeleteObjectsCommand' || (isUpload && this.#sendsMd5))
+            useContentMd5(args.request as never);
+          const result = await next(args).catch((error: Failure) => {
+            throw Object.assign(error, { command: commandName });
+          });
+          this.#server = (result.response as Failure['$response'])?.headers?.server ?? this.#server;
+          return result;
+        },
       { step: 'build', priority: 'low' },
     );
     return s3;
   }
 }
 
-/** A bulk delete must have a checksum, and Content-MD5 is the one that every server takes. */
-function useContentMd5({ headers, body }: { headers: Record<string, string>; body: string }): void {
+/** Bulk deletes need a checksum, and so do uploads under Object Lock. Content-MD5 is the one that every server takes. */
+function useContentMd5({ headers, body = '' }: { headers: Record<string, string>; body?: string | Buffer }): void {
   for (const name of Object.keys(headers)) if (/^x-amz-(sdk-)?checksum-/i.test(name)) delete headers[name];
   headers['content-md5'] = createHash('md5').update(body).digest('base64');
 }

@@ -1,5 +1,7 @@
 import { on } from 'node:events';
 import type { Readable } from 'node:stream';
+import { GetObjectCommand } from '@aws-sdk/client-s3';
+import { messageOf } from '../../base/errors.js';
 import type { ReadRange } from '../file-system.js';
 import type { Bucket } from './bucket.js';
 import { statusOf } from './failures.js';
@@ -14,12 +16,7 @@ const QUEUE = { close: ['end', 'close'], highWaterMark: 32, lowWaterMark: 8 };
 export async function* download(bucket: Bucket, path: string, range: ReadRange): AsyncGenerator<Buffer> {
   let { start: at = 0, end = Infinity, version } = range;
   for (let tries = 0; at < end; tries++) {
-    const Range = at === 0 && end === Infinity ? undefined : `bytes=${at}-${end === Infinity ? '' : end - 1}`;
-    const reply = await bucket.call('read', path, (s3) =>
-      s3.getObject({ ...bucket.object(path), Range, IfMatch: version }).catch((error) => {
-        if (statusOf(error) !== 416) throw error;
-      }),
-    );
+    const reply = await open(bucket, path, at, end, version);
     // The range starts past the end.
     if (!reply) return;
     const body = reply.Body as Readable;
@@ -29,7 +26,7 @@ export async function* download(bucket: Bucket, path: string, range: ReadRange):
       if (version && reply.ETag && unquoted(reply.ETag) !== unquoted(version)) {
         throw bucket.refusal('CONFLICT', 'read', path, 'it has changed since it was listed. Run again');
       }
-      if (Number(first) !== at) throw bucket.refusal('UNSUPPORTED', 'read', path, 'the server ignores byte ranges');
+      if (Number(first) !== at) throw ignoresRanges(bucket, path);
       if (Object.keys(reply.Metadata ?? {}).some((name) => /^x-amz-(key|key-v2|3)$/.test(name))) {
         throw bucket.refusal('UNSUPPORTED', 'read', path, 'it has client-side encryption');
       }
@@ -46,6 +43,9 @@ export async function* download(bucket: Bucket, path: string, range: ReadRange):
       if (end === Infinity && body.readableEnded) return;
       if (at < end) throw new Error('the reply ended early');
     } catch (error) {
+      if (messageOf(error).startsWith('Checksum mismatch')) {
+        throw bucket.refusal('CORRUPT_DATA', 'read', path, 'its bytes do not match its checksum');
+      }
       await bucket.pauseOrThrow(error, tries, 'read', path);
     } finally {
       body.on('error', () => {});
@@ -53,6 +53,53 @@ export async function* download(bucket: Bucket, path: string, range: ReadRange):
       else body.destroy();
     }
   }
+}
+
+/**
+ * GCS decompresses an object that has `Content-Encoding: gzip`, and then ignores the range, unless gzip is accepted.
+ * Other servers take that header as leave to compress, so it is sent only after a reply that is not the stored bytes.
+ */
+async function open(bucket: Bucket, path: string, start: number, end: number, IfMatch?: string) {
+  const Range = start === 0 && end === Infinity ? undefined : `bytes=${start}-${end === Infinity ? '' : end - 1}`;
+  for (const acceptsGzip of [false, true]) {
+    const got = await get(bucket, path, { Range, IfMatch }, acceptsGzip);
+    if (!got) return undefined;
+    const { reply, storedEncoding } = got;
+    const fits = !Range || reply.ContentRange || (start === 0 && (reply.ContentLength ?? Number.NaN) <= end);
+    const isStored = storedEncoding
+      ? storedEncoding === (reply.ContentEncoding ?? 'identity')
+      : !acceptsGzip || reply.ContentRange;
+    if (fits && isStored) return reply;
+    (reply.Body as Readable).on('error', () => {}).destroy();
+  }
+  throw ignoresRanges(bucket, path);
+}
+
+function get(bucket: Bucket, path: string, input: { Range?: string; IfMatch?: string }, acceptsGzip: boolean) {
+  type Message = { headers: Record<string, string | undefined> };
+  return bucket.call('read', path, async (s3) => {
+    const command = new GetObjectCommand({ ...bucket.object(path), ...input });
+    let storedEncoding: string | undefined;
+    // This step comes after the signing. GCS rewrites the header, so a signature that covered it would fail.
+    command.middlewareStack.add(
+      (next) => async (args) => {
+        if (acceptsGzip) (args.request as Message).headers['accept-encoding'] = 'gzip';
+        const result = await next(args);
+        storedEncoding = (result.response as Message).headers['x-goog-stored-content-encoding'];
+        return result;
+      },
+      { step: 'deserialize' },
+    );
+    try {
+      return { reply: await s3.send(command), storedEncoding };
+    } catch (error) {
+      if (statusOf(error) !== 416) throw error;
+    }
+  });
+}
+
+function ignoresRanges(bucket: Bucket, path: string) {
+  return bucket.refusal('UNSUPPORTED', 'read', path, 'the server ignores byte ranges, or decompresses it on the way');
 }
 
 /** Some servers quote an ETag in a header and not in a listing. */

@@ -4,6 +4,8 @@ import { type ErrorCode, HowdahError } from '../../base/errors.js';
 export interface Failure extends Error {
   code?: string;
   Region?: string;
+  /** The SDK's name for the request. */
+  command?: string;
   $metadata?: { httpStatusCode?: number; clockSkewCorrected?: boolean };
   $response?: { headers?: Record<string, string> };
 }
@@ -20,12 +22,23 @@ export function statusOf(failure: unknown): number | undefined {
 export function retryClassOf(failure: Failure): 'throttled' | 'passing' | 'unreachable' | 'final' {
   const status = statusOf(failure);
   if (failure instanceof HowdahError || failure instanceof TypeError || DENIED.includes(failure.name)) return 'final';
+  if (lostRace(failure)) return 'final';
   if (PASSING.includes(failure.name) || failure.$metadata?.clockSkewCorrected) return 'passing';
   if (status === 503 || status === 429) return 'throttled';
   if (UNREACHABLE.includes(failure.code ?? '')) return 'unreachable';
   if (/CERT|SSL|TLS|SIGNATURE|EPROTO/.test(failure.code ?? '')) return 'final';
   // With no status, or a good one, it was the connection that failed.
   return status === undefined || status < 300 || (status >= 500 && status !== 501) ? 'passing' : 'final';
+}
+
+/** After this conflict S3 wants the whole upload again, so repeating the completion cannot help. */
+function lostRace({ name, command }: Failure): boolean {
+  return name === 'ConditionalRequestConflict' && command === 'CompleteMultipartUploadCommand';
+}
+
+/** How a bucket with Object Lock refuses an upload that has no checksum. */
+export function wantsChecksum(failure: Failure): boolean {
+  return statusOf(failure) === 400 && /content-md5|x-amz-checksum/i.test(failure.message);
 }
 
 /** The region that a refusal says the bucket is in. */
@@ -52,10 +65,22 @@ function explain(failure: Failure, verb: string): [ErrorCode, string] {
   }
   if (failure instanceof TypeError) return ['IO_FAILED', message];
   if (status === undefined || status < 300) {
-    return ['CONNECTION_FAILED', `the connection failed (${message}). Check fs.s3a.endpoint and the network`];
+    return [
+      'CONNECTION_FAILED',
+      `the connection failed (${message}). Check fs.s3a.endpoint, the network and any proxy`,
+    ];
   }
   if (name === 'NoSuchBucket') return ['NOT_FOUND', 'the bucket does not exist'];
   if (name === 'NoSuchUpload') return ['NOT_FOUND', 'its upload has been aborted'];
+  if (name === 'InvalidObjectState') {
+    return [
+      'ACCESS_DENIED',
+      'it is archived, as in Glacier. Restore the object first, with `aws s3api restore-object`',
+    ];
+  }
+  if (lostRace(failure))
+    return ['CONFLICT', 'another program changed it at the same moment. Run again, to upload it afresh'];
+  if (status === 407) return ['ACCESS_DENIED', 'the proxy wants a login. Check fs.s3a.proxy.username, or HTTP_PROXY'];
   if (status === 404) return ['NOT_FOUND', 'it does not exist'];
   if (status === 401 || status === 403 || DENIED.includes(name)) {
     return ['ACCESS_DENIED', `${answer}. Check the credentials and the bucket's policy`];

@@ -4,6 +4,8 @@ export interface PartPlan {
   partSize: number;
   partLimit: number;
   activeParts: number;
+  /** Whether the server takes parts of different sizes. Known once it has answered a request. */
+  mayGrow?(): boolean;
 }
 
 interface PartTarget {
@@ -17,7 +19,7 @@ const MAX_PART_SIZE = 2 ** 31 - 1;
  * The size of a stream is not known, so parts grow: not at all for the first tenth of those allowed, and then evenly.
  * From 8 MiB, 10,000 parts hold 5 TiB.
  */
-export function sizeOfPart(index: number, { partSize, partLimit }: Omit<PartPlan, 'activeParts'>): number {
+export function sizeOfPart(index: number, { partSize, partLimit }: Pick<PartPlan, 'partSize' | 'partLimit'>): number {
   const growth = 162 * Math.max(0, index / partLimit - 0.1);
   return Math.min(MAX_PART_SIZE, Math.ceil(partSize * (1 + growth)));
 }
@@ -31,6 +33,9 @@ export class PartSink implements ByteSink {
   #chunks: Uint8Array[] = [];
   #buffered = 0;
   #parts = 0;
+  /** Of the part that is being filled. */
+  #size?: number;
+  #grows?: boolean;
   #failure: unknown;
 
   constructor(plan: PartPlan, target: PartTarget) {
@@ -40,7 +45,8 @@ export class PartSink implements ByteSink {
 
   async write(chunk: Uint8Array): Promise<void> {
     for (let rest = chunk; rest.length > 0; ) {
-      const room = sizeOfPart(this.#parts, this.#plan) - this.#buffered;
+      this.#size ??= await this.#nextSize();
+      const room = this.#size - this.#buffered;
       this.#chunks.push(rest.subarray(0, room));
       this.#buffered += Math.min(room, rest.length);
       if (rest.length >= room) await this.#send();
@@ -68,6 +74,15 @@ export class PartSink implements ByteSink {
     await this.#target.discard().catch(() => {});
   }
 
+  async #nextSize(): Promise<number> {
+    const { partSize, mayGrow } = this.#plan;
+    const size = sizeOfPart(this.#parts, this.#plan);
+    if (size === partSize || !mayGrow) return size;
+    if (this.#grows === undefined && this.#sending.size > 0) await Promise.race(this.#sending);
+    this.#grows ??= mayGrow();
+    return this.#grows ? size : partSize;
+  }
+
   async #send(): Promise<void> {
     const { partSize, activeParts } = this.#plan;
     while (this.#sending.size > 0 && this.#sendingBytes + this.#buffered > partSize * activeParts) {
@@ -92,6 +107,7 @@ export class PartSink implements ByteSink {
     const body = Buffer.concat(this.#chunks, this.#buffered);
     this.#chunks = [];
     this.#buffered = 0;
+    this.#size = undefined;
     return body;
   }
 }

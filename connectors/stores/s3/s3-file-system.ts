@@ -1,18 +1,18 @@
 import type { _Object, ListObjectsV2Output } from '@aws-sdk/client-s3';
 import { mapConcurrently } from '../../base/async/concurrency.js';
-import { HowdahError } from '../../base/errors.js';
+import { HowdahError, hasCode } from '../../base/errors.js';
 import type { ByteSink, FileStatus, FileSystem, FileSystemFactory, ReadRange } from '../file-system.js';
 import { PARALLEL_CALLS } from '../paths/entry.js';
-import { childOf, isWithin, nameOf } from '../uri.js';
+import { childOf, isWithin, nameOf, parentOf } from '../uri.js';
 import { writeAll } from '../whole-file.js';
 import { Bucket, keyOf } from './bucket.js';
+import { deleteKeys } from './deletes.js';
 import { download, unquoted } from './download.js';
 import { s3Settings } from './settings.js';
 import { S3Uploads } from './uploads.js';
 
 /** How EMR and the old `s3n` client mark a folder. */
 const LEGACY_MARKER = '_$folder$';
-const KEYS_PER_DELETE = 1000;
 const MAX_COPY_SIZE = 5 * 2 ** 30;
 
 export const openS3: FileSystemFactory = ({ scheme, authority }, conf) => {
@@ -42,11 +42,13 @@ class S3FileSystem implements FileSystem {
     // Some tools mark a folder with an empty object of the same name.
     const [first] = await this.#firstKeys(path, 1).catch((error) => (file ? [] : Promise.reject(error)));
     if (first || path === '/') return this.#folder(path, first?.LastModified?.getTime());
-    if (head.status === 'rejected') throw head.reason;
+    if (head.status === 'rejected' && (await this.#isListed(path))) throw head.reason;
     return file;
   }
 
-  async list(path: string, { prefix = '' } = {}): Promise<FileStatus[]> {
+  /** A subfolder may prove empty: some servers list a prefix that has only deleted versions or open uploads below it. */
+  async list(path: string, options: { prefix?: string } = {}): Promise<FileStatus[]> {
+    const prefix = this.#bucket.settings.isDirectoryBucket ? '' : (options.prefix ?? '');
     const folders = new Map<string, FileStatus>();
     const files: FileStatus[] = [];
     let isThere = path === '/';
@@ -87,7 +89,11 @@ class S3FileSystem implements FileSystem {
     await mapConcurrently(objects, PARALLEL_CALLS, (object) =>
       this.#copy(object, to + `/${object.Key}`.slice(from.length)),
     );
-    await this.#deleteKeys(from, objects);
+    await deleteKeys(
+      bucket,
+      from,
+      objects.map(({ Key = '' }) => Key),
+    );
   }
 
   async delete(path: string, { recursive = false } = {}): Promise<boolean> {
@@ -95,7 +101,7 @@ class S3FileSystem implements FileSystem {
     const status = await this.stat(path);
     if (!status) return false;
     if (status.type === 'file') {
-      await this.#deleteKeys(path, [{ Key: keyOf(path) }]);
+      await deleteKeys(bucket, path, [keyOf(path)]);
       return true;
     }
     const objects = recursive ? await this.#allBelow(path) : await this.#firstKeys(path, 2);
@@ -105,8 +111,20 @@ class S3FileSystem implements FileSystem {
     for (const marker of recursive && path !== '/' ? [path, path + LEGACY_MARKER] : []) {
       if ((await bucket.head(marker).catch(() => undefined))?.ContentLength === 0) objects.push({ Key: keyOf(marker) });
     }
-    await this.#deleteKeys(path, objects);
+    await deleteKeys(
+      bucket,
+      path,
+      objects.map(({ Key = '' }) => Key),
+    );
     return true;
+  }
+
+  async listObjects(path: string): Promise<FileStatus[]> {
+    return (await this.#allBelow(path)).map((object) => this.#file(object));
+  }
+
+  deleteObjects(paths: string[]): Promise<void> {
+    return deleteKeys(this.#bucket, paths[0], paths.map(keyOf));
   }
 
   async mkdirs(path: string): Promise<void> {
@@ -144,6 +162,20 @@ class S3FileSystem implements FileSystem {
     return objects;
   }
 
+  /** Whether an object that we may not look at is there. A policy that hides even that allows only what is below it. */
+  async #isListed(path: string): Promise<boolean> {
+    // A directory bucket grants access as a whole.
+    if (this.#bucket.settings.isDirectoryBucket) return true;
+    try {
+      for await (const { Contents = [] } of this.#pages(parentOf(path), nameOf(path), undefined, 1)) {
+        if (Contents.length > 0) return Contents[0].Key === keyOf(path);
+      }
+    } catch (error) {
+      if (!hasCode(error, 'ACCESS_DENIED')) throw error;
+    }
+    return false;
+  }
+
   async #allBelow(path: string): Promise<_Object[]> {
     const pages = [];
     for await (const { Contents = [] } of this.#pages(path)) pages.push(Contents);
@@ -152,33 +184,16 @@ class S3FileSystem implements FileSystem {
 
   async #copy({ Key, Size = 0 }: _Object, to: string): Promise<void> {
     const bucket = this.#bucket;
-    const { encryption, customerKey } = bucket.settings;
+    const { customerKey } = bucket.settings;
     const from = `/${Key}`;
     if (Size === 0 || Size > MAX_COPY_SIZE) return writeAll(Size ? this.read(from) : [], this.uploads.create(to, true));
     const request = {
-      ...bucket.object(to),
-      ...encryption,
+      ...bucket.newObject(to),
       CopySource: `${bucket.common.Bucket}${from.split('/').map(encodeURIComponent).join('/')}`,
       CopySourceSSECustomerAlgorithm: customerKey?.SSECustomerAlgorithm,
       CopySourceSSECustomerKey: customerKey?.SSECustomerKey,
     };
     await bucket.call('copy', from, (s3) => s3.copyObject(request));
-  }
-
-  async #deleteKeys(path: string, objects: _Object[]): Promise<void> {
-    const bucket = this.#bucket;
-    const deleteOne = (Key?: string) =>
-      bucket.call('delete', `/${Key}`, (s3) => s3.deleteObject({ ...bucket.common, Key }));
-    // Servers that keep objects as files need a folder emptied before it goes.
-    const isFolder = ({ Key = '' }: _Object) => Key.endsWith('/');
-    const keys = [...objects.filter((object) => !isFolder(object)), ...objects.filter(isFolder).reverse()];
-    if (keys.length === 1) return void (await deleteOne(keys[0].Key));
-    for (let at = 0; at < keys.length; at += KEYS_PER_DELETE) {
-      const Delete = { Objects: keys.slice(at, at + KEYS_PER_DELETE).map(({ Key }) => ({ Key })), Quiet: true };
-      const { Errors = [] } = await bucket.call('delete', path, (s3) => s3.deleteObjects({ ...bucket.common, Delete }));
-      // A bulk delete succeeds with its failures inside. Alone, each is retried or explained.
-      for (const { Key } of Errors) await deleteOne(Key);
-    }
   }
 
   #file({ Key, Size = 0, LastModified, ETag }: _Object): FileStatus {

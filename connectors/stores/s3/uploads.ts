@@ -99,7 +99,7 @@ export class S3Uploads implements Uploads {
       upload.id = reply.UploadId as string;
     };
     let begun: Promise<void> | undefined;
-    const sink = new PartSink(bucket.settings, {
+    const sink = new PartSink(bucket.partPlan, {
       async send(index, Body) {
         if (index >= bucket.settings.partLimit) {
           throw bucket.refusal('LIMIT_EXCEEDED', 'write', path, 'it needs too many parts. Raise fs.s3a.multipart.size');
@@ -117,7 +117,7 @@ export class S3Uploads implements Uploads {
   }
 
   #newObject({ path, token }: S3Upload) {
-    return { ...this.#bucket.object(path), ...this.#bucket.settings.encryption, Metadata: { [TOKEN]: token } };
+    return { ...this.#bucket.newObject(path), Metadata: { [TOKEN]: token } };
   }
 
   #condition(overwrite: boolean) {

@@ -14,14 +14,14 @@ export function createClient(contacts: Address[], conf: Conf): Client {
     contactPoints: contacts.map(formatAddress),
     protocolOptions: { port: contacts[0].port },
     authProvider: username ? new auth.PlainTextAuthProvider(username, password) : undefined,
-    sslOptions: conf.getBoolean(`${CONNECTION}.ssl.enabled`, false) ? tlsOptions(contacts, conf) : undefined,
+    sslOptions: conf.setting(`${CONNECTION}.ssl.enabled`) ? tlsOptions(contacts, conf) : undefined,
     policies: {
-      loadBalancing: new NearestDataCenter(conf.get(`${CONNECTION}.localDC`)),
+      loadBalancing: new NearestDataCenter(conf.setting(`${CONNECTION}.localDC`)),
       // After a shutdown the driver still waits out its delay, which by default grows to ten minutes.
       reconnection: new policies.reconnection.ConstantReconnectionPolicy(250),
     },
     socketOptions: {
-      connectTimeout: conf.getNumber(`${CONNECTION}.timeoutMS`, 5000),
+      connectTimeout: conf.setting(`${CONNECTION}.timeoutMS`),
       readTimeout: conf.setting('spark.cassandra.read.timeoutMS'),
     },
     encoding: { map: Map, useBigIntAsLong: true, useBigIntAsVarint: true },
@@ -31,9 +31,9 @@ export function createClient(contacts: Address[], conf: Conf): Client {
 }
 
 function tlsOptions(contacts: Address[], conf: Conf): ConnectionOptions {
-  const ssl = `${CONNECTION}.ssl`;
+  const ssl = `${CONNECTION}.ssl` as const;
   const verifyHost = conf.setting('howdah.cassandra.ssl.verifyHost');
-  const showsCertificate = conf.getBoolean(`${ssl}.clientAuth.enabled`, false);
+  const showsCertificate = conf.setting(`${ssl}.clientAuth.enabled`);
   return {
     secureContext: secureContextOf(
       conf,

@@ -24,7 +24,7 @@ interface TokenSplit extends Split {
 
 const MiB = 1024 * 1024;
 /** Cassandra counts a page in rows, so the count follows the size of the rows seen so far. */
-const PAGE = { bytes: 2 * MiB, firstRows: 100, mostRows: 5000 };
+const PAGE = { bytes: 2 * MiB, firstRows: 100 };
 
 export const cassandraInput: InputFormat<CassandraRow, CassandraReadOptions, TokenSplit> = {
   getSplits: (job) => Session.use(job, (session) => plan(session, job)),
@@ -33,7 +33,7 @@ export const cassandraInput: InputFormat<CassandraRow, CassandraReadOptions, Tok
     const session = new Session(job);
     try {
       const decoder = new RowDecoder(split.columns, job.options.longs, session.uri);
-      const mostRows = job.conf.getNumber('spark.cassandra.input.fetch.sizeInRows', PAGE.mostRows);
+      const mostRows = job.conf.setting('spark.cassandra.input.fetch.sizeInRows');
       const options = { consistency: session.consistency('input'), fetchSize: Math.min(PAGE.firstRows, mostRows) };
       for (const { values, routingKey } of await queriesOf(split, session)) {
         const fetch = (pageState?: string) =>

@@ -76,7 +76,7 @@ export class Session {
   /** The driver's number for the job's consistency level. */
   consistency(direction: 'input' | 'output'): number {
     const { conf, options } = this.#job;
-    const name = options.consistency ?? conf.get(`spark.cassandra.${direction}.consistency.level`) ?? 'LOCAL_QUORUM';
+    const name = options.consistency ?? conf.setting(`spark.cassandra.${direction}.consistency.level`);
     const key = name.toLowerCase().replace(/_(\w)/, (_, letter) => letter.toUpperCase());
     const level = consistencies[key as keyof typeof consistencies];
     if (typeof level === 'number') return level;

@@ -12,9 +12,9 @@ const MAX_TOKEN_SIZE = 1024 * 1024;
 const FALL_BACK = 'hbase.ipc.client.fallback-to-simple-auth-allowed';
 
 /** HBase's framing of SASL. Gives the connection to use from now on, or nothing after an allowed fall back. */
-export async function logIn(connection: Connection, server: Address, role: string, conf: Conf) {
-  const key = `hbase.${role}.kerberos.principal`;
-  const [pattern] = conf.getList(key);
+export async function logIn(connection: Connection, server: Address, role: 'master' | 'regionserver', conf: Conf) {
+  const key = `hbase.${role}.kerberos.principal` as const;
+  const [pattern] = conf.setting(key);
   if (!pattern) throw new HowdahError('INVALID_ARGUMENT', `Kerberos needs ${key}, such as hbase/_HOST@EXAMPLE.COM.`);
   const sasl = await gssapiClient(
     conf,
@@ -32,7 +32,7 @@ export async function logIn(connection: Connection, server: Address, role: strin
       }
       const length = (await connection.read(4)).readInt32BE();
       if (length === SWITCH_TO_SIMPLE) {
-        if (conf.getBoolean(FALL_BACK, false)) return undefined;
+        if (conf.setting(FALL_BACK)) return undefined;
         throw refusal(`does not use Kerberos. To connect without it, set ${FALL_BACK}.`);
       }
       if (length < 0 || length > MAX_TOKEN_SIZE) throw malformed(`it claims a token of ${length} bytes`);

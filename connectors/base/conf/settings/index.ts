@@ -3,6 +3,8 @@ import { DATABASE_SETTINGS } from './databases.js';
 import { ENGINE_SETTINGS } from './engine.js';
 import { FILE_SETTINGS } from './files.js';
 import { HDFS_SETTINGS } from './hdfs.js';
+import { S3_SETTINGS } from './s3.js';
+import { SECURITY_SETTINGS } from './security.js';
 import { SPARK_SETTINGS } from './spark.js';
 
 export const SETTINGS = {
@@ -10,6 +12,8 @@ export const SETTINGS = {
   ...FILE_SETTINGS,
   ...COMMIT_SETTINGS,
   ...HDFS_SETTINGS,
+  ...SECURITY_SETTINGS,
+  ...S3_SETTINGS,
   ...SPARK_SETTINGS,
   ...DATABASE_SETTINGS,
 };
@@ -21,8 +25,14 @@ interface ValueOfType {
   number: number;
   boolean: boolean;
   size: number;
+  duration: number;
   list: string[];
 }
+
+/** The keys that are declared with one type. */
+export type KeyOfType<Type> = {
+  [Key in SettingKey]: (typeof SETTINGS)[Key]['type'] extends Type ? Key : never;
+}[SettingKey];
 
 export type SettingValue<
   Key extends SettingKey,

@@ -59,7 +59,7 @@ export class Datanodes {
   async start(node: Datanode, token: Token, operation: keyof typeof OPERATIONS, request: Buffer, downstream = 0) {
     const { conf } = this.namenode;
     const { ipAddr, hostName, xferPort: port } = node.id;
-    const host = conf.getBoolean('dfs.client.use.datanode.hostname', false) ? hostName : ipAddr;
+    const host = conf.setting('dfs.client.use.datanode.hostname') ? hostName : ipAddr;
     if (port > 65535 || !/^[\w.:-]+$/.test(host)) throw corrupt('A datanode has no valid address.');
     // A mapping may use either name.
     const mapped = [hostName, ipAddr].map((name) => ({
@@ -83,7 +83,7 @@ export class Datanodes {
     } catch (error) {
       socket.close();
       this.#key = undefined;
-      const unprotected = token.identifier.length > 0 && !conf.get(PROTECTION);
+      const unprotected = token.identifier.length > 0 && conf.setting(PROTECTION).length === 0;
       if (!unprotected || !(error instanceof HowdahError) || error instanceof OperationError) throw error;
       throw new HowdahError(error.code, `${error.message} A secure cluster may need ${PROTECTION}.`);
     }
@@ -96,7 +96,8 @@ export class Datanodes {
       this.#key ??= (await namenode.call('getDataEncryptionKey', {})).key;
     const key = this.#key;
     // A privileged port vouches for the datanode in place of SASL.
-    if (!key && !(conf.get(PROTECTION) && token.identifier.length > 0 && node.id.xferPort >= 1024)) return socket;
+    if (!key && !(conf.setting(PROTECTION).length > 0 && token.identifier.length > 0 && node.id.xferPort >= 1024))
+      return socket;
     return (await import('./transfer-sasl.js')).secureTransfer(socket, key ? { key } : { token, conf });
   }
 }

@@ -25,7 +25,7 @@ export async function* readFile(path: string, range: ReadRange, { datanodes, sta
   checkReadable(file, range.version);
   const version = versionOf(file);
   const end = Math.min(range.end ?? file.size, file.size);
-  const rounds = namenode.conf.getNumber('dfs.client.max.block.acquire.failures', 3);
+  const rounds = namenode.conf.setting('dfs.client.max.block.acquire.failures');
   let offset = range.start ?? 0;
   let located: LocatedBlocks | undefined;
   let failures = 0;
@@ -60,7 +60,7 @@ export async function* readFile(path: string, range: ReadRange, { datanodes, sta
       // Tokens expire and replicas move, so the namenode may know better by now.
       located = undefined;
       if (++failures < rounds) {
-        await backOff(failures - 1, namenode.conf.getNumber('dfs.client.retry.window.base', 500));
+        await backOff(failures - 1, namenode.conf.setting('dfs.client.retry.window.base'));
         continue;
       }
       if (!codingPolicy) throw new HowdahError(error.code, `No datanode could serve byte ${offset}. ${error.message}`);

@@ -56,13 +56,13 @@ export async function createFile(
 }
 
 function layoutOf(conf: Conf, defaults: ServerDefaults) {
-  const named = conf.get('dfs.checksum.type')?.trim().toUpperCase();
+  const named = conf.setting('dfs.checksum.type')?.trim().toUpperCase();
   const checksum: Checksum = {
     type: named ? CHECKSUM_TYPES.indexOf(named) : (defaults.checksumType ?? CHECKSUM_TYPES.indexOf('CRC32')),
-    chunkSize: conf.getBytes('dfs.bytes-per-checksum', defaults.bytesPerChecksum),
+    chunkSize: conf.setting('dfs.bytes-per-checksum') ?? defaults.bytesPerChecksum,
   };
-  const blockSize = conf.getBytes('dfs.blocksize', defaults.blockSize);
-  const replication = conf.getNumber('dfs.replication', defaults.replication);
+  const blockSize = conf.setting('dfs.blocksize') ?? defaults.blockSize;
+  const replication = conf.setting('dfs.replication') ?? defaults.replication;
   const invalid = (message: string) => new HowdahError('INVALID_ARGUMENT', message);
   if (checksum.type < 0) throw invalid(`dfs.checksum.type must be one of ${CHECKSUM_TYPES.join(', ')}.`);
   if (!blockSize || blockSize % checksum.chunkSize !== 0)
@@ -90,7 +90,7 @@ class FileWriter implements ByteSink {
   ) {
     this.#namenode = datanodes.namenode;
     const { conf } = this.#namenode;
-    const renewalMs = Math.min(RENEWAL_MS, (conf.getNumber('dfs.namenode.lease-hard-limit-sec', 1200) * 1000) / 4);
+    const renewalMs = Math.min(RENEWAL_MS, (conf.setting('dfs.namenode.lease-hard-limit-sec') * 1000) / 4);
     // What fails in the background shows in the next write or in the close.
     const every = (ms: number, action: () => Promise<unknown>) =>
       setInterval(() => action().catch(() => {}), ms).unref();
@@ -161,7 +161,7 @@ class FileWriter implements ByteSink {
 
   async #startBlock(): Promise<Pipeline> {
     const { datanodes } = this;
-    const retries = this.#namenode.conf.getNumber('dfs.client.block.write.retries', 3);
+    const retries = this.#namenode.conf.setting('dfs.client.block.write.retries');
     let failure: PipelineError | undefined;
     for (let attempt = 0; attempt <= retries; attempt++) {
       const excluded = datanodes.suspects;

@@ -38,7 +38,7 @@ export async function authenticate(
       const methods = offers.map(({ method }) => method).join(' and ');
       throw new HowdahError('ACCESS_DENIED', `The namenode accepts only ${methods}.`);
     }
-    if (kerberos && !conf.getBoolean(FALLBACK, false)) {
+    if (kerberos && !conf.setting(FALLBACK)) {
       const advice = `To use it all the same, set ${FALLBACK} to true.`;
       throw new HowdahError('ACCESS_DENIED', `The settings ask for Kerberos, but this namenode has none. ${advice}`);
     }

@@ -1,11 +1,11 @@
 import type { Conf } from '../../../base/conf/conf.js';
 import { HowdahError } from '../../../base/errors.js';
-import { identityOf } from '../../../net/auth/identity.js';
+import { identityOf, usesKerberos } from '../../../net/auth/identity.js';
 import { Connection } from '../../../net/connection.js';
 import { malformed } from '../../../net/protobuf.js';
 import type { Address } from '../../../net/socket.js';
 import { RemoteError } from '../remote-error.js';
-import { connectTimeoutOf } from '../settings.js';
+import { connectTimeoutOf, rpcTimeoutOf } from '../settings.js';
 import type { Token } from '../tokens.js';
 import { ConnectionContext, MethodHeader, RESPONSE, ResponseHeader, requestHeader } from './ipc-messages.js';
 
@@ -33,8 +33,8 @@ export class IpcConnection {
   }
 
   static async open(address: Address, conf: Conf, clientId: Buffer, token?: Token): Promise<IpcConnection> {
-    const timeoutMs = conf.getNumber('ipc.client.rpc-timeout.ms', 0) || 120_000;
-    const kerberos = conf.get('hadoop.security.authentication')?.trim().toLowerCase() === 'kerberos';
+    const timeoutMs = rpcTimeoutOf(conf);
+    const kerberos = usesKerberos(conf);
     const secure = kerberos || token !== undefined;
     const socket = await Connection.open(address, {
       peer: 'the namenode',

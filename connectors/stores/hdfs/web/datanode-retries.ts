@@ -1,10 +1,10 @@
 import { backOff } from '../../../base/async/backoff.js';
 import type { Conf } from '../../../base/conf/conf.js';
 import { HowdahError } from '../../../base/errors.js';
+import { Exchange, type Http, type Target, UnknownHostError } from '../../../net/http.js';
 import { MAPPING_ADVICE } from '../addresses.js';
 import type { Inode } from '../protocol.js';
 import { isDisconnected, isRemote } from '../remote-error.js';
-import { Exchange, type Http, type Target, UnknownHostError } from './http.js';
 import type { Query, WebNamenode } from './web-namenode.js';
 
 /** What one upload or download works with. */
@@ -23,7 +23,7 @@ export class DatanodeRetries {
 
   constructor(namenode: WebNamenode, conf: Conf) {
     this.#namenode = namenode;
-    this.#attempts = conf.getNumber('dfs.http.client.retry.max.attempts', 10);
+    this.#attempts = conf.setting('dfs.http.client.retry.max.attempts');
   }
 
   async locate(method: string, path: string, query: Query): Promise<Target | Exchange> {

@@ -1,9 +1,9 @@
 import { HowdahError } from '../../../base/errors.js';
+import { Exchange } from '../../../net/http.js';
 import { malformed } from '../../../net/protobuf.js';
 import type { ReadRange } from '../../file-system.js';
 import { checkReadable, versionOf } from '../protocol.js';
 import type { Transfer } from './datanode-retries.js';
-import { Exchange } from './http.js';
 import { refusal } from './web-namenode.js';
 
 /** Streams a range of a file, and after a broken connection goes on from the last byte. */

@@ -1,7 +1,7 @@
 import { HowdahError } from '../../../base/errors.js';
+import type { Exchange, Target } from '../../../net/http.js';
 import type { ByteSink } from '../../file-system.js';
 import type { Transfer } from './datanode-retries.js';
-import type { Exchange, Target } from './http.js';
 import { type Query, refusal } from './web-namenode.js';
 
 /** Up to this much is kept, to be sent again if the datanode turns out to be dead. */

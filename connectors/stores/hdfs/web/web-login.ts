@@ -1,12 +1,16 @@
 import type { Conf } from '../../../base/conf/conf.js';
+import type { Reply } from '../../../net/http.js';
 import { type Address, formatAddress } from '../../../net/socket.js';
-import type { Reply } from './http.js';
 
 type Headers = { authorization?: string; cookie?: string };
 
 /** A setting for one server: `key.HOST:PORT`, or else `key.HOST`. */
-export function settingFor(conf: Conf, key: string, address: Address): string | undefined {
-  return conf.get(`${key}.${formatAddress(address)}`) ?? conf.get(`${key}.${address.host}`);
+export function settingFor(
+  conf: Conf,
+  key: 'howdah.webhdfs.login' | 'howdah.webhdfs.path',
+  address: Address,
+): string | undefined {
+  return conf.setting(`${key}.HOST`, formatAddress(address)) ?? conf.setting(`${key}.HOST`, address.host);
 }
 
 /** Logs in to web servers: by password, or by SPNEGO once one has asked for it, and then by the cookie that it gave. */

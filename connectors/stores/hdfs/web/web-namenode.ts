@@ -2,13 +2,14 @@ import type { Conf } from '../../../base/conf/conf.js';
 import { HowdahError } from '../../../base/errors.js';
 import { parseAddress } from '../../../net/address.js';
 import { identityOf } from '../../../net/auth/identity.js';
+import { type Exchange, Http, type Reply, type Target, type WebScheme } from '../../../net/http.js';
 import { malformed } from '../../../net/protobuf.js';
 import { type Address, formatAddress } from '../../../net/socket.js';
-import { datanodeMapper, type WebScheme } from '../addresses.js';
+import { datanodeMapper } from '../addresses.js';
 import { Failover } from '../failover.js';
 import { RemoteError } from '../remote-error.js';
+import { socketTimeoutOf } from '../settings.js';
 import { findToken, tokenToUrl } from '../tokens.js';
-import { type Exchange, Http, type Reply, type Target } from './http.js';
 import { jsonCall } from './json-call.js';
 import { settingFor, WebLogin } from './web-login.js';
 
@@ -21,6 +22,7 @@ export interface WebCluster {
 }
 
 const BASE_PATH = 'howdah.webhdfs.path';
+const CA = 'howdah.webhdfs.ca';
 const MAX_LOGINS = 3;
 
 export type Query = { op: string } & Record<string, string | number | boolean | undefined>;
@@ -39,11 +41,11 @@ export class WebNamenode {
   constructor(cluster: WebCluster, conf: Conf) {
     this.#cluster = cluster;
     this.#conf = conf;
-    this.http = new Http(conf);
+    this.http = new Http({ timeoutMs: socketTimeoutOf(conf), ca: { key: CA, value: conf.setting(CA) } });
     this.failover = new Failover(cluster.addresses, conf);
     this.#mapDatanode = datanodeMapper(conf);
     this.#login = new WebLogin(conf);
-    this.#csrfHeader = { [conf.get('dfs.webhdfs.rest-csrf.custom-header') ?? 'X-XSRF-HEADER']: 'true' };
+    this.#csrfHeader = { [conf.setting('dfs.webhdfs.rest-csrf.custom-header')]: 'true' };
   }
 
   /** The body of a JSON call that is safe to send twice. */
@@ -78,7 +80,7 @@ export class WebNamenode {
     const token = await findToken(this.#conf, authority, [...addresses, ...aliases]);
     const { user, proxy } = identityOf(this.#conf);
     const delegation = token && (await tokenToUrl(token));
-    const base = settingFor(this.#conf, BASE_PATH, address) ?? this.#conf.get(BASE_PATH) ?? '/webhdfs/v1';
+    const base = settingFor(this.#conf, BASE_PATH, address) ?? this.#conf.setting(BASE_PATH) ?? '/webhdfs/v1';
     const resource = base.replace(/^\/*/, '/').replace(/\/+$/, '') + path.split('/').map(encodeURIComponent).join('/');
 
     for (let attempt = 1; ; attempt++) {

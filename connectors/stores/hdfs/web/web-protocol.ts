@@ -1,7 +1,8 @@
 import type { Conf } from '../../../base/conf/conf.js';
+import type { WebScheme } from '../../../net/http.js';
 import type { BlockLocation, ByteSink, ReadRange } from '../../file-system.js';
 import { parentOf } from '../../uri.js';
-import { namenodesOf, rpcAddressesBehind, type WebScheme } from '../addresses.js';
+import { namenodesOf, rpcAddressesBehind } from '../addresses.js';
 import { type Inode, ifMissing, type Protocol, refused, versionOf } from '../protocol.js';
 import { isRemote } from '../remote-error.js';
 import { checkReplaceable, hiddenBeside } from '../replace.js';
@@ -57,8 +58,8 @@ export class WebProtocol implements Protocol {
       // The path is a hidden one of our own, and an upload that starts over has to replace it.
       overwrite: true,
       ...this.#permission(FILE_MODE),
-      blocksize: conf.getBytes('dfs.blocksize', 0) || undefined,
-      replication: conf.getNumber('dfs.replication', 0) || undefined,
+      blocksize: conf.setting('dfs.blocksize') || undefined,
+      replication: conf.setting('dfs.replication') || undefined,
     };
     return new Upload(path, query, this.#transfer(path));
   }

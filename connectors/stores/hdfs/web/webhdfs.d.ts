@@ -1,17 +1,15 @@
 declare module 'webhdfs' {
-  import type { IncomingMessage } from 'node:http';
-
   interface Client {
-    _isError(response: IncomingMessage): boolean;
-    _isSuccess(response: IncomingMessage): boolean;
+    _isError(): boolean;
+    _isSuccess(): boolean;
     _sendRequest(
       method: string,
       url: string,
-      options: object,
-      done: (error: Error | null, response: IncomingMessage, body: unknown) => void,
-    ): { abort(): void };
+      options: Omit<import('./request.js').RequestOptions, 'method'>,
+      done: import('./request.js').RequestCallback,
+    ): void;
   }
 
-  const webhdfs: { createClient(options: object, requestOptions: object): Client };
+  const webhdfs: { createClient(options: object): Client };
   export default webhdfs;
 }

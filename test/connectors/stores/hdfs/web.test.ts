@@ -16,7 +16,7 @@ test('the package needs neither webhdfs nor request at run time', () => {
   const imports = chunks.flatMap(
     (name) => readFileSync(new URL(name, dist), 'utf8').match(/(from |require\()"[@\w/]*(request|webhdfs)"/g) ?? [],
   );
-  expect(imports).toEqual(['from "@cypress/request"']);
+  expect(imports).toEqual([]);
 });
 
 describe('writing', () => {

@@ -3,13 +3,22 @@ import http, { type ClientRequest, type IncomingHttpHeaders, type IncomingMessag
 import https from 'node:https';
 import { isIP } from 'node:net';
 import { checkServerIdentity, rootCertificates } from 'node:tls';
-import { Condition } from '../../../base/async/concurrency.js';
-import type { Conf } from '../../../base/conf/conf.js';
-import { errnoOf, HowdahError, messageOf } from '../../../base/errors.js';
-import { withDeadline } from '../../../net/deadline.js';
-import { type Address, formatAddress } from '../../../net/socket.js';
-import type { WebScheme } from '../addresses.js';
-import { socketTimeoutOf } from '../settings.js';
+import { Condition } from '../base/async/concurrency.js';
+import { errnoOf, HowdahError, messageOf } from '../base/errors.js';
+import { withDeadline } from './deadline.js';
+import { createAgent, type ProxyChoice } from './proxy.js';
+import { type Address, formatAddress } from './socket.js';
+
+export type WebScheme = 'http' | 'https';
+
+export interface HttpOptions {
+  /** How long a server may be silent. */
+  timeoutMs: number;
+  /** A private authority to trust as well: PEM text or a file of it, and the conf key that gives it. */
+  ca?: { key: string; value?: string };
+  /** With none, every connection is direct. */
+  proxy?: ProxyChoice;
+}
 
 /** One request. `path` holds the query and may hold a token, so it never goes into a message. */
 export interface Target {
@@ -20,7 +29,8 @@ export interface Target {
   via?: Address;
   path: string;
   headers: Record<string, string>;
-  peer: 'the namenode' | 'the datanode';
+  /** What messages call the server, such as "the namenode". */
+  peer: string;
 }
 
 export interface Reply {
@@ -30,32 +40,32 @@ export interface Reply {
   body: unknown;
 }
 
-const CA = 'howdah.webhdfs.ca';
+/** Enough for an error's explanation, and no more, as the body may be anything. */
 const MAX_EXPLANATION_LENGTH = 64 * 1024;
 
-/** Sockets to one cluster's web servers. None of them keeps the process alive unless somebody waits on it. */
+/** Sockets to one service's web servers. None of them keeps the process alive unless somebody waits on it. */
 export class Http {
-  readonly #conf: Conf;
+  readonly #options: HttpOptions;
   readonly #agents: Partial<Record<WebScheme, http.Agent>> = {};
 
-  constructor(conf: Conf) {
-    this.#conf = conf;
+  constructor(options: HttpOptions) {
+    this.#options = options;
   }
 
-  agent(scheme: WebScheme): http.Agent {
+  #agent(scheme: WebScheme): http.Agent {
+    const { ca, proxy } = this.#options;
     const options = { keepAlive: true, timeout: 10_000 };
-    this.#agents[scheme] ??=
-      scheme === 'http' ? new http.Agent(options) : new https.Agent({ ...options, ca: trusted(this.#conf) });
+    this.#agents[scheme] ??= createAgent(scheme, scheme === 'http' ? options : { ...options, ca: trusted(ca) }, proxy);
     return this.#agents[scheme];
   }
 
   /** Waits for one step of a request. If it fails or stalls, `cancel` is called and the error names the server. */
-  async wait<T>(step: Promise<T>, target: Target, cancel: () => void): Promise<T> {
+  async #wait<T>(step: Promise<T>, target: Target, cancel: () => void): Promise<T> {
     try {
-      return await withDeadline(step, socketTimeoutOf(this.#conf), (reason) => new Error(reason));
+      return await withDeadline(step, this.#options.timeoutMs, (reason) => new Error(reason));
     } catch (error) {
       cancel();
-      throw connectionFailure(error, target);
+      throw connectionFailure(error, target, this.#options.ca?.key);
     }
   }
 
@@ -67,11 +77,11 @@ export class Http {
       method,
       path,
       headers: { ...headers, host: formatAddress(address) },
-      agent: this.agent(scheme),
+      agent: this.#agent(scheme),
       servername: isIP(address.host) ? '' : address.host,
       checkServerIdentity: (_, certificate) => checkServerIdentity(address.host, certificate),
     });
-    return new Exchange(request, (step) => this.wait(step, target, () => request.destroy()));
+    return new Exchange(request, (step) => this.#wait(step, target, () => request.destroy()));
   }
 }
 
@@ -120,16 +130,18 @@ export class Exchange {
     }
   }
 
-  /** Ends the request, and gives a reply that is not a file. */
-  async reply(): Promise<Reply> {
+  /** Ends the request, and gives a reply that is not a file. One that is longer than `limit` has no `body`. */
+  async reply(limit = MAX_EXPLANATION_LENGTH): Promise<Reply> {
     const head = await this.end();
-    let text = '';
+    const chunks: Buffer[] = [];
+    let length = 0;
     for await (const chunk of this.body()) {
-      text += chunk.toString('latin1');
-      if (text.length > MAX_EXPLANATION_LENGTH) break;
+      length += chunk.length;
+      if (length > limit) return { ...head, body: undefined };
+      chunks.push(chunk);
     }
     try {
-      return { ...head, body: JSON.parse(Buffer.from(text, 'latin1').toString()) };
+      return { ...head, body: JSON.parse(Buffer.concat(chunks).toString()) };
     } catch {
       return { ...head, body: undefined };
     }
@@ -143,25 +155,26 @@ export class Exchange {
 /** A name that does not resolve, which more attempts will hardly cure. */
 export class UnknownHostError extends HowdahError {}
 
-function connectionFailure(error: unknown, { peer, address }: Target): HowdahError {
+function connectionFailure(error: unknown, { peer, address }: Target, caKey = 'NODE_EXTRA_CA_CERTS'): HowdahError {
+  if (error instanceof HowdahError) return error;
   const reason = errnoOf(error) ?? messageOf(error);
   const server = `${peer} at ${formatAddress(address)}`;
   if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(reason)) {
     const advice = reason.includes('ALTNAME')
       ? 'Use the name that it bears.'
-      : `For a private authority, set ${CA} to its PEM file.`;
+      : `For a private authority, set ${caKey} to its PEM file.`;
     return new HowdahError('ACCESS_DENIED', `The certificate of ${server} is not trusted (${reason}). ${advice}`);
   }
   const Failure = reason === 'ENOTFOUND' || reason === 'EAI_AGAIN' ? UnknownHostError : HowdahError;
   return new Failure('CONNECTION_FAILED', `The connection to ${server} failed (${reason}).`);
 }
 
-function trusted(conf: Conf): string[] | undefined {
-  const setting = conf.get(CA)?.trim();
+function trusted(ca: HttpOptions['ca']): string[] | undefined {
+  const setting = ca?.value?.trim();
   if (!setting) return undefined;
   try {
     return [...rootCertificates, setting.includes('-----BEGIN') ? setting : readFileSync(setting, 'utf8')];
   } catch (cause) {
-    throw new HowdahError('INVALID_ARGUMENT', `${CA} must be PEM text or a file of it: ${messageOf(cause)}.`);
+    throw new HowdahError('INVALID_ARGUMENT', `${ca?.key} must be PEM text or a file of it: ${messageOf(cause)}.`);
   }
 }
