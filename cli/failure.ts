@@ -5,7 +5,7 @@ import { readFlags, writeFlags } from './flags.js';
 const FAILED = 1;
 const WRONG_CALL = 2;
 const INTERRUPTED = 130;
-const SPOOLED = /file:\S*\/howdah-\w+\/stdin/g;
+const STANDARD_INPUT = /(file:\S*\/howdah-\w+|pipe:\/\/)\/stdin/g;
 
 /** An error that `reportFailure` treats as one of the library's, made without loading the library. */
 export function failure(code: ErrorCode, message: string): Error {
@@ -31,7 +31,7 @@ export function reportFailure(error: unknown): void {
   else if (code === 'CANCELLED') console.error('howdah: interrupted');
   else
     console.error(
-      `howdah: ${code === undefined ? (stack ?? error) : printable(message.replace(SPOOLED, 'standard input')) + flagHint(message, code)}`,
+      `howdah: ${code === undefined ? (stack ?? error) : printable(message.replace(STANDARD_INPUT, 'standard input')) + flagHint(message, code)}`,
     );
 }
 

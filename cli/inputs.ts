@@ -1,6 +1,7 @@
 import { createReadStream, createWriteStream, mkdtempSync, rmSync, type Stats, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
+import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import {
   type ConversionSource,
@@ -41,11 +42,17 @@ export async function sourcesOf(args: string[], flags: Flags, io: IoContext): Pr
  */
 async function readablePaths(arg: string, flags: Flags, io: IoContext): Promise<string | string[]> {
   const local = localStatus(arg, io);
-  let path = arg;
-  if (arg === '-') path = await spool(process.stdin, 'stdin', io);
-  else if (local?.isFIFO() || local?.isSocket()) path = await spool(createReadStream(arg), basename(arg), io);
-  else if (!local) return arg.includes(',') ? arg : [arg];
+  const pipe = pipeOf(arg, io);
+  if (!pipe && !local) return arg.includes(',') ? arg : [arg];
+  const path = pipe ? await spool(pipe.stream, pipe.name, io) : arg;
   return [flags.literal ? path : escapeGlob(path)];
+}
+
+/** The stream that an argument names, if it is `-`, a named pipe or a socket. */
+export function pipeOf(arg: string, io: IoContext): { stream: Readable; name: string } | undefined {
+  if (arg === '-') return { stream: process.stdin, name: 'stdin' };
+  const local = localStatus(arg, io);
+  return local?.isFIFO() || local?.isSocket() ? { stream: createReadStream(arg), name: basename(arg) } : undefined;
 }
 
 function localStatus(arg: string, { conf }: IoContext): Stats | undefined {
@@ -64,7 +71,8 @@ export function patternsOf(args: string[], flags: Flags, io: IoContext): string[
   return args.map((arg) => (!flags.literal && localStatus(arg, io) ? escapeGlob(arg) : arg));
 }
 
-async function spool(input: NodeJS.ReadableStream, name: string, { conf }: IoContext): Promise<string> {
+/** Copies a stream to a temporary file, and gives its URI. */
+export async function spool(input: AsyncIterable<Buffer>, name: string, { conf }: IoContext): Promise<string> {
   const folder = mkdtempSync(resolve(conf.setting('howdah.tmp.dir') ?? tmpdir(), 'howdah-'));
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   const path = join(folder, name);

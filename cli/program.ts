@@ -49,6 +49,13 @@ const definitions = (): Definition[] => [
     load: async () => (await import('./commands/cat.js')).cat,
   },
   {
+    usage: 'head <SRC>',
+    summary: 'print the first records, as a table on a terminal',
+    options: [new Option('-n, --limit <n>', 'how many (default: 10)').argParser(wholeNumber(0)), ...readFlags()],
+    examples: ['head sales.parquet', 'head s3a://lake/users -n 3 --columns id,name'],
+    load: async () => (await import('./commands/head.js')).head,
+  },
+  {
     usage: 'count <SRC...>',
     summary: 'count the records',
     options: readFlags(),
@@ -86,9 +93,10 @@ const definitions = (): Definition[] => [
   {
     usage: 'rm <PATH...>',
     summary: 'delete files and folders',
-    details: 'Deletes for good: there is no trash.',
+    details: 'On HDFS, paths go to the trash if the cluster has one. On other stores they are deleted for good.',
     options: [
       new Option('-r, --recursive', 'also delete folders, with all that is in them'),
+      new Option('--skip-trash', 'delete for good, also where there is a trash'),
       new Option('-f, --force', 'a missing path is no error'),
       literalFlag(),
     ],

@@ -3,6 +3,7 @@ import { existsSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import '../support/isolate.mjs';
 
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
@@ -14,6 +15,16 @@ export function benchData(scale = 1) {
   rmSync(`${data}/orders.seq`, { recursive: true, force: true });
   execFileSync(process.execPath, [here('jobs/data.mjs'), data, String(scale)], { stdio: 'inherit' });
   execFileSync(here('../judge/run'), [here('jobs/Jobs.scala'), 'prepare', data, 'none'], { stdio: ['ignore', 2, 2] });
+  return data;
+}
+
+/** A folder with the same events as JSON Lines, CSV and Parquet. DuckDB writes the last two. */
+export function eventsData(set, scale = 1) {
+  const data = `${homedir()}/.cache/howdah-bench/${set}-${scale}`;
+  if (existsSync(`${data}/events.parquet`)) return data;
+  console.error(`Generating the input in ${data}`);
+  execFileSync(process.execPath, [here('jobs/data.mjs'), data, String(scale), set], { stdio: 'inherit' });
+  execFileSync(judgePython(), [here('convert/peers.py'), 'prepare', '', data, ''], { stdio: ['ignore', 'ignore', 2] });
   return data;
 }
 

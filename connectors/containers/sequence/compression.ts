@@ -10,7 +10,9 @@ const DEFLATE_CODEC = 'org.apache.hadoop.io.compress.DeflateCodec';
 /** The name under which the codec of a header is registered. */
 export function codecName(codecClass: string): string | undefined {
   const wanted = codecClass === DEFLATE_CODEC ? DEFAULT_CODEC : codecClass;
-  return codecs.entries().findLast(([, codec]) => codec.hadoopClass === wanted)?.[0];
+  const registered = codecs.entries().findLast(([, codec]) => codec.hadoopClass === wanted)?.[0];
+  // LZO is not part of Hadoop, so each library that adds it has its own classes.
+  return registered ?? (/\.Lzop?Codec$/.test(codecClass) ? 'lzo' : undefined);
 }
 
 /** The Java class to put in a header, for a codec's name. */
