@@ -1,9 +1,9 @@
 // Variables that shipped code assigns: functions must still share them, and the user must hear that the driver does not.
 
 import { HowdahError } from '../../connectors/base/index.js';
-import { excerpt } from './clues.js';
 import type { Closure } from './functions.js';
 import type { Graph } from './graph.js';
+import { excerpt } from './heuristics.js';
 import type { Scope } from './inspector.js';
 import { ownValue, scopeOf } from './reflect.js';
 import { fileOf, inPackage, scriptOf, textOf } from './scripts.js';
@@ -30,7 +30,7 @@ export function shareVariables(graph: Graph, closures: Closure[]): Map<Closure, 
         );
       }
       const value = writer.node.captured[writer.variables.indexOf(name)];
-      const cell = graph.add({ kind: 'cell', value }, writer.trail);
+      const cell = graph.add({ kind: 'cell', value }, writer.via);
       for (const user of users) {
         user.node.captured[user.variables.indexOf(name)] = cell;
         cells.set(user, [...(cells.get(user) ?? []), name]);
@@ -69,10 +69,10 @@ const warned = new Set<string>();
 
 export function warnOfLostWrites(graph: Graph, closures: Closure[]): void {
   for (const closure of new Map(closures.map((each) => [each.label, each])).values()) {
-    const { writes, variables, node, label, trail } = closure;
+    const { writes, variables, node, label, via } = closure;
     // An object brings all its methods, and a setter among them may be meant for the driver alone.
-    const call = trail.owner && typeof trail.key === 'string' && `.${trail.key}`;
-    if (trail.captured && call && !closures.some(({ original }) => original.includes(call))) continue;
+    const call = via.owner && typeof via.key === 'string' && `.${via.key}`;
+    if (via.captured && call && !closures.some(({ original }) => original.includes(call))) continue;
     const assigned = writes.assigned.filter((name) => !writes.lazy.includes(name));
     const filled = writes.filled.filter((name) => {
       const slot = node.captured[variables.indexOf(name)];
@@ -95,10 +95,10 @@ export function warnOfLostWrites(graph: Graph, closures: Closure[]): void {
 /** A worker gets what cannot be copied by importing its module, which is wrong if the driver has replaced it since. */
 export function warnOfReplaceable(graph: Graph, closures: Closure[]): void {
   const lazy = closures.flatMap(({ writes }) => writes.lazy);
-  for (const { node, variables, scriptId, label, trail } of closures) {
-    for (const [at, name] of trail.inModule ? variables.entries() : []) {
+  for (const { node, variables, scriptId, label, via } of closures) {
+    for (const [at, name] of via.inModule ? variables.entries() : []) {
       const slot = node.captured[at];
-      if (!Array.isArray(slot) || graph.nodes[slot[0]].kind !== 'stuck' || lazy.includes(name)) continue;
+      if (!Array.isArray(slot) || graph.nodes[slot[0]].kind !== 'unserializable' || lazy.includes(name)) continue;
       const file = fileOf(scriptOf(scriptId)?.url ?? '');
       const assignment = new RegExp(String.raw`(?<!(const|let|var)\s+)${standalone(name)}\s*=(?![=>])`);
       if (!file || warned.has(`${label} ${name}`) || !assignment.test(textOf(file))) continue;

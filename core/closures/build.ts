@@ -1,4 +1,4 @@
-// Makes a task's copy of a parcel. Each value is first made empty and later filled, which allows cycles.
+// Makes a task's copy of a payload. Each value is first made empty and later filled, which allows cycles.
 
 import { deserialize } from 'node:v8';
 import { HowdahError } from '../../connectors/base/index.js';
@@ -8,18 +8,18 @@ import {
   type FunctionNode,
   type ObjectNode,
   PARENT,
-  type Parcel,
-  type ParcelNode,
+  type Payload,
+  type PayloadNode,
   type Property,
   SET_PRIVATES,
   type Slot,
   type Variable,
-} from './parcel.js';
+} from './payload.js';
 import { ownValue } from './reflect.js';
 
 /** What all the tasks of a job have in common. */
 export interface Prepared {
-  parcel: Parcel;
+  payload: Payload;
   factories: (() => Instance)[];
   /** The nodes that this worker has a value for already, from its own imports. */
   present: Map<number, unknown>;
@@ -67,7 +67,7 @@ export class Builder {
   }
 
   build(): unknown {
-    const root = this.#value(this.#job.parcel.root);
+    const root = this.#value(this.#job.payload.root);
     this.#fill();
     return root;
   }
@@ -80,15 +80,15 @@ export class Builder {
     if (!Array.isArray(slot)) return slot;
     const [index] = slot;
     if (this.#job.present.has(index)) return this.#job.present.get(index);
-    if (!this.#values.has(index)) this.#values.set(index, this.#make(this.#job.parcel.nodes[index]));
+    if (!this.#values.has(index)) this.#values.set(index, this.#make(this.#job.payload.nodes[index]));
     return this.#values.get(index);
   };
 
-  #make(node: ParcelNode): unknown {
+  #make(node: PayloadNode): unknown {
     const value = this.#value;
     switch (node.kind) {
       case 'data':
-        this.#data[node.region] ??= decodeRegion(this.#job.parcel.data[node.region]);
+        this.#data[node.region] ??= decodeRegion(this.#job.payload.data[node.region]);
         return this.#data[node.region][node.index];
       case 'token':
         return this.#revive(node.token);
@@ -120,7 +120,7 @@ export class Builder {
       default: {
         const cause = this.#job.importFailure;
         const why = cause ? `importing its module failed: ${cause}` : 'importing its module again does not make it';
-        const what = node.kind === 'stuck' ? node.reason : 'A value is missing';
+        const what = node.kind === 'unserializable' ? node.reason : 'A value is missing';
         const advice = 'Make it when the module loads, or on first use.';
         throw new HowdahError('NOT_SERIALIZABLE', `${what}, and ${why}. ${advice}`, { cause });
       }
@@ -148,7 +148,7 @@ export class Builder {
   }
 
   #function(node: FunctionNode): object {
-    const code = this.#job.parcel.code[node.code];
+    const code = this.#job.payload.code[node.code];
     const factory = this.#job.factories[node.code];
     const parent = this.#value(node.class?.parent);
     let defined = node.class && definedClasses.get(node.class.name);

@@ -9,11 +9,11 @@ import {
   childrenOf,
   type FunctionNode,
   PARENT,
-  type Parcel,
-  type ParcelNode,
+  type Payload,
+  type PayloadNode,
   type Property,
   type Slot,
-} from './parcel.js';
+} from './payload.js';
 import { isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
 
 /** Tasks change a module too, by filling its caches. What counts is its state when this worker first looked. */
@@ -39,12 +39,12 @@ const firstBytes = remembered((value) => {
 
 /** Adds to `present` the nodes that the worker's own modules can stand for. `exported` has the value at each origin. */
 export function adoptUnchanged(
-  parcel: Parcel,
+  payload: Payload,
   exported: Map<number, unknown>,
   present: Map<number, unknown>,
   warn: (message: string) => void,
 ): void {
-  const { nodes } = parcel;
+  const { nodes } = payload;
   const counterparts = new Map<number, unknown>();
   const changed = new Set<number>();
   const data: unknown[][] = [];
@@ -82,7 +82,7 @@ export function adoptUnchanged(
   }
 
   function sameFunction(node: FunctionNode, fn: object): boolean {
-    const { text, original = text, variables } = parcel.code[node.code];
+    const { text, original = text, variables } = payload.code[node.code];
     const results = variables.map((name, at) => {
       const slot = node.captured[at];
       if (name.startsWith('__howdah_') && name !== PARENT) return true;
@@ -90,7 +90,7 @@ export function adoptUnchanged(
       const found = variableOf(fn, name);
       if (!found) return false;
       // The driver has merely used it first.
-      const isUnset = node.lazy.includes(name) && found.value == null && reachesStuck(slot);
+      const isUnset = node.lazy.includes(name) && found.value == null && reachesUnserializable(slot);
       return isUnset ? unset(slot, found.value) : pair(slot, found.value);
     });
     results.push(sameProperties(node.properties, fn, false), sourceOf(fn) === original);
@@ -101,10 +101,10 @@ export function adoptUnchanged(
     return all(results);
   }
 
-  function reachesStuck(slot: Slot): boolean {
+  function reachesUnserializable(slot: Slot): boolean {
     const reached = new Set(Array.isArray(slot) ? slot : []);
     for (const index of reached) for (const child of childrenOf(nodes[index])) reached.add(child);
-    return [...reached].some((index) => nodes[index].kind === 'stuck');
+    return [...reached].some((index) => nodes[index].kind === 'unserializable');
   }
 
   function unset(slot: Slot, value: unknown): boolean {
@@ -115,12 +115,12 @@ export function adoptUnchanged(
     return true;
   }
 
-  function isSame(node: ParcelNode, value: object): boolean {
+  function isSame(node: PayloadNode, value: object): boolean {
     switch (node.kind) {
       case 'function':
         return typeof value === 'function' && sameFunction(node, value);
       case 'data': {
-        data[node.region] ??= decodeRegion(parcel.data[node.region]);
+        data[node.region] ??= decodeRegion(payload.data[node.region]);
         const bytes = firstBytes(value);
         const expected = data[node.region][node.index];
         return (
@@ -144,7 +144,7 @@ export function adoptUnchanged(
           ),
         ]);
       }
-      case 'stuck':
+      case 'unserializable':
         return all(
           node.state.map(([name, slot]) =>
             pair(slot, name.startsWith('#') ? firstPrivates(value).get(name) : firstProperties(value)[name]?.value),
@@ -178,13 +178,13 @@ export function adoptUnchanged(
   for (const [index, value] of counterparts)
     if (typeof value !== 'symbol' && !isSame(nodes[index], value as object)) changed.add(index);
 
-  spread(parcel, changed);
+  spread(payload, changed);
   for (const [index, value] of counterparts) {
     const node = nodes[index];
-    if (node.kind === 'stuck' && changed.has(index)) {
+    if (node.kind === 'unserializable' && changed.has(index)) {
       warn(`${node.reason}. The workers use the one that its module makes, but the driver's has other values in it.`);
     }
-    if (node.kind === 'stuck' || !changed.has(index)) present.set(index, value);
+    if (node.kind === 'unserializable' || !changed.has(index)) present.set(index, value);
   }
 }
 
@@ -208,15 +208,16 @@ function firstMember(namespace: object, key: string): unknown {
 }
 
 /** Whatever reaches a changed value is changed, and a copied function takes along those that it shares variables with. */
-function spread({ nodes }: Parcel, changed: Set<number>): void {
+function spread({ nodes }: Payload, changed: Set<number>): void {
   if (changed.size === 0) return;
   const parents = nodes.map((): number[] => []);
   nodes.forEach((node, index) => {
-    const state = node.kind === 'stuck' ? node.state.flatMap(([, slot]) => (Array.isArray(slot) ? slot : [])) : [];
+    const state =
+      node.kind === 'unserializable' ? node.state.flatMap(([, slot]) => (Array.isArray(slot) ? slot : [])) : [];
     for (const child of [...childrenOf(node), ...state]) parents[child].push(index);
   });
   for (const index of changed) {
-    if (nodes[index].kind === 'stuck') continue;
+    if (nodes[index].kind === 'unserializable') continue;
     for (const parent of parents[index]) changed.add(parent);
     for (const child of childrenOf(nodes[index])) if (nodes[child].kind === 'cell') changed.add(child);
   }

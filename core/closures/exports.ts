@@ -3,7 +3,7 @@ import { builtinModules } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
 import { internalsOf } from './inspector.js';
-import type { ModuleSource } from './parcel.js';
+import type { ModuleSource } from './payload.js';
 import { isNamespace, isObject, ownValue } from './reflect.js';
 import { fileOf, homeOf, inPackage, knownScripts, require, scriptOf, textOf } from './scripts.js';
 

@@ -3,6 +3,7 @@
 import { types } from 'node:util';
 import { serialize } from 'node:v8';
 import { HowdahError } from '../../connectors/base/index.js';
+import { type AccessPath, describePath, memberPath } from './access-path.js';
 import { driverClasses } from './classes.js';
 import { type Export, type LoadedModule, membersOf } from './exports.js';
 import { outlineOf } from './outline.js';
@@ -11,42 +12,41 @@ import {
   MODULE,
   type ModuleSource,
   type Origin,
-  type Parcel,
-  type ParcelNode,
+  type Payload,
+  type PayloadNode,
   type Property,
   type Region,
   SCRIPT,
   type Slot,
-  type StuckNode,
-} from './parcel.js';
-import type { Pins } from './pins.js';
+  type UnserializableNode,
+} from './payload.js';
 import { plainDataTest } from './plain.js';
 import { isClass, isNamespace, isObject } from './reflect.js';
-import { memberTrail, type Trail, textOfTrail } from './trail.js';
+import type { ScopeSnapshots } from './snapshots.js';
 
 export interface PackHooks {
   /** Asked first for every object and function. Any answer but undefined is plain data that travels in its place. */
   substitute(value: object): unknown;
   warn(message: string): void;
   /** Variables that were read earlier, and that travel as they were then. */
-  pins?: Pins;
+  snapshots?: ScopeSnapshots;
 }
 
 export class Graph {
-  readonly nodes: ParcelNode[] = [];
+  readonly nodes: PayloadNode[] = [];
   readonly code: Code[] = [];
   readonly modules: ModuleSource[] = [];
   /** For each node, the driver's value and how it was first reached. */
-  readonly visits: { value: unknown; trail: Trail }[] = [];
+  readonly visits: { value: unknown; via: AccessPath }[] = [];
   readonly #indexes = new Map<unknown, number>();
   readonly #data: [unknown[], unknown[]] = [[], []];
   readonly #sealed: { count: number; bytes?: Uint8Array }[] = [{ count: 0 }, { count: 0 }];
-  readonly #describe: (value: object | symbol, trail: Trail, index: number) => ParcelNode;
+  readonly #describe: (value: object | symbol, via: AccessPath, index: number) => PayloadNode;
   readonly hooks: PackHooks;
   readonly isPlain: (value: unknown) => boolean;
   #described = 0;
 
-  constructor(hooks: PackHooks, describe: (value: object | symbol, trail: Trail, index: number) => ParcelNode) {
+  constructor(hooks: PackHooks, describe: (value: object | symbol, via: AccessPath, index: number) => PayloadNode) {
     this.hooks = hooks;
     this.#describe = describe;
     this.isPlain = plainDataTest((value) => {
@@ -58,19 +58,19 @@ export class Graph {
     });
   }
 
-  slot(value: unknown, trail: Trail): Slot {
+  slot(value: unknown, via: AccessPath): Slot {
     if (!isObject(value) && typeof value !== 'symbol') return value as Slot;
     let index = this.#indexes.get(value);
     if (index === undefined) {
-      index = this.visits.push({ value, trail }) - 1;
+      index = this.visits.push({ value, via }) - 1;
       this.#indexes.set(value, index);
     }
     return [index];
   }
 
   /** Adds a node that stands for no value of the driver's. */
-  add(node: ParcelNode, trail: Trail): Slot {
-    const index = this.visits.push({ value: undefined, trail }) - 1;
+  add(node: PayloadNode, via: AccessPath): Slot {
+    const index = this.visits.push({ value: undefined, via }) - 1;
     this.nodes[index] = node;
     return [index];
   }
@@ -79,15 +79,15 @@ export class Graph {
   drain(): void {
     for (; this.#described < this.visits.length; this.#described++) {
       const index = this.#described;
-      const { value, trail } = this.visits[index];
-      this.nodes[index] ??= this.#node(value as object | symbol, trail, index);
+      const { value, via } = this.visits[index];
+      this.nodes[index] ??= this.#node(value as object | symbol, via, index);
     }
   }
 
-  #node(value: object | symbol, trail: Trail, index: number): ParcelNode {
-    if (typeof value === 'symbol') return this.#describe(value, trail, index);
+  #node(value: object | symbol, via: AccessPath, index: number): PayloadNode {
+    if (typeof value === 'symbol') return this.#describe(value, via, index);
     if (this.isPlain(value)) {
-      const region: Region = trail.inModule ? MODULE : SCRIPT;
+      const region: Region = via.inModule ? MODULE : SCRIPT;
       return { kind: 'data', region, index: this.#data[region].push(value) - 1 };
     }
     let token: unknown;
@@ -95,22 +95,22 @@ export class Graph {
       token = this.hooks.substitute(value);
     } catch (error) {
       if (!(error instanceof HowdahError)) throw error;
-      const message = `${textOfTrail(trail)} cannot be sent to the workers. ${error.message}`;
+      const message = `${describePath(via)} cannot be sent to the workers. ${error.message}`;
       throw new HowdahError(error.code, message, { cause: error.cause });
     }
     if (token !== undefined) return { kind: 'token', token };
     return types.isProxy(value) && !isNamespace(value)
-      ? stuck(trail, 'is a Proxy')
-      : this.#describe(value, trail, index);
+      ? unserializable(via, 'is a Proxy')
+      : this.#describe(value, via, index);
   }
 
-  properties(owner: object, trail: Trail, keys = Reflect.ownKeys(owner)): Property[] {
+  properties(owner: object, via: AccessPath, keys = Reflect.ownKeys(owner)): Property[] {
     return keys.map((key) => {
       const { value, get, set, enumerable, writable } = Object.getOwnPropertyDescriptor(
         owner,
         key,
       ) as PropertyDescriptor;
-      const next = memberTrail(trail, key, owner);
+      const next = memberPath(via, key, owner);
       const property: Property = { key: this.slot(key, next) };
       if (get || set) property.accessor = [this.slot(get, next), this.slot(set, next)];
       else property.value = this.slot(value, next);
@@ -136,21 +136,25 @@ export class Graph {
   }
 
   /** A node for a value of Node's or of a package, which a worker has too. */
-  imported(place: Export, value: unknown): ParcelNode {
+  imported(place: Export, value: unknown): PayloadNode {
     const inPackage = place.module?.url.startsWith('file:');
     return { kind: 'imported', origin: this.originOf(place), outline: inPackage ? outlineOf(value) : undefined };
   }
 
   /** Copies the plain data met so far, so that later changes to it do not travel. */
-  seal(): Parcel['data'] {
+  seal(): Payload['data'] {
     return this.#data.map((values, region) => {
       if (values.length > this.#sealed[region].count)
         this.#sealed[region] = { count: values.length, bytes: serialize(values) };
       return this.#sealed[region].bytes;
-    }) as Parcel['data'];
+    }) as Payload['data'];
   }
 }
 
-export function stuck(trail: Trail, why: string, state: StuckNode['state'] = []): StuckNode {
-  return { kind: 'stuck', state, reason: `${textOfTrail(trail)} ${why}` };
+export function unserializable(
+  via: AccessPath,
+  why: string,
+  state: UnserializableNode['state'] = [],
+): UnserializableNode {
+  return { kind: 'unserializable', state, reason: `${describePath(via)} ${why}` };
 }

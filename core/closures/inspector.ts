@@ -23,17 +23,17 @@ interface Listing {
 
 const objectGroup = 'howdah';
 /** Values pass between this code and the inspector through here. */
-const tray: { value?: unknown } = {};
+const holder: { value?: unknown } = {};
 let session: Session | undefined;
-let trayId: string | undefined;
+let holderId: string | undefined;
 
 function connect(): Session {
   if (session) return session;
   session = new (process.getBuiltinModule('node:inspector').Session)();
   session.connect();
-  Reflect.set(globalThis, '__howdah_tray', tray);
-  trayId = post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression: '__howdah_tray' }).result.objectId;
-  Reflect.deleteProperty(globalThis, '__howdah_tray');
+  Reflect.set(globalThis, '__howdah_holder', holder);
+  holderId = post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression: '__howdah_holder' }).result.objectId;
+  Reflect.deleteProperty(globalThis, '__howdah_holder');
   return session;
 }
 
@@ -48,30 +48,30 @@ function post<T>(method: string, parameters?: object): T {
   return answer as T;
 }
 
-function callOnTray(functionDeclaration: string, args?: Runtime.CallArgument[]): Runtime.RemoteObject {
+function callOnHolder(functionDeclaration: string, args?: Runtime.CallArgument[]): Runtime.RemoteObject {
   connect();
-  const call = { objectId: trayId, functionDeclaration, arguments: args, objectGroup };
+  const call = { objectId: holderId, functionDeclaration, arguments: args, objectGroup };
   return post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', call).result;
 }
 
 function localValue(remote: Runtime.RemoteObject | undefined): unknown {
   if (!remote) return undefined;
   const { objectId, value, unserializableValue } = remote;
-  callOnTray('function (value) { this.value = value; }', [{ objectId, value, unserializableValue }]);
-  return tray.value;
+  callOnHolder('function (value) { this.value = value; }', [{ objectId, value, unserializableValue }]);
+  return holder.value;
 }
 
 function inspect<T>(
   value: object,
   read: (internal: (name: string) => Runtime.RemoteObject | undefined, all: Listing) => T,
 ): T {
-  tray.value = value;
+  holder.value = value;
   try {
-    const { objectId } = callOnTray('function () { return this.value; }');
+    const { objectId } = callOnHolder('function () { return this.value; }');
     const listing = post<Listing>('Runtime.getProperties', { objectId, ownProperties: true });
     return read((name) => listing.internalProperties?.find((each) => each.name === name)?.value, listing);
   } finally {
-    tray.value = undefined;
+    holder.value = undefined;
     post('Runtime.releaseObjectGroup', { objectGroup });
   }
 }

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { ModuleSource } from './parcel.js';
+import type { ModuleSource } from './payload.js';
 
 const require = createRequire(import.meta.url);
 let typeScript: Promise<unknown> | undefined;

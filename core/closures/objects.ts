@@ -1,12 +1,12 @@
 // Nodes for objects that are not plain data.
 import { types } from 'node:util';
+import { type AccessPath, memberPath } from './access-path.js';
 import { type ExportIndex, findInNode, requiredPackages } from './exports.js';
-import { type Graph, stuck } from './graph.js';
+import { type Graph, unserializable } from './graph.js';
 import { hasPrivateMethods, privatesOf, weakEntriesOf } from './inspector.js';
-import type { ObjectNode, ParcelNode, Slot, Variable } from './parcel.js';
+import type { ObjectNode, PayloadNode, Slot, Variable } from './payload.js';
 import { classOf, isNamespace, isNative, sourceOf } from './reflect.js';
 import { isWrittenInDriver } from './scripts.js';
-import { memberTrail, type Trail } from './trail.js';
 
 const USUAL = new Set<unknown>([Object, Array, Map, Set, WeakMap, WeakSet].map(({ prototype }) => prototype));
 
@@ -35,71 +35,76 @@ export class ObjectNodes {
     this.#graph = graph;
   }
 
-  symbol(value: symbol): ParcelNode {
+  symbol(value: symbol): PayloadNode {
     const name = value.description?.replace('Symbol.', '') ?? '';
     if (Reflect.get(Symbol, name) === value) return this.#graph.imported({ path: ['Symbol', name] }, value);
     if (Symbol.keyFor(value) === undefined && !symbolIds.has(value)) symbolIds.set(value, String(symbolIds.size));
     return { kind: 'symbol', description: value.description, id: symbolIds.get(value) };
   }
 
-  describe(value: object, trail: Trail): ParcelNode {
+  describe(value: object, via: AccessPath): PayloadNode {
     const graph = this.#graph;
     const owner = classOf(value);
-    if (owner) return { kind: 'prototype', of: graph.slot(owner, trail) };
+    if (owner) return { kind: 'prototype', of: graph.slot(owner, via) };
     const shape = shapeOf(value);
-    const place = trail.captured && shape === 'plain' && this.#mayBeExport(value) && this.#findExport(value);
+    const place = via.captured && shape === 'plain' && this.#mayBeExport(value) && this.#findExport(value);
     if (place) return graph.imported(place, value);
-    if (isNamespace(value)) return this.#fill(emptyNamespace(), value, Object.keys(value), trail);
+    if (isNamespace(value)) return this.#fill(emptyNamespace(), value, Object.keys(value), via);
 
     const args = constructorArguments(value);
     if (args)
       return {
         kind: 'constructed',
-        by: graph.slot(value.constructor, trail),
-        args: args.map((arg) => graph.slot(arg, trail)),
+        by: graph.slot(value.constructor, via),
+        args: args.map((arg) => graph.slot(arg, via)),
       };
-    if (ArrayBuffer.isView(value) && types.isSharedArrayBuffer(value.buffer)) return stuck(trail, 'is shared memory');
+    if (ArrayBuffer.isView(value) && types.isSharedArrayBuffer(value.buffer))
+      return unserializable(via, 'is shared memory');
     const prototype = Object.getPrototypeOf(value);
     const { builtIn, withPrivates, isConstructible } = this.#lineageOf(prototype);
     if (builtIn !== undefined && shape === 'plain')
-      return stuck(trail, `is ${article(builtIn)}, which cannot be copied`);
+      return unserializable(via, `is ${article(builtIn)}, which cannot be copied`);
     const privates = withPrivates ? privatesOf(value) : [];
     const isMarked = withPrivates !== undefined && hasPrivateMethods(value);
     if (privates.length > 0 || (isMarked && !isConstructible)) {
       const state = [...privates, ...Object.entries(value)]
         .filter(([, field]) => graph.isPlain(field))
-        .map(([name, field]): Variable => [name, graph.slot(field, memberTrail(trail, name))]);
-      return stuck(trail, `is ${article(value.constructor.name)} with #private members, which cannot be copied`, state);
+        .map(([name, field]): Variable => [name, graph.slot(field, memberPath(via, name))]);
+      return unserializable(
+        via,
+        `is ${article(value.constructor.name)} with #private members, which cannot be copied`,
+        state,
+      );
     }
 
     const keys = Reflect.ownKeys(value).filter((key) => {
       if (shape === 'array') return typeof key === 'symbol' || !/^(\d+|length)$/.test(key);
       return shape !== 'error' || key !== 'stack';
     });
-    const items = itemsOf(value, shape).map((item, index) => graph.slot(item, memberTrail(trail, index)));
-    const node: ObjectNode = { kind: 'object', shape, items, properties: graph.properties(value, trail, keys) };
-    if (!USUAL.has(prototype)) node.prototype = graph.slot(prototype, trail);
-    if (isMarked) node.madeBy = graph.slot(withPrivates, trail);
+    const items = itemsOf(value, shape).map((item, index) => graph.slot(item, memberPath(via, index)));
+    const node: ObjectNode = { kind: 'object', shape, items, properties: graph.properties(value, via, keys) };
+    if (!USUAL.has(prototype)) node.prototype = graph.slot(prototype, via);
+    if (isMarked) node.madeBy = graph.slot(withPrivates, via);
     if (shape === 'error') node.properties.push({ key: 'stack', value: String((value as Error).stack), hidden: true });
     if (Object.isFrozen(value)) node.frozen = true;
     return node;
   }
 
   /** A module's exports, with only the members that some function reads. */
-  namespace(value: Record<string, unknown>, members: string[], trail: Trail): Slot {
+  namespace(value: Record<string, unknown>, members: string[], via: AccessPath): Slot {
     let known = this.#namespaces.get(value);
     if (!known) {
       const node = emptyNamespace();
-      known = { node, slot: this.#graph.add(node, trail) };
+      known = { node, slot: this.#graph.add(node, via) };
       this.#namespaces.set(value, known);
     }
-    this.#fill(known.node, value, members, trail);
+    this.#fill(known.node, value, members, via);
     return known.slot;
   }
 
-  #fill(node: ObjectNode, value: Record<string, unknown>, members: string[], trail: Trail): ObjectNode {
+  #fill(node: ObjectNode, value: Record<string, unknown>, members: string[], via: AccessPath): ObjectNode {
     for (const key of members.filter((member) => !node.properties.some((property) => property.key === member))) {
-      const next = memberTrail(trail, key);
+      const next = memberPath(via, key);
       const slot = readVariable(this.#graph, value, key, next);
       // Such as `threadId`, which must be the worker's own.
       const main = slot === undefined || Array.isArray(slot) ? undefined : value.default;
@@ -152,14 +157,14 @@ export class ObjectNodes {
   }
 }
 
-export function readVariable(graph: Graph, scope: object, name: string, trail: Trail): Slot {
+export function readVariable(graph: Graph, scope: object, name: string, via: AccessPath): Slot {
   let value: unknown;
   try {
     value = Reflect.get(scope, name);
   } catch {
-    return graph.add(stuck(trail, 'has no value yet. Declare it before the job starts'), trail);
+    return graph.add(unserializable(via, 'has no value yet. Declare it before the job starts'), via);
   }
-  return graph.slot(value, trail);
+  return graph.slot(value, via);
 }
 
 const emptyNamespace = (): ObjectNode => ({ kind: 'object', shape: 'plain', items: [], properties: [], partial: true });

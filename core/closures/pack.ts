@@ -4,7 +4,7 @@ import { ownModules, packageExports, variablesOf } from './exports.js';
 import { type Closure, FunctionNodes } from './functions.js';
 import { Graph, type PackHooks } from './graph.js';
 import { ObjectNodes } from './objects.js';
-import { childrenOf, type Parcel, type Slot } from './parcel.js';
+import { childrenOf, type Payload, type Slot } from './payload.js';
 import { fileOf, loadedScripts } from './scripts.js';
 import { throughCells } from './syntax.js';
 
@@ -16,10 +16,10 @@ export { restoreStack } from './stack.js';
  * Packs a value with its functions and all that they use, as they are at the time of the call.
  * Fails with NOT_SERIALIZABLE, naming the variable, if something can be neither copied nor imported.
  */
-export async function pack(value: unknown, hooks: PackHooks): Promise<Parcel> {
-  const graph: Graph = new Graph(hooks, (each, trail, index) => {
+export async function pack(value: unknown, hooks: PackHooks): Promise<Payload> {
+  const graph: Graph = new Graph(hooks, (each, via, index) => {
     if (typeof each === 'symbol') return objects.symbol(each);
-    return typeof each === 'function' ? functions.describe(each, trail, index) : objects.describe(each, trail);
+    return typeof each === 'function' ? functions.describe(each, via, index) : objects.describe(each, via);
   });
   const objects = new ObjectNodes(graph);
   const functions = new FunctionNodes(graph, objects);
@@ -27,7 +27,7 @@ export async function pack(value: unknown, hooks: PackHooks): Promise<Parcel> {
   graph.drain();
   graph.seal();
 
-  if (functions.moduleUrls.size > 0 || graph.nodes.some(({ kind }) => kind === 'stuck')) {
+  if (functions.moduleUrls.size > 0 || graph.nodes.some(({ kind }) => kind === 'unserializable')) {
     await findOrigins(graph, functions, root);
     warnOfReplaceable(graph, functions.closures);
   }
@@ -43,8 +43,8 @@ async function findOrigins(graph: Graph, functions: FunctionNodes, root: Slot): 
   const { nodes, visits } = graph;
   let searched = 0;
   for (let isFresh = false; ; ) {
-    const isStuck = nodes.some(({ kind }) => kind === 'stuck');
-    const packages = isStuck ? await packageExports() : undefined;
+    const hasUnserializable = nodes.some(({ kind }) => kind === 'unserializable');
+    const packages = hasUnserializable ? await packageExports() : undefined;
     const own = await ownModules();
     const files = [...functions.moduleUrls].map(fileOf);
     const used = own.modules.filter(({ url }) => files.includes(fileOf(url)));
@@ -53,7 +53,7 @@ async function findOrigins(graph: Graph, functions: FunctionNodes, root: Slot): 
     for (; searched < nodes.length; searched++) {
       const { value } = visits[searched];
       const node = nodes[searched];
-      if (!['function', 'object', 'stuck', 'symbol', 'bound'].includes(node.kind)) continue;
+      if (!['function', 'object', 'unserializable', 'symbol', 'bound'].includes(node.kind)) continue;
       const inPackage = packages?.get(value);
       const inModule = own.index.get(value) ?? variables.get(value);
       // The driver's own functions can be found in a package too, once they are registered with it.
@@ -62,7 +62,7 @@ async function findOrigins(graph: Graph, functions: FunctionNodes, root: Slot): 
       } else if (inModule) node.origin = graph.originOf(inModule);
     }
 
-    const needed = neededAndStuck(graph, root);
+    const needed = neededUnserializable(graph, root);
     if (needed.length === 0) return;
     if (!isFresh) {
       // It may come from a module that was loaded after the scripts were last listed.
@@ -74,7 +74,7 @@ async function findOrigins(graph: Graph, functions: FunctionNodes, root: Slot): 
     for (const index of needed) {
       const node = nodes[index];
       const copy = functions.pending.get(index);
-      if (!copy && node.kind === 'stuck') throw cannotTravel(node.reason);
+      if (!copy && node.kind === 'unserializable') throw cannotTravel(node.reason);
       functions.pending.delete(index);
       if (copy) nodes[index] = copy();
     }
@@ -83,12 +83,12 @@ async function findOrigins(graph: Graph, functions: FunctionNodes, root: Slot): 
 }
 
 /** The nodes that cannot be copied and that no import brings along. */
-function neededAndStuck({ nodes }: Graph, root: Slot): number[] {
+function neededUnserializable({ nodes }: Graph, root: Slot): number[] {
   const reached = new Set(Array.isArray(root) ? root : []);
   for (const index of reached) {
     if (!nodes[index].origin) for (const child of childrenOf(nodes[index])) reached.add(child);
   }
-  return [...reached].filter((index) => nodes[index].kind === 'stuck' && !nodes[index].origin);
+  return [...reached].filter((index) => nodes[index].kind === 'unserializable' && !nodes[index].origin);
 }
 
 function cannotTravel(reason: string): HowdahError {

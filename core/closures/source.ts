@@ -1,6 +1,6 @@
 // What the text of a function needs from around it.
 import { internalsOf } from './inspector.js';
-import type { Code } from './parcel.js';
+import type { Code } from './payload.js';
 import { adapt } from './syntax.js';
 import { type Writes, writesIn } from './writes.js';
 

@@ -1,6 +1,6 @@
 // The few questions about a function that need a parser. Edits keep every line where it was.
 import type { AnyNode, Class, Identifier } from 'acorn';
-import { IMPORT, META, PARENT, SELF, SET_PRIVATES } from './parcel.js';
+import { IMPORT, META, PARENT, SELF, SET_PRIVATES } from './payload.js';
 import { require } from './scripts.js';
 
 type Edit = [start: number, end: number, text: string];

@@ -1,6 +1,7 @@
-import type { Parcel } from '../closures/parcel.js';
+import type { Payload } from '../closures/payload.js';
 import type { Metrics } from '../events.js';
 import type { StorageLevel } from '../storage-level.js';
+import type { Environment } from './environment.js';
 import type { Operator } from './operator.js';
 
 /** A worker's memory is half for the cache. A task often has two collections at work, so each gets half the rest. */
@@ -18,13 +19,14 @@ export interface WorkerSettings {
 
 /** The code of one job. */
 export interface JobCode {
-  /** Holds a `Cargo`. */
-  parcel: Parcel;
+  /** Holds a `JobFunctions`. */
+  payload: Payload;
+  environment: Environment;
   /** The broadcast values and accumulator functions that the job uses, each after those that it refers to. */
-  shared: { id: number; parcel?: Parcel }[];
+  shared: { id: number; payload?: Payload }[];
 }
 
-export interface Cargo {
+export interface JobFunctions {
   operators: Map<number, Operator>;
   /** What the driver has registered, for each registry. */
   plugIns: [name: string, implementation: unknown][][];

@@ -6,39 +6,45 @@ import { decodeBlocks } from '../records/decode-block.js';
 import { encodeBlock } from '../records/encode-block.js';
 import { Accumulator, type Merge } from '../shared-variables/accumulator.js';
 import { Broadcast } from '../shared-variables/broadcast.js';
+import { WorkerEnvironment } from './environment.js';
 import { library, registries, type Token } from './library.js';
 import { openSlice } from './open-slice.js';
 import type { RoutedBlock, Task } from './operator.js';
 import { Pacer } from './pacer.js';
 import {
-  type Cargo,
   COLLECTION_SHARE,
   type JobCode,
+  type JobFunctions,
   type TaskHost,
   type TaskSpec,
   type WorkerSettings,
 } from './protocol.js';
-import { installQuickSplit } from './quick-split.js';
 
 /** Runs tasks in this thread, for any engine. */
 export class TaskRunner {
   readonly #conf: Conf;
+  readonly #environment = new WorkerEnvironment();
   readonly #shared = new Map<number, Promise<void>>();
   readonly #sharedValues = new Map<number, unknown>();
   #spills = 0;
 
   constructor(private readonly settings: WorkerSettings) {
     this.#conf = new Conf(settings.conf);
-    installQuickSplit();
   }
 
-  /** Once for each job. A shared value needs its parcel only the first time. */
-  async load({ parcel, shared }: JobCode, options: PrepareOptions): Promise<Unpack> {
-    for (const { id, parcel } of shared) {
-      if (parcel) this.#shared.set(id, this.#loadShared(id, parcel, [...this.#shared.values()], options));
+  /** Once for each job. A shared value needs its payload only the first time. */
+  async load({ payload, shared, environment }: JobCode, options: PrepareOptions): Promise<Unpack> {
+    // Modules read the environment as they load.
+    this.#environment.apply(environment, options.warn);
+    for (const { id, payload } of shared) {
+      if (payload) this.#shared.set(id, this.#loadShared(id, payload, [...this.#shared.values()], options));
     }
     await Promise.all(shared.map(({ id }) => this.#shared.get(id)));
-    return prepare(parcel, options);
+    const unpack = await prepare(payload, options);
+    return (revive) => {
+      this.#environment.apply(environment, options.warn);
+      return unpack(revive);
+    };
   }
 
   /** Drops a broadcast value. */
@@ -55,7 +61,7 @@ export class TaskRunner {
   ): Promise<Uint8Array | undefined> {
     const accumulators = new Map<number, Accumulator<unknown>>();
     const { value, classes } = job((token) => this.#revive(token as Token, accumulators));
-    const { operators, plugIns } = value as Cargo;
+    const { operators, plugIns } = value as JobFunctions;
     for (const [i, registry] of registries.entries())
       for (const [name, plugIn] of plugIns[i]) registry.register(name, plugIn);
 
@@ -96,11 +102,11 @@ export class TaskRunner {
 
   async #loadShared(
     id: number,
-    parcel: JobCode['parcel'],
+    payload: JobCode['payload'],
     earlier: Promise<void>[],
     options: PrepareOptions,
   ): Promise<void> {
-    const [build] = await Promise.all([prepare(parcel, options), Promise.allSettled(earlier)]);
+    const [build] = await Promise.all([prepare(payload, options), Promise.allSettled(earlier)]);
     this.#sharedValues.set(id, build((token) => this.#revive(token as Token, new Map())).value);
   }
 

@@ -13,9 +13,6 @@ import type { ToBridge } from './messages.js';
 const CONNECT_MS = 10_000;
 /** These go over the socket, because anyone on the machine can read a command line. */
 const SECRET = /secret|password|token|credential|[._]key$|access[._]?key/i;
-/** What an S3 client takes from its environment, other than paths to files. */
-const FORWARDED =
-  /^AWS_(ACCESS_KEY_ID|SECRET_ACCESS_KEY|SESSION_TOKEN|(DEFAULT_)?REGION|ENDPOINT_URL.*|EC2_METADATA_DISABLED)$/;
 
 export function launchOf({ master, conf, memory = 1024 * MiB }: EngineSettings, { sparkHome, bridge }: Installation) {
   const settings = Object.entries(conf.toJSON()).filter(([key]) => key.startsWith('spark.'));
@@ -35,13 +32,6 @@ export function launchOf({ master, conf, memory = 1024 * MiB }: EngineSettings, 
     argument: JSON.stringify(workerLimits(memory, conf)),
   };
   return { command: join(sparkHome, 'bin/spark-submit'), args: [...args, bridge], start };
-}
-
-export function forwardedEnvironment(): Record<string, string> {
-  return Object.fromEntries(Object.entries(process.env).filter(([name]) => FORWARDED.test(name))) as Record<
-    string,
-    string
-  >;
 }
 
 /** Spark itself tries a standalone master for a minute before it says that there is none. */

@@ -1,7 +1,8 @@
-// What Node and the bridge say to each other. Parcels, slices and blocks go beside these as blobs.
-import type { Parcel } from '../../closures/parcel.js';
+// What Node and the bridge say to each other. Payloads, slices and blocks go beside these as blobs.
+import type { Payload } from '../../closures/payload.js';
 import type { Metrics } from '../../events.js';
 import type { Failure } from '../../task/failure.js';
+import type { ForwardedEnvironment } from './environment.js';
 
 export type StageKind = 'result' | 'shuffle' | 'cache';
 
@@ -72,8 +73,8 @@ export interface Report {
 /** The code of a job, as a worker gets it. */
 export interface Consignment {
   conf: Record<string, string>;
-  environment: Record<string, string>;
-  parcel: Parcel;
+  environment: ForwardedEnvironment;
+  payload: Payload;
   /** A value that is sent again after `unpersist` has the same id and a new version. */
   shared: { id: number; version: number }[];
   /** Workers drop the versions that are not here. */

@@ -15,7 +15,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { HowdahError, messageOf } from '../../../connectors/base/index.js';
-import type { Parcel } from '../../closures/parcel.js';
+import type { Payload } from '../../closures/payload.js';
 import { specifiersIn } from '../../closures/scripts.js';
 
 const DIST = dirname(fileURLToPath(import.meta.url));
@@ -42,8 +42,8 @@ export class Shipment {
     this.#addPackage(HOWDAH);
   }
 
-  /** Adds the modules that a parcel imports, and all that those import in turn. */
-  addImportsOf({ modules, nodes, code }: Parcel): void {
+  /** Adds the modules that a payload imports, and all that those import in turn. */
+  addImportsOf({ modules, nodes, code }: Payload): void {
     for (const { url } of modules) if (url.startsWith('file:')) this.#addModule(fileURLToPath(url));
     for (const node of nodes) {
       if (node.kind !== 'function') continue;

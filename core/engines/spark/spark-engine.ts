@@ -1,12 +1,13 @@
 import { serialize } from 'node:v8';
 import { cancelled, HowdahError, inBackground } from '../../../connectors/base/index.js';
-import type { Parcel } from '../../closures/parcel.js';
+import type { Payload } from '../../closures/payload.js';
 import { jarsOfPlan } from '../../java-formats/jars.js';
 import type { Channel, Frame } from '../../jvm/channel.js';
 import { findInstallation, type Installation } from '../../jvm/installation.js';
 import { Jvm } from '../../jvm/jvm.js';
 import type { Engine, EngineSettings, Job } from '../engine.js';
-import { checkReachable, forwardedEnvironment, launchOf } from './launch.js';
+import { forwardedEnvironment } from './environment.js';
+import { checkReachable, launchOf } from './launch.js';
 import type { Consignment, FromBridge, Report, ToBridge } from './messages.js';
 import { Shipment } from './shipment.js';
 import { SparkJob } from './spark-job.js';
@@ -26,7 +27,7 @@ class SparkEngine implements Engine {
   readonly #ready: Promise<void>;
   readonly #stages = new Stages();
   readonly #jobs = new Map<number, SparkJob>();
-  readonly #shared = new Map<number, { parcel: Parcel; version: number }>();
+  readonly #shared = new Map<number, { payload: Payload; version: number }>();
   readonly #awaited: { resolve(frame: FromBridge): void; reject(error: Error): void }[] = [];
   readonly #shipment: Shipment;
   #channel?: Channel<FromBridge, ToBridge>;
@@ -116,29 +117,29 @@ class SparkEngine implements Engine {
     });
   }
 
-  #ship(parcels: Parcel[], jars: string[] = []): void {
-    for (const parcel of parcels) this.#shipment.addImportsOf(parcel);
+  #ship(payloads: Payload[], jars: string[] = []): void {
+    for (const payload of payloads) this.#shipment.addImportsOf(payload);
     for (const jar of jars) this.#shipment.addFile(jar);
     const path = this.settings.folder.pathOf(`howdah-files-${++this.#lastNumber}`);
     if (this.#shipment.writeTo(path)) this.#send({ type: 'ship', path });
   }
 
   #sendCode({ id: job, code, root }: Job): void {
-    const fresh = code.shared.flatMap(({ id, parcel }) =>
-      parcel && this.#shared.get(id)?.parcel !== parcel ? [{ id, parcel }] : [],
+    const fresh = code.shared.flatMap(({ id, payload }) =>
+      payload && this.#shared.get(id)?.payload !== payload ? [{ id, payload }] : [],
     );
-    this.#ship([code.parcel, ...fresh.map(({ parcel }) => parcel)], jarsOfPlan(root));
-    for (const { id, parcel } of fresh) {
+    this.#ship([code.payload, ...fresh.map(({ payload }) => payload)], jarsOfPlan(root));
+    for (const { id, payload } of fresh) {
       const version = ++this.#lastNumber;
       this.release(id);
-      this.#shared.set(id, { parcel, version });
-      this.#send({ type: 'share', id: version }, [serialize(parcel)]);
+      this.#shared.set(id, { payload, version });
+      this.#send({ type: 'share', id: version }, [serialize(payload)]);
     }
     const shared = code.shared.map(({ id }) => ({ id, version: this.#shared.get(id)?.version as number }));
     const consignment: Consignment = {
       conf: this.settings.conf.toJSON(),
-      environment: forwardedEnvironment(),
-      parcel: code.parcel,
+      environment: forwardedEnvironment(code.environment, this.settings.conf),
+      payload: code.payload,
       shared,
       liveVersions: [...this.#shared.values()].map(({ version }) => version),
     };

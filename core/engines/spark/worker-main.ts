@@ -2,7 +2,7 @@
 // thread free to notice that the executor has died, even while a task is stuck in a loop.
 
 import { rmSync } from 'node:fs';
-import { isMainThread, Worker } from 'node:worker_threads';
+import { isMainThread, SHARE_ENV, Worker } from 'node:worker_threads';
 import type { workerLimits } from '../heap.js';
 
 /** NodeProcess.java knows this exit code. */
@@ -11,11 +11,12 @@ const OUT_OF_MEMORY = 87;
 if (isMainThread) {
   const [limits, root, scratch] = process.argv.slice(2);
   const { memory, resourceLimits }: ReturnType<typeof workerLimits> = JSON.parse(limits);
-  const { HOWDAH_EXECUTOR: address, ...env } = process.env;
+  const address = process.env.HOWDAH_EXECUTOR;
+  delete process.env.HOWDAH_EXECUTOR;
   const worker = new Worker(new URL(import.meta.url), {
     workerData: { howdah: { address, root, scratch, memory } },
     resourceLimits,
-    env,
+    env: SHARE_ENV,
   });
   worker.on('error', (error: NodeJS.ErrnoException) => {
     console.error(error);

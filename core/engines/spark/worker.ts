@@ -5,13 +5,14 @@ import { pathToFileURL } from 'node:url';
 import { deserialize } from 'node:v8';
 import { workerData } from 'node:worker_threads';
 import { cancelled, inBackground } from '../../../connectors/base/index.js';
-import type { Parcel } from '../../closures/parcel.js';
+import type { Payload } from '../../closures/payload.js';
 import type { Unpack } from '../../closures/unpack.js';
 import { emptyMetrics } from '../../events.js';
 import { Channel, type Frame } from '../../jvm/channel.js';
 import { isTransient, toFailure } from '../../task/failure.js';
 import type { Slice, TaskHost } from '../../task/protocol.js';
 import { TaskRunner } from '../../task/runner.js';
+import { environmentOnExecutor } from './environment.js';
 import type { Consignment, FromWorker, Location, Question, ToWorker } from './messages.js';
 
 /** Spark does not say when a job has ended, so the latest few are kept. */
@@ -124,11 +125,9 @@ class ExecutorWorker {
     const known = this.#jobs.get(job);
     if (known?.shared.every(isHeld)) return known.unpack;
 
-    const { conf, environment, parcel, shared, liveVersions }: Consignment = deserialize(
+    const { conf, environment, payload, shared, liveVersions }: Consignment = deserialize(
       (await this.#ask({ type: 'code' })).blobs[0],
     );
-    // What the cluster gives its executors, such as a role's keys, comes first.
-    for (const [name, value] of Object.entries(environment)) process.env[name] ??= value;
     this.#runner ??= new TaskRunner({ conf, memory, filePrefix: join(scratch, 'task') });
     for (const [id, version] of this.#versions) {
       if (liveVersions.includes(version)) continue;
@@ -138,10 +137,11 @@ class ExecutorWorker {
     const values = await Promise.all(
       shared.map(async (value) => {
         const answer = isHeld(value) ? undefined : await this.#ask({ type: 'shared', id: value.version });
-        return { id: value.id, parcel: answer && relocated(deserialize(answer.blobs[0])) };
+        return { id: value.id, payload: answer && relocated(deserialize(answer.blobs[0])) };
       }),
     );
-    const unpack = await this.#runner.load({ parcel: relocated(parcel), shared: values }, { warn });
+    const code = { payload: relocated(payload), shared: values, environment: environmentOnExecutor(environment) };
+    const unpack = await this.#runner.load(code, { warn });
     for (const { id, version } of shared) this.#versions.set(id, version);
     this.#jobs.set(job, { unpack, shared });
     for (const old of [...this.#jobs.keys()].slice(0, -KEPT_JOBS)) this.#jobs.delete(old);
@@ -151,12 +151,12 @@ class ExecutorWorker {
 
 const ROOT_URL = pathToFileURL(root).href;
 
-/** Points a parcel at the copies of the driver's files. */
-function relocated(parcel: Parcel): Parcel {
-  for (const each of [...parcel.modules, ...parcel.nodes]) {
+/** Points a payload at the copies of the driver's files. */
+function relocated(payload: Payload): Payload {
+  for (const each of [...payload.modules, ...payload.nodes]) {
     if ('url' in each) each.url = each.url.replace(/^file:\/\//, () => ROOT_URL);
   }
-  return parcel;
+  return payload;
 }
 
 function withDriverPaths(text: string): string {

@@ -3,10 +3,11 @@ import {
   type MessagePort,
   type ResourceLimits,
   receiveMessageOnPort,
+  SHARE_ENV,
   Worker,
 } from 'node:worker_threads';
 import { cancelled, HowdahError } from '../../../connectors/base/index.js';
-import { setsWorkerState } from '../../closures/parcel.js';
+import { setsWorkerState } from '../../closures/payload.js';
 import { emptyMetrics, type Metrics } from '../../events.js';
 import { toFailure } from '../../task/failure.js';
 import type { JobCode, TaskSpec, WorkerSettings } from '../../task/protocol.js';
@@ -57,6 +58,7 @@ export class Thread {
     // By `import()`, because a thread inherits `--input-type`, which forbids starting from a file.
     this.#worker = new Worker(`import(${JSON.stringify(new URL('./worker.js', import.meta.url))})`, {
       eval: true,
+      env: SHARE_ENV,
       workerData: { howdah: { port: port2, settings } },
       transferList: [port2],
       resourceLimits,
@@ -79,9 +81,11 @@ export class Thread {
     return this.#tasks.size === 0;
   }
 
-  /** A worker defines each class once, so a task of `job` would reset its variables under another job's paused task. */
+  /** Whether a task of `job` would change the environment, or a class's variables, under another job's paused task. */
   clashesWith(job: Job): boolean {
-    return [...this.#tasks.values()].some((task) => task.job !== job && sharesState(task.job) && sharesState(job));
+    const clashes = (other: Job) =>
+      other.code.environment !== job.code.environment || (sharesState(other) && sharesState(job));
+    return [...this.#tasks.values()].some((task) => task.job !== job && clashes(task.job));
   }
 
   run(job: Job, spec: TaskSpec<Location>, listener: TaskListener): Promise<TaskEnd> {
@@ -176,7 +180,7 @@ export class Thread {
 }
 
 function sharesState({ code }: Job): boolean {
-  return [code, ...code.shared].some(({ parcel }) => parcel && setsWorkerState(parcel));
+  return [code, ...code.shared].some(({ payload }) => payload && setsWorkerState(payload));
 }
 
 /** An error that escaped every task is reported as the user's. */

@@ -47,8 +47,8 @@ final class Plan {
     shipments.add(new File(path).getName());
   }
 
-  void share(int id, byte[] parcel) {
-    shared.put(id, spark.broadcast(parcel, anyClass()));
+  void share(int id, byte[] payload) {
+    shared.put(id, spark.broadcast(payload, anyClass()));
   }
 
   /** The code for the stages that follow. */

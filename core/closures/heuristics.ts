@@ -1,12 +1,12 @@
 // What a function's text and scopes reveal about it, where V8 does not say.
 
 import { promisify } from 'node:util';
+import type { AccessPath } from './access-path.js';
 import { membersOf } from './exports.js';
 import type { Scope } from './inspector.js';
 import { classOf, isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
 import type { Source } from './source.js';
 import { textBefore } from './stack.js';
-import type { Trail } from './trail.js';
 
 export function excerpt(source: string): string {
   const line = source.replace(/\s+/g, ' ');
@@ -37,7 +37,7 @@ export function isWrittenIn(classText: string, owner: object, key: PropertyKey):
 }
 
 /** V8 does not tell an arrow function's `this`, but that of `name = () => ...` in a class is the object that has it. */
-export function isFieldOf({ owner, key }: Trail, arrow: string): boolean {
+export function isFieldOf({ owner, key }: AccessPath, arrow: string): boolean {
   if (!owner || typeof key !== 'string') return false;
   const assignment = new RegExp(
     String.raw`(\bthis\.|[\s;{}])${key.replace(/[^\w]/g, '\\$&')}\s*=\s*(/\*.*?\*/\s*)?([\w$]+\()?$`,

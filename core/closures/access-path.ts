@@ -1,6 +1,6 @@
 /** How a value was reached, so that a message can name it as the user wrote it. */
-export interface Trail {
-  from?: Trail;
+export interface AccessPath {
+  from?: AccessPath;
   variable?: string;
   key?: PropertyKey;
   /** It lies behind a variable that a function captured. */
@@ -11,15 +11,15 @@ export interface Trail {
   owner?: object;
 }
 
-export function memberTrail(from: Trail, key: PropertyKey, owner?: object): Trail {
+export function memberPath(from: AccessPath, key: PropertyKey, owner?: object): AccessPath {
   return { from, key, owner, captured: from.captured, inModule: from.inModule };
 }
 
 /** Such as "`config.db`, which `lookUp` uses,". */
-export function textOfTrail(trail: Trail): string {
+export function describePath(via: AccessPath): string {
   const paths: string[] = [];
   let keys: PropertyKey[] = [];
-  for (let at: Trail | undefined = trail; at && paths.length < 2; at = at.from) {
+  for (let at: AccessPath | undefined = via; at && paths.length < 2; at = at.from) {
     if (at.key !== undefined) keys.push(at.key);
     if (at.variable === undefined) continue;
     paths.push(pathOf(at.variable, keys.reverse()));

@@ -4,18 +4,18 @@
 import { type FunctionInternals, internalsOf } from './inspector.js';
 import { namesIn, ownValue, scopeOf, sourceOf } from './reflect.js';
 
-export type Pins = Map<object, FunctionInternals>;
+export type ScopeSnapshots = Map<object, FunctionInternals>;
 
 /** Reads the variables of these functions now, and those of the helpers that they name in their own file. */
-export function pinVariables(functions: Iterable<object>): Pins {
-  const pins: Pins = new Map([...functions].map((fn) => [fn, internalsOf(fn)]));
-  for (const [fn, { scopes, location }] of pins) {
+export function snapshotScopes(functions: Iterable<object>): ScopeSnapshots {
+  const snapshots: ScopeSnapshots = new Map([...functions].map((fn) => [fn, internalsOf(fn)]));
+  for (const [fn, { scopes, location }] of snapshots) {
     for (const name of namesIn(sourceOf(fn))) {
       const helper = ownValue(scopeOf(scopes, name)?.object ?? {}, name);
-      if (typeof helper !== 'function' || pins.has(helper)) continue;
+      if (typeof helper !== 'function' || snapshots.has(helper)) continue;
       const internals = internalsOf(helper);
-      if (internals.location?.scriptId === location?.scriptId) pins.set(helper, internals);
+      if (internals.location?.scriptId === location?.scriptId) snapshots.set(helper, internals);
     }
   }
-  return pins;
+  return snapshots;
 }

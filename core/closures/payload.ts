@@ -1,7 +1,7 @@
 /** A value and everything that it reaches, as plain data that survives `postMessage` and `v8.serialize`. */
-export interface Parcel {
+export interface Payload {
   root: Slot;
-  nodes: ParcelNode[];
+  nodes: PayloadNode[];
   code: Code[];
   /** The modules that a worker imports. */
   modules: ModuleSource[];
@@ -88,18 +88,18 @@ export interface ObjectNode {
 }
 
 /** What cannot be copied. A worker can still get one by importing the module that made it. */
-export interface StuckNode {
-  kind: 'stuck';
+export interface UnserializableNode {
+  kind: 'unserializable';
   /** Such as "`db` is a Socket". */
   reason: string;
   /** What can be seen of its state, to tell whether the worker's is the same. */
   state: Variable[];
 }
 
-export type ParcelNode = { origin?: Origin } & (
+export type PayloadNode = { origin?: Origin } & (
   | FunctionNode
   | ObjectNode
-  | StuckNode
+  | UnserializableNode
   | { kind: 'data'; region: Region; index: number }
   | { kind: 'token'; token: unknown }
   // A symbol with no id is from the global registry.
@@ -121,16 +121,16 @@ export const META = '__howdah_meta';
 export const SET_PRIVATES = '__howdah_privates';
 
 /** Whether building it sets something of which a worker has only one: the variables of a class, or a global. */
-export function setsWorkerState({ nodes }: Parcel): boolean {
+export function setsWorkerState({ nodes }: Payload): boolean {
   return nodes.some((node) => node.kind === 'function' && (node.class !== undefined || node.globals.length > 0));
 }
 
 /** The indexes of the nodes that a node refers to. */
-export function childrenOf(node: ParcelNode): number[] {
+export function childrenOf(node: PayloadNode): number[] {
   return slotsOf(node).flatMap((slot) => (Array.isArray(slot) ? slot : []));
 }
 
-function slotsOf(node: ParcelNode): Slot[] {
+function slotsOf(node: PayloadNode): Slot[] {
   const ofProperties = (all: Property[]) =>
     all.flatMap(({ key, value, accessor }) => [key, value, ...(accessor ?? [])]);
   switch (node.kind) {
