@@ -1,5 +1,5 @@
-import { Tap } from 'avsc/lib/utils.js';
 import { corrupt, type HowdahError } from '../../base/errors.js';
+import { Tap } from './avsc-internals.js';
 
 /** avsc does the arithmetic of a long in doubles, which is exact only up to here. */
 const EXACT = 2 ** 51;

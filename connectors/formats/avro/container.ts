@@ -1,6 +1,5 @@
 // An Avro file is a header and then blocks. Each of them ends in the file's own random sync marker.
 
-import { Tap } from 'avsc/lib/utils.js';
 import type { ChunkReader } from '../../base/bytes/chunk-reader.js';
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { corrupt, hasCode, isBug, messageOf } from '../../base/errors.js';
@@ -8,6 +7,7 @@ import { parseJson } from '../../base/json/parse.js';
 import { parseSchema } from '../../schema/parse.js';
 import { decodeString } from '../../schema/present.js';
 import type { Type } from '../../schema/types.js';
+import { Tap } from './avsc-internals.js';
 import { Block, damaged, MAX_LONG_BYTES } from './binary.js';
 
 const MAGIC = Buffer.from('Obj\x01', 'latin1');

@@ -1,4 +1,3 @@
-import { Tap } from 'avsc/lib/utils.js';
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
 import { defaultOf } from '../../schema/defaults.js';
@@ -13,6 +12,7 @@ import {
   typeLabel,
   type UnionType,
 } from '../../schema/types.js';
+import { Tap } from './avsc-internals.js';
 import { damaged } from './binary.js';
 import { type Decode, isReadableAs, readIndex, scalarDecoder, scalarSkipper } from './scalars.js';
 

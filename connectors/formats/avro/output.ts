@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto';
-import { isValidName } from 'avsc/lib/utils.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import { HowdahError, messageOf } from '../../base/errors.js';
 import { stringifyJson } from '../../base/json/stringify.js';
@@ -8,6 +7,7 @@ import type { OutputPart } from '../../datasets/output/file-output-format.js';
 import { codecNamed, SchemaOutputFormat, type StoredWriter } from '../../datasets/typed/schema-output-format.js';
 import { nameMaker, schemaJson } from '../../schema/serialize.js';
 import type { Attributes, Field, Type } from '../../schema/types.js';
+import { isValidName, loadAvscType } from './avsc-internals.js';
 import { Block } from './binary.js';
 import { avroCodec, CODEC_NAMES } from './codecs.js';
 import { blockBytes, headerBytes, SYNC_SIZE } from './container.js';
@@ -37,9 +37,9 @@ export class AvroOutputFormat extends SchemaOutputFormat<AvroWriteOptions> {
         // Faulty defaults are common in real files, and no reader of a file's own schema uses them.
         return { name };
       });
-    const avsc = await import('avsc/lib/types.js');
+    const avscType = await loadAvscType();
     try {
-      avsc.Type.forSchema(schemaJson(type, declare), { registry: Object.create(null) });
+      avscType.forSchema(schemaJson(type, declare), { registry: Object.create(null) });
     } catch (error) {
       throw new HowdahError('INVALID_ARGUMENT', `The schema option is not valid for Avro: ${messageOf(error)}.`);
     }

@@ -1,8 +1,8 @@
-import type { Tap } from 'avsc/lib/utils.js';
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
 import { decodeString, type Longs, presenter } from '../../schema/present.js';
 import { type ScalarType, type Stored, typeLabel } from '../../schema/types.js';
+import type { Tap } from './avsc-internals.js';
 import { damaged, readLong } from './binary.js';
 
 export type Decode<T = unknown> = (tap: Tap) => T;

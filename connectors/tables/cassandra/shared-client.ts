@@ -1,9 +1,9 @@
-import type { EventEmitter } from 'node:events';
 import type { Client, Host } from 'cassandra-driver';
 import { inBackground } from '../../base/async/concurrency.js';
 import type { Conf } from '../../base/conf/conf.js';
 import type { Address } from '../../net/socket.js';
 import { createClient } from './client.js';
+import { onReconnection, shutDownHost } from './driver-internals.js';
 
 /** The driver's sockets and timers cannot be unreferenced, so a client is closed unless a task wants it this soon. */
 const LINGER_MS = 100;
@@ -53,12 +53,11 @@ export class SharedClient {
   async #close(): Promise<void> {
     this.retire();
     await this.connected;
-    const { controlConnection, hosts } = this.client as Client & { controlConnection: EventEmitter };
-    controlConnection.on('newConnection', () => hosts.values().forEach(closeHost));
+    onReconnection(this.client, () => this.client.hosts.values().forEach(closeHost));
     await this.client.shutdown();
   }
 }
 
 function closeHost(host: Host): void {
-  inBackground((host as Host & { shutdown(): Promise<void> }).shutdown());
+  inBackground(shutDownHost(host));
 }
