@@ -1,8 +1,9 @@
 import type { Limits } from '../base/conf/limits.js';
-import { HowdahError } from '../base/errors.js';
+import { HowdahError, messageOf } from '../base/errors.js';
 import { checkBlockSize, damaged } from './damage.js';
 
-export type BlockCodecName = 'snappy' | 'lz4' | 'hadoop-lz4' | 'zstd' | 'gzip' | 'raw-deflate' | 'bzip2' | 'xz';
+export type BlockCodecName =
+  'snappy' | 'lz4' | 'hadoop-lz4' | 'hadoop-lzo' | 'brotli' | 'zstd' | 'gzip' | 'raw-deflate' | 'bzip2' | 'xz';
 
 /** Results belong to the caller and are never reused. */
 export interface BlockCodec<Result = Buffer> {
@@ -43,6 +44,21 @@ const LOADERS: Record<BlockCodecName, (limits: Limits) => Promise<AnyBlockCodec>
           // Early Parquet writers outside Java put raw blocks under this codec's name.
           if (size === undefined) throw error;
           return rawLz4.decompress(data, size);
+        }
+      },
+    };
+  },
+  'hadoop-lzo': async (limits) => (await import('./lzo.js')).buffers(limits),
+  async brotli(limits) {
+    const { brotliCompressSync, brotliDecompressSync, constants } = await import('node:zlib');
+    return {
+      // Node's default quality, 11, is many times too slow for data.
+      compress: (data) => brotliCompressSync(data, { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } }),
+      decompress(data, size = limits.block) {
+        try {
+          return brotliDecompressSync(data, { maxOutputLength: Math.max(1, size) });
+        } catch (error) {
+          throw damaged('brotli', `a block does not decode into ${size} bytes or fewer (${messageOf(error)})`);
         }
       },
     };

@@ -23,13 +23,13 @@ export function julianToGregorianDays(days: number): number {
 /** For an instant, in whole seconds since 1970, that was written in the time zone `zone`. */
 export function julianToGregorianSeconds(seconds: number, zone = 'UTC'): number {
   if (seconds >= FIRST_MODERN_SECOND) return seconds;
-  const { standard, offsetAt } = zones.get(zone, offsetsOf);
+  const { standard, offsetAt } = zoneOffsets(zone);
   const days = Math.floor((seconds + standard) / DAY_SECONDS);
   const local = seconds + standard + (julianToGregorianDays(days) - days) * DAY_SECONDS;
   return local - offsetAt(local - offsetAt(local));
 }
 
-interface Offsets {
+export interface Offsets {
   /** Today's offset without summer time, which java.util.TimeZone applies to every instant before 1900. */
   standard: number;
   offsetAt(seconds: number): number;
@@ -38,6 +38,8 @@ interface Offsets {
 const zones = new Memo<string, Offsets>(100);
 /** 1800-01-01. No zone changed its offset earlier. */
 const FIRST_CHANGE = -5_364_662_400;
+
+export const zoneOffsets = (zone: string): Offsets => zones.get(zone, offsetsOf);
 
 function offsetsOf(zone: string): Offsets {
   if (/^(Z|(Etc\/)?(UTC|GMT))$|^(UTC|GMT)?[+-]\d/.test(zone)) {

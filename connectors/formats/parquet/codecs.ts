@@ -1,7 +1,6 @@
-import { brotliCompressSync, brotliDecompressSync, constants } from 'node:zlib';
 import type { Limits } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
-import { type BlockCodec, blockCodec } from '../../codecs/blocks.js';
+import { type BlockCodec, type BlockCodecName, blockCodec } from '../../codecs/blocks.js';
 import { Compression } from './metadata.js';
 
 /** What is written for each value of the `codec` option. The old LZ4 is only read, as writers disagree on it. */
@@ -15,34 +14,20 @@ export const COMPRESSIONS = {
   none: Compression.UNCOMPRESSED,
 };
 
-/** Node's default quality, 11, is many times too slow for data. */
-const BROTLI_OPTIONS = { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } };
+const BLOCK_CODECS: Partial<Record<Compression, Exclude<BlockCodecName, 'xz'>>> = {
+  [Compression.SNAPPY]: 'snappy',
+  [Compression.GZIP]: 'gzip',
+  [Compression.LZO]: 'hadoop-lzo',
+  [Compression.BROTLI]: 'brotli',
+  [Compression.LZ4]: 'hadoop-lz4',
+  [Compression.ZSTD]: 'zstd',
+  [Compression.LZ4_RAW]: 'lz4',
+};
 
 export async function pageCodec(compression: Compression, limits: Limits): Promise<BlockCodec> {
-  switch (compression) {
-    case Compression.UNCOMPRESSED:
-      return { compress: (data) => data, decompress: (data) => data };
-    case Compression.SNAPPY:
-      return blockCodec('snappy', limits);
-    case Compression.GZIP:
-      return blockCodec('gzip', limits);
-    case Compression.ZSTD:
-      return blockCodec('zstd', limits);
-    case Compression.LZ4_RAW:
-      return blockCodec('lz4', limits);
-    case Compression.LZ4:
-      return blockCodec('hadoop-lz4', limits);
-    case Compression.BROTLI:
-      return {
-        compress: (data) => brotliCompressSync(data, BROTLI_OPTIONS),
-        decompress: (data, size) => brotliDecompressSync(data, { maxOutputLength: size }),
-      };
-    default: {
-      const name = Compression[compression] ?? `number ${compression}`;
-      throw new HowdahError(
-        'UNSUPPORTED',
-        `The Parquet codec ${name} cannot be read. Have the file written with another.`,
-      );
-    }
-  }
+  if (compression === Compression.UNCOMPRESSED) return { compress: (data) => data, decompress: (data) => data };
+  const name = BLOCK_CODECS[compression];
+  if (name) return blockCodec(name, limits);
+  const message = `The Parquet codec number ${compression} cannot be read. Have the file written with another.`;
+  throw new HowdahError('UNSUPPORTED', message);
 }
