@@ -44,7 +44,7 @@ const WRITE = {
   },
   mode: {
     type: 'string',
-    choices: ['error', 'overwrite', 'append', 'ignore'],
+    choices: ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'],
     summary: 'What to do when the target exists.',
     flags: { '--mode <mode>': 'what to do if DST exists' },
   },

@@ -1,6 +1,8 @@
+import { isUtf8 } from 'node:buffer';
 import { type Limits, limitExceeded } from '../base/conf/limits.js';
 import { HowdahError, hasCode } from '../base/errors.js';
 import { parseJson } from '../base/json/parse.js';
+import { stringifyJson } from '../base/json/stringify.js';
 import { isPair } from '../base/lists.js';
 import { preview } from '../base/text/preview.js';
 import { defaultOf } from './defaults.js';
@@ -12,6 +14,7 @@ import {
   formOfValue,
   isNullable,
   isRecord,
+  MARK,
   type MapType,
   type RecordType,
   type ScalarType,
@@ -22,27 +25,40 @@ import {
   withoutNull,
 } from './types.js';
 
+interface Fault {
+  path: string;
+  problem: () => string;
+}
+
+/**
+ * What may stand for a type's values.
+ * - `inferred`: only the kind of value that the type was inferred from.
+ * - `given`: also the forms that CSV and JSON give them, and UTF-8 bytes for a string.
+ * - `cast`: also numbers and booleans for a string, as for the fields of the option `types`.
+ * - `typed`: as `cast`, for the values of a format that stores types, where a string is not base64.
+ */
+export type Leniency = 'inferred' | 'given' | 'cast' | 'typed';
+
 /**
  * Checks records against a schema and gives their stored form, so that a writer never has half a record. The inner
  * functions return undefined for a misfit, as unions try several branches and an exception would cost too much.
  */
 export class Conformer {
   readonly #type: Type;
-  readonly #inferred: boolean;
+  readonly #leniency: Leniency;
   readonly #limits: Limits;
   readonly #records = new Map<RecordType, Store>();
   readonly #store: Store;
   #count = 0;
   #depth = 0;
   /** The innermost misfit of the current record, and the way to it. */
-  #misfit?: { path: string; problem: () => string };
+  #misfit?: Fault;
 
-  /** Only a schema that the user gave lets text stand for other types. */
-  constructor(type: Type, inferred: boolean, limits: Limits) {
+  constructor(type: Type, leniency: Leniency, limits: Limits) {
     this.#type = type;
-    this.#inferred = inferred;
+    this.#leniency = leniency;
     this.#limits = limits;
-    this.#store = this.#compile(type);
+    this.#store = this.#compile(type, leniency);
   }
 
   /** Fails with TYPE_MISMATCH, naming the record and the field. */
@@ -52,6 +68,19 @@ export class Conformer {
     const stored = this.#store(isRecord(record) ? record : this.#withFields(record));
     if (stored === undefined) throw this.#mismatch(record);
     return stored;
+  }
+
+  /** For one field's value, which is named `name` in the error. */
+  conformField(name: string, value: unknown): Stored {
+    this.#misfit = undefined;
+    const stored = this.#store(value ?? null);
+    if (stored !== undefined) return stored;
+    const { path, problem } = this.#fault(value);
+    throw new HowdahError('TYPE_MISMATCH', `The field '${name}${path}' ${problem()}. Change the types option.`);
+  }
+
+  #fault(value: unknown): Fault {
+    return this.#misfit ?? { path: '', problem: () => misfitText(this.#type, value) };
   }
 
   /** A lone value goes into the field `value`, and a pair into `key` and `value`. */
@@ -64,11 +93,12 @@ export class Conformer {
   }
 
   #mismatch(record: unknown): HowdahError {
-    const { path = '', problem = () => misfitText(this.#type, record) } = this.#misfit ?? {};
+    const { path, problem } = this.#fault(record);
     const subject = path ? `the field '${path.replace(/^\./, '')}'` : 'it';
-    const [schema, advice] = this.#inferred
-      ? ['the schema inferred from a sample', 'Set the schema option (--schema) to one that fits every record']
-      : ['the schema', 'Change the record, or the schema option (--schema)'];
+    const [schema, advice] =
+      this.#leniency === 'inferred'
+        ? ['the schema inferred from a sample', 'Set the schema option (--schema) to one that fits every record']
+        : ['the schema', 'Change the record, or the schema option (--schema)'];
     const message = `Record ${this.#count} of its partition does not fit ${schema}: ${subject} ${problem()}.`;
     return new HowdahError('TYPE_MISMATCH', `${message} ${advice}. The record is ${preview(record)}`);
   }
@@ -78,37 +108,37 @@ export class Conformer {
     this.#misfit.path = step + this.#misfit.path;
   }
 
-  #compile(type: Type): Store {
-    if (type.kind === 'union') return this.#union(type);
-    const store = this.#exact(type);
-    if (this.#inferred) return asInferred(type, store);
+  #compile(type: Type, how: Leniency): Store {
+    if (type.kind === 'union') return this.#union(type, how);
+    const store = this.#exact(type, how);
+    if (how === 'inferred') return asInferred(type, store);
     return (value) => {
       const stored = store(value);
-      return stored === undefined ? store(this.#reinterpret(type, value)) : stored;
+      return stored === undefined ? store(this.#reinterpret(type, value, how)) : stored;
     };
   }
 
   /** What a value stands for when it comes from a source with fewer types, such as CSV. */
-  #reinterpret(type: Type, value: unknown): unknown {
+  #reinterpret(type: Type, value: unknown, how: Leniency): unknown {
     if (type.kind === 'record' && Array.isArray(value) && value.length === type.fields.length) {
       return Object.fromEntries(type.fields.map(({ name }, index) => [name, value[index]]));
     }
-    if (type.kind === 'string' && typeof value === 'bigint') return String(value);
-    if (typeof value !== 'string') return undefined;
+    if (typeof value !== 'string') return type.kind === 'string' ? textOf(value, how) : undefined;
+    if (how === 'typed' && formOfType(type) === 'bytes') return Buffer.from(value);
     if (type.kind === 'null') return value === '' ? null : undefined;
     if (!['object', 'array', 'map'].includes(formOfType(type))) return scalarOfText(type as ScalarType, value);
     const parsed = this.#parseNested(value);
-    return type.kind === 'record' && Array.isArray(parsed) ? this.#reinterpret(type, parsed) : parsed;
+    return type.kind === 'record' && Array.isArray(parsed) ? this.#reinterpret(type, parsed, how) : parsed;
   }
 
-  #exact(type: Exclude<Type, UnionType>): Store {
+  #exact(type: Exclude<Type, UnionType>, how: Leniency): Store {
     switch (type.kind) {
       case 'record':
-        return this.#records.get(type) ?? this.#record(type);
+        return this.#records.get(type) ?? this.#record(type, how);
       case 'array':
-        return this.#array(type.items);
+        return this.#array(type.items, how);
       case 'map':
-        return this.#map(type);
+        return this.#map(type, how);
       default:
         return scalarStore(type);
     }
@@ -123,7 +153,7 @@ export class Conformer {
     }
   }
 
-  #record(type: RecordType): Store {
+  #record(type: RecordType, how: Leniency): Store {
     const { fields } = type;
     const names = fields.map((field) => field.name);
     const positions = new Map(names.map((name, index) => [name, index]));
@@ -173,12 +203,20 @@ export class Conformer {
     };
     this.#records.set(type, store);
     // `fill` deals with null itself, which saves a call for each field.
-    for (const { type } of fields) stores.push(this.#compile(this.#inferred ? withoutNull(type) : type));
+    for (const { type, attributes } of fields) {
+      const own =
+        attributes[MARK] === 'given' && how !== 'typed'
+          ? 'cast'
+          : attributes[MARK] === 'kept' && how === 'inferred'
+            ? 'given'
+            : how;
+      stores.push(this.#compile(own === 'inferred' ? withoutNull(type) : type, own));
+    }
     return store;
   }
 
-  #array(type: Type): Store {
-    const store = this.#compile(type);
+  #array(type: Type, how: Leniency): Store {
+    const store = this.#compile(type, how);
     return (value) => {
       if (!Array.isArray(value) && formOfValue(value) !== 'array') return undefined;
       const items: Stored[] = [];
@@ -191,8 +229,8 @@ export class Conformer {
     };
   }
 
-  #map(type: MapType): Store {
-    const [storeKey, storeValue] = [this.#compile(type.keys), this.#compile(type.values)];
+  #map(type: MapType, how: Leniency): Store {
+    const [storeKey, storeValue] = [this.#compile(type.keys, how), this.#compile(type.values, how)];
     return (map) => {
       const entries = entriesOf(map);
       if (!entries) return undefined;
@@ -208,18 +246,18 @@ export class Conformer {
     };
   }
 
-  #union(type: UnionType): Store {
+  #union(type: UnionType, how: Leniency): Store {
     const { members, nullable } = type;
-    const store = members.length === 1 ? this.#compile(members[0]) : this.#choice(type);
+    const store = members.length === 1 ? this.#compile(members[0], how) : this.#choice(type, how);
     if (!nullable) return store;
-    if (this.#inferred) return (value) => (value === null ? null : store(value));
+    if (how === 'inferred') return (value) => (value === null ? null : store(value));
     return (value) => (value === null ? null : (store(value) ?? (value === '' ? null : undefined)));
   }
 
   /** Takes the branch that the value names, or else the first that fits, starting with those of its own form. */
-  #choice({ members, wrapped }: UnionType): Store {
+  #choice({ members, wrapped }: UnionType, how: Leniency): Store {
     const branches = members
-      .map((type, slot) => ({ type, slot, form: formOfType(type), store: this.#compile(type) }))
+      .map((type, slot) => ({ type, slot, form: formOfType(type), store: this.#compile(type, how) }))
       .sort((a, b) => Number(a.type.kind === 'float') - Number(b.type.kind === 'float'));
     const attempt = ({ slot, store }: (typeof branches)[number], value: unknown): Stored | undefined => {
       const stored = store(value);
@@ -227,14 +265,14 @@ export class Conformer {
       return stored === undefined ? undefined : members.map((_, index) => (index === slot ? stored : null));
     };
     const unwrap = (value: unknown): Stored | undefined => {
-      const wrapper = typeof value === 'string' && !this.#inferred ? this.#parseNested(value) : value;
+      const wrapper = typeof value === 'string' && how !== 'inferred' ? this.#parseNested(value) : value;
       const entries = isRecord(wrapper) ? Object.entries(wrapper) : [];
       const branch = entries.length === 1 && branches.find(({ type }) => branchName(type) === entries[0][0]);
       return branch ? attempt(branch, entries[0][1]) : undefined;
     };
     return (value) => {
       const form = formOfValue(value);
-      let stored = wrapped && !this.#inferred ? unwrap(value) : undefined;
+      let stored = wrapped && how !== 'inferred' ? unwrap(value) : undefined;
       for (const branch of branches) if (branch.form === form) stored ??= attempt(branch, value);
       for (const branch of branches) {
         if (branch.form !== form && branch.type.kind !== 'string') stored ??= attempt(branch, value);
@@ -250,6 +288,18 @@ function asInferred(type: Type, store: Store): Store {
   if (!('logical' in type && type.logical)) return store;
   if (type.logical.name === 'decimal') return (value) => (typeof value === 'string' ? undefined : store(value));
   return (value) => (value instanceof Date ? store(value) : undefined);
+}
+
+function textOf(value: unknown, how: Leniency): string | undefined {
+  if (value instanceof Uint8Array) return isUtf8(value) ? Buffer.from(value).toString() : undefined;
+  if (typeof value === 'bigint') return String(value);
+  if (how === 'given' || value === null) return undefined;
+  if (value instanceof Date) return value.toJSON();
+  return typeof value === 'object'
+    ? stringifyJson(value)
+    : /^(number|boolean)$/.test(typeof value)
+      ? String(value)
+      : undefined;
 }
 
 function misfitText(type: Type, value: unknown): string {

@@ -1,17 +1,21 @@
 import { type Limits, limitExceeded } from '../base/conf/limits.js';
 import { HowdahError } from '../base/errors.js';
 import { append, isPair } from '../base/lists.js';
+import { parseSchema } from './parse.js';
 import { nameMaker } from './serialize.js';
-import { formOfValue, isRecord, type Schema } from './types.js';
+import { formOfValue, isRecord, MARK, type RecordType, type Schema } from './types.js';
 
 /** The widest decimal that Spark, Hive and DuckDB have. */
 const HUGE_INTEGER = { type: 'bytes', logicalType: 'decimal', precision: 38, scale: 0 };
 
+/** The type of a column in which a sample had only nulls. */
+export const UNSEEN = { type: 'string', [MARK]: 'unseen' };
+
 /**
- * A record schema that fits every record of the sample. Every field is nullable, whole numbers are longs, and values
+ * A record type that fits every record of the sample. Every field is nullable, whole numbers are longs, and values
  * of different kinds make a union. Pairs get the fields `key` and `value`, and other values the field `value`.
  */
-export function inferSchema(sample: unknown[], limits: Limits): Schema {
+export function inferType(sample: unknown[], limits: Limits): RecordType {
   const newName = nameMaker();
 
   function record(name: string, objects: Record<string, unknown>[], depth: number): object {
@@ -45,13 +49,14 @@ export function inferSchema(sample: unknown[], limits: Limits): Schema {
     const hasFields = objects.some((object) => Object.keys(object).length > 0);
     if (hasFields) types.push(record(name, objects, depth));
     if (maps.length > 0 || (objects.length > 0 && !hasFields)) types.push(map(name, maps, depth));
-    return types.length > 0 ? withoutClashes(types) : ['string'];
+    return types.length > 0 ? withoutClashes(types) : [UNSEEN];
   }
 
   function map(name: string, maps: Map<unknown, unknown>[], depth: number): Schema {
     const keys = maps.flatMap((map) => [...map.keys()]);
     const entries = maps.flatMap((map) => [...map.values()]);
     const values = nullable(name, entries, depth);
+    if (maps.length === 0) return { type: 'map', values, [MARK]: 'unseen' };
     if (keys.every((key) => typeof key === 'string')) return { type: 'map', values };
     const keyTypes = branches(name, keys, depth + 1);
     const fields = [
@@ -61,7 +66,7 @@ export function inferSchema(sample: unknown[], limits: Limits): Schema {
     return { type: 'array', logicalType: 'map', items: { type: 'record', name: newName(`${name}_entry`), fields } };
   }
 
-  return record('Row', asObjects(sample), 0);
+  return parseSchema(record('Row', asObjects(sample), 0), 'avro') as RecordType;
 }
 
 function asObjects(sample: unknown[]): Record<string, unknown>[] {
@@ -81,7 +86,8 @@ function asObjects(sample: unknown[]): Record<string, unknown>[] {
 }
 
 function numberTypes(numbers: number[], bigints: bigint[]): Schema[] {
-  const integer = bigints.every((value) => BigInt.asIntN(64, value) === value) ? 'long' : HUGE_INTEGER;
+  const long = bigints.every((value) => Number.isSafeInteger(Number(value))) ? 'long' : { type: 'long', [MARK]: 'big' };
+  const integer = bigints.every((value) => BigInt.asIntN(64, value) === value) ? long : HUGE_INTEGER;
   if (!numbers.every(Number.isSafeInteger)) return bigints.length > 0 ? [integer, 'double'] : ['double'];
   if (bigints.length > 0 || numbers.some((value) => (value | 0) !== value)) return [integer];
   return numbers.length > 0 ? [{ type: 'long', readAs: 'number' }] : [];

@@ -3,7 +3,16 @@ import { exactNumber } from '../base/bytes/int64.js';
 import { corrupt } from '../base/errors.js';
 import { formatDecimal, integerOfBytes } from './decimal.js';
 import { formatDate, formatTime, formatTimestamp } from './temporal.js';
-import { isReadAsNumber, type Logical, type ScalarType, type Stored } from './types.js';
+import {
+  branchName,
+  isReadAsNumber,
+  type Logical,
+  type RecordType,
+  recordMaker,
+  type ScalarType,
+  type Stored,
+  type Type,
+} from './types.js';
 
 export type Longs = 'bigint' | 'number';
 
@@ -16,6 +25,58 @@ export function presenter(type: ScalarType, longs?: Longs): Present | undefined 
   if (type.kind !== 'long') return undefined;
   if (longs === undefined && isReadAsNumber(type)) return numberIfExact;
   return (longs === 'number' ? exactNumber : BigInt) as Present;
+}
+
+/** The same for any type, nested or not. */
+export function valuePresenter(root: Type, longs?: Longs): Present {
+  const records = new Map<RecordType, Present>();
+
+  function compile(type: Type): Present {
+    const present = withValue(type);
+    return (stored) => (stored === null ? null : present(stored));
+  }
+
+  function withValue(type: Type): Present {
+    switch (type.kind) {
+      case 'record':
+        return records.get(type) ?? record(type);
+      case 'array': {
+        const item = compile(type.items);
+        return (stored) => (stored as Stored[]).map(item);
+      }
+      case 'map': {
+        const [key, value] = [compile(type.keys), compile(type.values)];
+        return (stored) => new Map((stored as Stored[][]).map((pair) => [key(pair[0]), value(pair[1])]));
+      }
+      case 'union': {
+        const members = type.members.map(withValue);
+        if (members.length < 2) return members[0];
+        return (stored) => {
+          const slot = (stored as Stored[]).findIndex((each) => each !== null);
+          const value = members[slot]((stored as Stored[])[slot]);
+          return type.wrapped ? { [branchName(type.members[slot])]: value } : value;
+        };
+      }
+      default:
+        return presenter(type, longs) ?? ((stored) => stored);
+    }
+  }
+
+  function record(type: RecordType): Present {
+    const names = type.fields.map(({ name }) => name);
+    const makeRecord = recordMaker(names);
+    const fields: Present[] = [];
+    const present: Present = (stored) => {
+      const made = makeRecord();
+      for (let at = 0; at < names.length; at++) made[names[at]] = fields[at]((stored as Stored[])[at]);
+      return made;
+    };
+    records.set(type, present);
+    for (const field of type.fields) fields.push(compile(field.type));
+    return present;
+  }
+
+  return compile(root);
 }
 
 function logicalPresenter(logical: Logical): Present {

@@ -29,6 +29,22 @@ export function project(type: Type, columns: string[], prefix = ''): Type {
   return type.kind === 'union' ? unionOf(type.branches.map((branch) => (branch === record ? part : branch))) : part;
 }
 
+/** The column that `project` would take for this name, if the type has it. */
+export function columnAt(type: Type, column: string): { path: string[]; type: Type } | undefined {
+  const field = fieldOf(type, column);
+  if (!field || field.name === column) return field && { path: [column], type: field.type };
+  const inner = columnAt(field.type, column.slice(field.name.length + 1));
+  return inner && { path: [field.name, ...inner.path], type: inner.type };
+}
+
+/** The field that is this column, or that its name starts with. */
+export function fieldOf(type: Type, column: string): Field | undefined {
+  const record = withoutNull(type);
+  if (record.kind !== 'record') return undefined;
+  const { fields } = record;
+  return fields.find(({ name }) => name === column) ?? fields.find(({ name }) => column.startsWith(`${name}.`));
+}
+
 function noColumn(prefix: string, column: string, { fields }: RecordType): HowdahError {
   const known = fields.slice(0, 50).map(({ name }) => prefix + name);
   const message = `The columns option names '${prefix}${column}', which the file lacks. It has: ${known.join(', ')}.`;

@@ -13,7 +13,7 @@ const TWO_DIGITS = Array.from({ length: 60 }, (_, n) => String(n).padStart(2, '0
 
 const DATE = /^(\d{4}|[+-]\d{4,9})-(\d\d)-(\d\d)$/;
 const TIME = /^(\d\d):([0-5]\d)(?::([0-5]\d)(?:\.(\d+))?)?$/;
-const TIMESTAMP = /^([+-]?\d+-\d\d-\d\d)(?:[T ]([\d:.]+)(Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
+const TIMESTAMP = /^([+-]?\d+-\d\d-\d\d)(?:[T ]([\d:.]+)(Z| UTC|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
 
 const scratch = new Date(0);
 

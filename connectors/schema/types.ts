@@ -7,6 +7,15 @@ export type Type = ScalarType | RecordType | ArrayType | MapType | UnionType;
 /** The JSON that something was declared with, so that documentation, aliases and the like are kept. */
 export type Attributes = Record<string, unknown>;
 
+/**
+ * The attribute that says how a type or field came about. It is never stored or shown.
+ * - `unseen`: inference found only nulls, or only empty objects, so any other finding takes the type's place.
+ * - `big`: inference found a whole number that no double holds.
+ * - `given`: the user chose this field's type, so it is never widened.
+ * - `kept`: this field's type is that of the folder which is appended to.
+ */
+export const MARK = 'howdah.mark';
+
 export const PRIMITIVES = ['null', 'boolean', 'int', 'long', 'float', 'double', 'bytes', 'string'] as const;
 
 export interface ScalarType {
@@ -125,6 +134,10 @@ export function unionOf(branches: Type[]): UnionType {
   const members = branches.filter((branch) => branch.kind !== 'null');
   const wrapped = new Set(members.map(formOfType)).size < members.length;
   return { kind: 'union', branches, members, nullable: members.length < branches.length, wrapped };
+}
+
+export function isScalar(type: Type): type is ScalarType {
+  return type.kind !== 'record' && type.kind !== 'array' && type.kind !== 'map' && type.kind !== 'union';
 }
 
 export function isNullable(type: Type): boolean {

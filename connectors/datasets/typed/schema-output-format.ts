@@ -1,7 +1,7 @@
 import { limitsOf } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
 import { Conformer } from '../../schema/conform.js';
-import { inferSchema } from '../../schema/infer.js';
+import { inferType } from '../../schema/infer.js';
 import { type Dialect, parseSchema, parseSchemaOption } from '../../schema/parse.js';
 import { schemaJson } from '../../schema/serialize.js';
 import type { Stored, Type } from '../../schema/types.js';
@@ -36,9 +36,7 @@ export abstract class SchemaOutputFormat<Options extends SchemaWriteOptions> ext
     const limits = limitsOf(job.conf);
     const { schema, partitionBy = [] } = job.options;
     const type =
-      schema === undefined
-        ? parseSchema(inferSchema(await sample(), limits), this.dialect)
-        : parseSchemaOption(schema, this.dialect, limits);
+      schema === undefined ? inferType(await sample(), limits) : parseSchemaOption(schema, this.dialect, limits);
     if (type.kind === 'record') type.fields = type.fields.filter(({ name }) => ![partitionBy].flat().includes(name));
     await this.check(type, job);
     return { ...job.options, schema: schemaJson(type), inferred: schema === undefined };
@@ -47,7 +45,7 @@ export abstract class SchemaOutputFormat<Options extends SchemaWriteOptions> ext
   protected async createWriter(part: OutputPart, job: WriteJob<Options>): Promise<RecordWriter<unknown, void>> {
     const { schema, inferred } = job.options as Options & { inferred: boolean };
     const type = parseSchema(schema, this.dialect);
-    const conformer = new Conformer(type, inferred, limitsOf(job.conf));
+    const conformer = new Conformer(type, inferred ? 'inferred' : 'given', limitsOf(job.conf));
     const file = await this.openFile(part, type, job);
 
     // The loop stays outside the async function, where V8 optimizes it sooner.

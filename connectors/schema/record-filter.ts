@@ -1,0 +1,54 @@
+import { parseSchema } from './parse.js';
+import { columnAt } from './project.js';
+import { scalarStore } from './store.js';
+import { formOfValue, isRecord, isScalar, type Stored, type Type, withoutNull } from './types.js';
+import { type Clause, type Condition, conditionOf } from './where.js';
+
+const TYPE_OF_FORM: Record<string, string | undefined> = {
+  boolean: 'boolean',
+  number: 'double',
+  bigint: 'long',
+  string: 'string',
+  bytes: 'bytes',
+};
+
+/** Whether a record passes every clause. Where `type` does not give a column's type, each value has its own. */
+export function recordFilter(clauses: Clause[], type?: Type): (record: unknown) => boolean {
+  const tests = clauses.map((clause) => {
+    const found = type && columnAt(type, clause.column);
+    const test = valueFilter(clause, found?.type);
+    return (record: unknown) => test(valueAt(record, clause.column));
+  });
+  return (record) => tests.every((test) => test(record));
+}
+
+/** Whether a value in its JavaScript form passes the clause. */
+export function valueFilter(clause: Clause, declared?: Type): (value: unknown) => boolean {
+  const type = declared && withoutNull(declared);
+  const typed = type && conditionOf(clause, type);
+  const store = type && isScalar(type) ? scalarStore(type) : undefined;
+  const isWrapped = type?.kind === 'union' && type.wrapped;
+  const byForm: Record<string, Condition> = {};
+  const matchesNull = clause.operator === 'in' && clause.operands.includes(null);
+  return (given) => {
+    if (given === null || given === undefined) return matchesNull;
+    const stored = store?.(given);
+    if (typed && stored !== undefined) return typed.test(stored);
+    const value = isWrapped ? Object.values(given)[0] : given;
+    const kind = TYPE_OF_FORM[formOfValue(value)];
+    if (!kind) return clause.operator === 'ne';
+    byForm[kind] ??= conditionOf(clause, parseSchema(kind, 'avro'), undefined, true);
+    return byForm[kind].test(value as Stored);
+  };
+}
+
+/** `a.b` is a field of that name, or else `b` inside `a`. */
+export function valueAt(record: unknown, column: string): unknown {
+  if (!isRecord(record)) return undefined;
+  if (Object.hasOwn(record, column)) return record[column];
+  for (let dot = column.indexOf('.'); dot >= 0; dot = column.indexOf('.', dot + 1)) {
+    const name = column.slice(0, dot);
+    if (Object.hasOwn(record, name)) return valueAt(record[name], column.slice(dot + 1));
+  }
+  return undefined;
+}
