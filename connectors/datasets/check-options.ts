@@ -13,6 +13,9 @@ const TYPES: Record<OptionType, { label: string; fits(value: unknown): boolean }
   object: { label: 'an object', fits: (value) => typeof value === 'object' && !Array.isArray(value) },
 };
 
+/** What one layer tells the next: see `ReadPlan` and `WritePlan`. */
+const PLANNED = ['datasetType', 'wider', 'isTyped', 'isInferred', 'writtenSchema'];
+
 /**
  * Warns of options that a format does not have, or that are of the wrong type. In plain JavaScript nothing else would
  * catch `headers: false`, which loses a row. `who` names the call in the message.
@@ -33,7 +36,7 @@ export function checkOptions(
 
 function checkAgainst(who: string, known: OptionDescriptors, options: object, warn: (message: string) => void): void {
   for (const [name, value] of Object.entries(options)) {
-    if (value === undefined) continue;
+    if (value === undefined || PLANNED.includes(name)) continue;
     if (!Object.hasOwn(known, name)) {
       warn(unknownOption(who, name, Object.keys(known)));
       continue;

@@ -22,6 +22,16 @@ export const FILE_READ = {
   },
   combine: { type: 'boolean', summary: 'Pack small files together, so that one task reads many.' },
   partitionFields: { type: 'boolean', summary: 'Add the values of `day=2026-01-31/` folders to each record.' },
+  basePath: {
+    type: 'string',
+    summary: 'The folder below which partition folders count.',
+    flags: { '--base-path <folder>': 'where partition folders start' },
+  },
+  looseFiles: {
+    type: 'boolean',
+    summary: "Read every file in a table's folder, with no regard to its log.",
+    flags: { '--loose-files': "treat a table's folder as plain files" },
+  },
   skipBad: {
     type: 'string',
     choices: ['records', 'files'],

@@ -9,6 +9,10 @@ export interface FileReadOptions extends ReadOptions {
   combine?: boolean;
   /** Read `day=2026-01-31/` folders, and add their values to each record that is an object. On by default. */
   partitionFields?: boolean;
+  /** The folder below which partition folders count, where the path is itself inside some. */
+  basePath?: string;
+  /** Read every file in the folder of a table, such as Delta's, with no regard to its log. Deleted rows may come back. */
+  looseFiles?: boolean;
   /** Go on past damaged records, or past those and the rest of a damaged file. Both are counted in the metrics. */
   skipBad?: 'records' | 'files';
   /** A folder for what `skipBad` skips: JSON Lines with the file, the offset and the reason. */

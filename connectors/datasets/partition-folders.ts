@@ -27,7 +27,7 @@ export function partitionFieldsOf(folders: string[]): PartitionFields {
 }
 
 /** Adds the fields to each record that is a plain object and has none of that name. */
-export function addFields(batch: unknown[], fields: PartitionFields): void {
+export function addFields(batch: unknown[], fields: [string, unknown][]): void {
   for (const record of batch) {
     if (!isPlainObject(record)) continue;
     for (const [name, value] of fields) {

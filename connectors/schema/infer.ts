@@ -3,7 +3,7 @@ import { HowdahError } from '../base/errors.js';
 import { append, isPair } from '../base/lists.js';
 import { parseSchema } from './parse.js';
 import { nameMaker } from './serialize.js';
-import { formOfValue, isRecord, MARK, type RecordType, type Schema } from './types.js';
+import { formOfValue, isDecimalObject, isRecord, MARK, type RecordType, type Schema } from './types.js';
 
 /** The widest decimal that Spark, Hive and DuckDB have. */
 const HUGE_INTEGER = { type: 'bytes', logicalType: 'decimal', precision: 38, scale: 0 };
@@ -38,6 +38,7 @@ export function inferType(sample: unknown[], limits: Limits): RecordType {
     const types = numberTypes(ofForm('number'), ofForm('bigint'));
     for (const form of ['boolean', 'string', 'bytes']) if (ofForm(form).length > 0) types.push(form);
     if (values.some((value) => value instanceof Date)) types.push({ type: 'long', logicalType: 'timestamp-millis' });
+    if (values.some(isDecimalObject)) types.push({ ...HUGE_INTEGER, scale: 18 });
 
     const lists = ofForm<Iterable<unknown>>('array');
     const items = lists.flatMap((list) => [...list]);

@@ -119,7 +119,7 @@ export function mergeTypes(first: Type, second: Type, onClash: OnClash, root = '
       const other = others.get(field.name);
       others.delete(field.name);
       if (!other) merged.fields.push(retyped(field, orNull(field.type)));
-      else if (field.attributes[MARK] === 'given') merged.fields.push(field);
+      else if (field.attributes[MARK]) merged.fields.push(field);
       else
         merged.fields.push(retyped(field, merge(field.type, other.type, path ? `${path}.${field.name}` : field.name)));
     }
@@ -194,7 +194,11 @@ function widerOther(a: ScalarType, b: ScalarType): Type | undefined {
     const symbols = [...new Set([...(a.symbols ?? []), ...(b.symbols ?? [])])];
     return { ...a, symbols, attributes: { ...a.attributes, symbols } };
   }
-  if (typeLabel(a) === typeLabel(b) && a.parquetType === b.parquetType) return a;
+  if (typeLabel(a) === typeLabel(b) && a.parquetType === b.parquetType) {
+    if (a.attributes.parquetType === b.attributes.parquetType) return a;
+    const { parquetType: _, ...attributes } = a.attributes;
+    return { ...a, attributes };
+  }
   const all = (...kinds: string[]) => [a, b].every(({ kind, logical }) => kinds.includes(logical?.name ?? kind));
   if (all('string', 'enum', 'uuid')) return typeFrom('string');
   return all('bytes', 'fixed') ? typeFrom('bytes') : undefined;

@@ -1,5 +1,4 @@
 import { parseSchema } from './parse.js';
-import { columnAt } from './project.js';
 import { scalarStore } from './store.js';
 import { formOfValue, isRecord, isScalar, type Stored, type Type, withoutNull } from './types.js';
 import { type Clause, type Condition, conditionOf } from './where.js';
@@ -12,17 +11,7 @@ const TYPE_OF_FORM: Record<string, string | undefined> = {
   bytes: 'bytes',
 };
 
-/** Whether a record passes every clause. Where `type` does not give a column's type, each value has its own. */
-export function recordFilter(clauses: Clause[], type?: Type): (record: unknown) => boolean {
-  const tests = clauses.map((clause) => {
-    const found = type && columnAt(type, clause.column);
-    const test = valueFilter(clause, found?.type);
-    return (record: unknown) => test(valueAt(record, clause.column));
-  });
-  return (record) => tests.every((test) => test(record));
-}
-
-/** Whether a value in its JavaScript form passes the clause. */
+/** Whether a value in its JavaScript form passes the clause. With no type, each value is compared as its own. */
 export function valueFilter(clause: Clause, declared?: Type): (value: unknown) => boolean {
   const type = declared && withoutNull(declared);
   const typed = type && conditionOf(clause, type);
@@ -42,13 +31,19 @@ export function valueFilter(clause: Clause, declared?: Type): (value: unknown) =
   };
 }
 
-/** `a.b` is a field of that name, or else `b` inside `a`. */
 export function valueAt(record: unknown, column: string): unknown {
+  if (isRecord(record) && Object.hasOwn(record, column)) return record[column];
+  const found = holderOf(record, column);
+  return found?.[0][found[1]];
+}
+
+/** The object that has a column, and its key there. `a.b` is a field of that name, or else `b` inside `a`. */
+export function holderOf(record: unknown, column: string): [Record<string, unknown>, string] | undefined {
   if (!isRecord(record)) return undefined;
-  if (Object.hasOwn(record, column)) return record[column];
+  if (Object.hasOwn(record, column)) return [record, column];
   for (let dot = column.indexOf('.'); dot >= 0; dot = column.indexOf('.', dot + 1)) {
     const name = column.slice(0, dot);
-    if (Object.hasOwn(record, name)) return valueAt(record[name], column.slice(dot + 1));
+    if (Object.hasOwn(record, name)) return holderOf(record[name], column.slice(dot + 1));
   }
   return undefined;
 }

@@ -1,7 +1,7 @@
 import { fromBase64 } from '../base/bytes/base64.js';
 import { parseDecimal } from './decimal.js';
 import { parseDate, parseTime, parseTimestamp } from './temporal.js';
-import { isRecord, type Logical, type ScalarType, type Stored } from './types.js';
+import { isDecimalObject, isRecord, type Logical, type ScalarType, type Stored } from './types.js';
 
 /** Turns a value into its stored form. Gives undefined for one that the type cannot hold unchanged. */
 export type Store = (value: unknown) => Stored | undefined;
@@ -111,10 +111,11 @@ function storeFloat(value: unknown): number | undefined {
 function logicalStore(type: ScalarType, logical: Logical): Store {
   switch (logical.name) {
     case 'decimal':
-      return (value) =>
-        typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
-          ? parseDecimal(String(value), logical.precision, logical.scale)
-          : undefined;
+      return (value) => {
+        const isPlain = typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint';
+        const text = isPlain ? String(value) : isDecimalObject(value) ? value.toFixed() : undefined;
+        return text === undefined ? undefined : parseDecimal(text, logical.precision, logical.scale);
+      };
     case 'uuid':
       return (value) => {
         if (typeof value !== 'string' || !UUID.test(value)) return undefined;

@@ -12,7 +12,7 @@ export type Attributes = Record<string, unknown>;
  * - `unseen`: inference found only nulls, or only empty objects, so any other finding takes the type's place.
  * - `big`: inference found a whole number that no double holds.
  * - `given`: the user chose this field's type, so it is never widened.
- * - `kept`: this field's type is that of the folder which is appended to.
+ * - `kept`: this field's type is that of stored files, and text is read as it. It is not widened either.
  */
 export const MARK = 'howdah.mark';
 
@@ -117,7 +117,7 @@ export function formOfValue(value: unknown): Form {
   if (value === null || value === undefined) return 'null';
   const form = typeof value;
   if (form !== 'object') return form === 'function' || form === 'symbol' ? 'other' : (form as Form);
-  if (isRecord(value)) return 'object';
+  if (isRecord(value)) return isDecimalObject(value) ? 'other' : 'object';
   if (value instanceof Uint8Array) return 'bytes';
   if (value instanceof Map) return 'map';
   const isList = Array.isArray(value) || value instanceof Set || (ArrayBuffer.isView(value) && 'length' in value);
@@ -128,6 +128,12 @@ export function formOfValue(value: unknown): Form {
 export function isRecord(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   return value.constructor === Object || Object.prototype.toString.call(value) === '[object Object]';
+}
+
+/** An instance of decimal.js, big.js or bignumber.js, whose `toFixed()` gives every digit. */
+export function isDecimalObject(value: unknown): value is { toFixed(): string } {
+  if (typeof value !== 'object' || value === null || value instanceof Number) return false;
+  return typeof (value as { toFixed?: unknown }).toFixed === 'function';
 }
 
 export function unionOf(branches: Type[]): UnionType {

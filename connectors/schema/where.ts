@@ -62,10 +62,12 @@ export function clausesOf(where: Where | undefined): Clause[] {
   if (where === undefined) return [];
   if (!isRecord(where)) throw invalidOption('where', 'an object such as { id: { gte: 5 } }', where);
   return Object.entries(where).flatMap(([column, given]) => {
-    const comparisons = Array.isArray(given) && given.every(isRecord) ? given : [given];
-    const pairs = comparisons.flatMap((each) => (isRecord(each) ? Object.entries(each) : [['in', [each]]]));
+    const comparisons: unknown[] = Array.isArray(given) && given.every(isRecord) ? given : [given];
+    const pairs = comparisons.flatMap<[string, unknown]>((each) =>
+      isRecord(each) ? Object.entries(each) : [['in', [each]]],
+    );
     if (pairs.length === 0) throw invalidOption(`where.${column}`, 'a value or a comparison', given);
-    return pairs.map(([operator, operand]) => clauseOf(column, operator as string, operand));
+    return pairs.map(([operator, operand]) => clauseOf(column, operator, operand));
   });
 }
 

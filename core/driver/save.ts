@@ -1,6 +1,7 @@
 import { abortSave } from '../../connectors/datasets/index.js';
 import { loadFormat, type OutputFormat, outputFormats, type WriteOptions } from '../../connectors/index.js';
 import { save as savePartition } from '../operators/save.js';
+import { survey as surveyPartition } from '../operators/survey.js';
 import { coalesced } from '../plan/layouts.js';
 import { computing, lineageOf, narrowNode } from '../plan/node.js';
 import type { Driver, JobRequest } from './driver.js';
@@ -15,8 +16,24 @@ export interface SaveTarget {
   keepsClasses?: boolean;
 }
 
-/** Sets the target up, writes each partition in a task, and then commits; or else aborts. */
+/** Saves the records. Where their schema is inferred and one does not fit, it widens the schema and saves again. */
 export async function save(driver: Driver, request: JobRequest, target: SaveTarget): Promise<void> {
+  const { untilItFits } = await import('../../connectors/datasets/conversion/index.js');
+  await untilItFits(
+    (_, wider) =>
+      saveOnce(driver, request, wider ? { ...target, options: { ...target.options, ...{ wider } } } : target),
+    { of: 'writer', survey: () => survey(driver, request, true) },
+  );
+}
+
+/** The types that the partitions need, as text: those of their records, or else those that their readers ask for. */
+export async function survey(driver: Driver, request: JobRequest, ofRecords: boolean): Promise<string[]> {
+  const root = narrowNode('survey', [request.root], computing(surveyPartition, { ofRecords }));
+  return (await driver.collect<string>({ ...request, name: 'survey', root, isTrial: true })).flat();
+}
+
+/** Sets the target up, writes each partition in a task, and then commits; or else aborts. */
+async function saveOnce(driver: Driver, request: JobRequest, target: SaveTarget): Promise<void> {
   const { name, root: source, signal } = request;
   const { path, options } = target;
   const output = await loadFormat(outputFormats, target.format);

@@ -4,12 +4,18 @@ import { checkOptions } from '../check-options.js';
 import type { FormatDescriptor } from '../descriptor.js';
 import { detectTarget } from '../detect.js';
 import { outputFormats } from '../registry.js';
+import type { DatasetSchema } from '../typed/dataset-schema.js';
 import { type ConvertOptions, optionsFor, passedOn, warnOfUnused } from './options.js';
 import { type ConversionSource, describeSource, descriptorNamed, tableFormatOf } from './sources.js';
+import { schemaOfSources, typeOptions } from './types.js';
 
 export interface ConversionTarget {
   format: FormatDescriptor;
   options: Record<string, unknown>;
+  /** Those of the options that the user set. */
+  fixed: Record<string, unknown>;
+  /** The one type of the sources, where the records are to have it. See `convertUntilItFits`. */
+  dataset?: DatasetSchema;
 }
 
 interface AvroSchema {
@@ -38,23 +44,26 @@ export async function resolveTarget(
   if (given.schema !== undefined && chosen.schema === undefined) {
     throw invalid(`A schema is for formats that store one, such as Avro and Parquet, not ${name}.`);
   }
+  if (chosen.schema !== undefined) for (const source of sources) source.options.writtenSchema = chosen.schema;
   warnOfUnused(from, format, given, io.warn);
   // A MapFile is a folder by nature, and so is anything that is partitioned.
   const singleFile = (named.format && !format.fileOfFolder && !given.partitionBy) || undefined;
+  const fixed = { ...chosen, ...given.writeOptions };
+  const dataset = needsOneType(dst, sources, format, fixed) ? await schemaOfSources(sources, io) : undefined;
   const all: Record<string, unknown> = {
-    ...(await keptTypes(sources, format, given, io)),
+    ...(dataset ? datasetOptions(dataset, format, given, io) : await keptTypes(sources, format, given, io)),
     codec: named.codec,
     singleFile,
     ...passedOn(from, format, given),
-    ...chosen,
-    ...given.writeOptions,
+    ...fixed,
   };
   if (all.singleFile && (given.partitions ?? 1) > 1) {
     throw invalid(`${dst} names one file, so it cannot have ${given.partitions} parts. End it with / for a folder.`);
   }
   const options = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
   checkOptions(`the ${name} writer`, name, 'write', options, io.warn);
-  return { format, options };
+  // What has gone to a stream cannot be written again with a wider type.
+  return { format, options, fixed, dataset: dst === undefined && dataset?.typing !== 'stored' ? undefined : dataset };
 }
 
 function defaultFormat(dst: string | undefined, from: FormatDescriptor[], codec?: string): string {
@@ -68,7 +77,43 @@ function defaultFormat(dst: string | undefined, from: FormatDescriptor[], codec?
   );
 }
 
-/** What the source says of its types, where the target can use it. */
+function needsOneType(
+  dst: string | undefined,
+  sources: ConversionSource[],
+  to: FormatDescriptor,
+  fixed: object,
+): boolean {
+  const keeps = to.write?.keeps ?? [];
+  if ('schema' in fixed || to.records !== 'fields' || sources.some(({ format }) => format.records !== 'fields'))
+    return false;
+  if (keeps.includes('schema')) return dst !== undefined || sources.every(storesTypes);
+  // JSON goes to text as it is, with no nulls for the fields of other records.
+  if (sources.some(({ format }) => format.name === 'jsonl')) return false;
+  // To print the first records of many files, it is not worth opening them all.
+  const isOne = sources.length === 1 && (sources[0].found?.files === 1 || Boolean(sources[0].options.mergeSchema));
+  return dst !== undefined || (keeps.length > 0 && (isOne || !to.write?.schemaless));
+}
+
+const storesTypes = ({ format }: ConversionSource) => !format.textual && format.records === 'fields';
+
+function datasetOptions(dataset: DatasetSchema, to: FormatDescriptor, given: ConvertOptions, io: IoContext): object {
+  const { type, typing, metadata = {}, differing = [], losses = [] } = dataset;
+  const keeps = to.write?.keeps ?? [];
+  const options = typeOptions(type, keeps, given.partitionBy);
+  if (!keeps.includes('schema')) return options;
+  for (const loss of losses) io.warn(loss);
+  options[typing === 'stored' ? 'isTyped' : 'isInferred'] = true;
+  if (!keeps.includes('metadata')) return options;
+  // Metadata describes the columns as they were.
+  const isChanged = dataset.isReshaped || given.partitionBy !== undefined || given.mode === 'append';
+  const dropped = [...new Set([...differing, ...(isChanged ? Object.keys(metadata) : [])])];
+  if (dropped.length > 0) {
+    io.warn(`The footer's metadata ${dropped.join(', ')} is left out, as it may not describe the new files.`);
+  }
+  return isChanged || Object.keys(metadata).length === 0 ? options : { ...options, metadata };
+}
+
+/** Where the records have no one type: what the source says of them, if the target can use it. */
 async function keptTypes(
   sources: ConversionSource[],
   to: FormatDescriptor,
@@ -77,8 +122,11 @@ async function keptTypes(
 ): Promise<object> {
   const keeps = to.write?.keeps ?? [];
   if (given.columns && keeps.includes('columns')) return { columns: given.columns };
-  if (sources.length > 1 || keeps.length === 0) return {};
+  const hints = keeps.includes('schema')
+    ? { types: given.types, isTyped: sources.every(storesTypes) || undefined }
+    : {};
   const [source] = sources;
+  if (sources.length > 1 || keeps.length === 0 || source.format.read?.options?.mergeSchema) return hints;
   const { schema, columns, ...others } = (await describeSource(source, io)).types ?? {};
   const added = source.found?.partitionFields ?? [];
   // The columns of one file keep its order, and its header when it has no rows. Several files may differ.
@@ -88,7 +136,7 @@ async function keptTypes(
     columns: oneFile ? columns : undefined,
     ...(given.columns ? {} : others),
   };
-  return Object.fromEntries(keeps.map((name) => [name, offered[name]]));
+  return { ...hints, ...Object.fromEntries(keeps.map((name) => [name, offered[name]])) };
 }
 
 /** The source's schema, with the fields that its folders add, and without those that the options take away. */

@@ -9,7 +9,7 @@ import type { FileJob, FileReadOptions } from '../options.js';
 import type { FileRange } from './stored-file.js';
 
 /** What the bytes of a file can be to blame for. */
-const DATA_FAULTS = ['BAD_RECORD', 'CORRUPT_DATA', 'LIMIT_EXCEEDED'];
+export const DATA_FAULTS = ['BAD_RECORD', 'CORRUPT_DATA', 'LIMIT_EXCEEDED'];
 
 export function checkSkipOptions({ skipBad, badRecordsPath }: FileReadOptions): void {
   if (skipBad !== undefined && skipBad !== 'records' && skipBad !== 'files') {

@@ -1,20 +1,31 @@
 import { HowdahError } from '../../base/errors.js';
-import { type Found, isHidden, refuseSpecial } from '../../stores/paths/entry.js';
+import { type Found, isHidden, refuseSpecial, withVisibleSizes } from '../../stores/paths/entry.js';
 import { matchPaths } from '../../stores/paths/glob.js';
 import { isFolder, walk } from '../../stores/paths/walk.js';
-import { nameOf, relativeTo } from '../../stores/uri.js';
+import { openStore } from '../../stores/registry.js';
+import { isWithin, nameOf, relativeTo } from '../../stores/uri.js';
 import { listSteadily } from '../commit/steady-listing.js';
 import type { FileJob, FileReadOptions } from '../options.js';
-import { isPartitionFolder, partitionFieldsOf } from '../partition-folders.js';
+import { isPartitionFolder, type PartitionFields, partitionFieldsOf } from '../partition-folders.js';
 import type { FileRange } from './stored-file.js';
 
 /** Given the names in a folder, the one file that stands for the whole folder, if any. */
 export type FolderFile = (names: string[]) => string | undefined;
 
+/** A file to read. `entry` is what a table's log says of it, as plain data. */
+export type Listed = Found & { entry?: unknown };
+
+/** Whether a partition folder with this field may hold a record that is wanted. */
+export type FolderFilter = (name: string, value: string | null) => boolean;
+
 /** The files that a job reads, in order. */
-export async function listInputs(job: FileJob, folderFile?: FolderFile): Promise<Found[]> {
+export async function listInputs(job: FileJob, folderFile?: FolderFile, wants?: FolderFilter): Promise<Listed[]> {
   const { literal, recursive, partitionFields = true } = job.options;
   const isWanted = (folder: Found) => recursive || (partitionFields && isPartitionFolder(folder.path));
+  const mayMatch = (found: Found) =>
+    !wants ||
+    !partitionFields ||
+    fieldsAbove(found.root, isFolder(found) ? `${found.path}/.` : found.path).every((field) => wants(...field));
   const files = await listSteadily(job.conf, async (list) => {
     // Subfolders that are listed only to see whether they are empty, or stand for one file.
     const onTrial = new Set<Found>();
@@ -30,19 +41,37 @@ export async function listInputs(job: FileJob, folderFile?: FolderFile): Promise
       for (const child of visible) {
         if (isFolder(child) && !isWanted(child)) onTrial.add(child);
       }
-      return visible;
+      return visible.filter(mayMatch);
     }
-    return walk(await matchPaths(job.path, job.conf, { literal, list }), choose, { list });
+    const named = await rebased(await matchPaths(job.path, job.conf, { literal, list }), job);
+    return walk(named.filter(mayMatch), choose, { list });
   });
   files.forEach(refuseSpecial);
-  return files;
+  return withVisibleSizes(files);
 }
 
-export function wholeRange({ uri, path, size, version, root }: Found, { partitionFields }: FileReadOptions): FileRange {
+export function wholeRange(
+  { uri, path, size, version, root, entry }: Listed,
+  { partitionFields }: FileReadOptions,
+): FileRange {
   const range: FileRange = { uri, path, size, version, start: 0, end: size };
-  const below = relativeTo(root, path);
-  if (partitionFields !== false && below.includes('=')) range.fields = partitionFieldsOf(below.split('/').slice(0, -1));
+  if (entry !== undefined) range.entry = entry;
+  const fields = partitionFields === false ? [] : fieldsAbove(root, path);
+  if (fields.length > 0) range.fields = fields;
   return range;
+}
+
+function fieldsAbove(root: string, path: string): PartitionFields {
+  const below = relativeTo(root, path);
+  return below.includes('=') ? partitionFieldsOf(below.split('/').slice(0, -1)) : [];
+}
+
+async function rebased(named: Found[], { options: { basePath }, conf }: FileJob): Promise<Found[]> {
+  if (basePath === undefined) return named;
+  const base = await openStore(basePath, conf);
+  const outside = named.find(({ uri }) => !isWithin(uri, base.uri));
+  if (outside) throw new HowdahError('INVALID_ARGUMENT', `${outside.uri} is not inside the basePath ${base.uri}.`);
+  return named.map((found) => ({ ...found, root: base.path }));
 }
 
 /** An empty partition of plain text, JSON Lines or CSV is saved as an empty part, so that needs no notice. */

@@ -11,6 +11,11 @@ export interface FileSplit extends Split {
   ranges: FileRange[];
 }
 
+export interface ByteRange {
+  start: number;
+  end: number;
+}
+
 /** Hadoop lets the last split of a file be this much larger than the rest. */
 export const SLOP = 1.1;
 /** Opening a file counts as reading this many bytes, so that tiny files are spread over tasks too. */
@@ -39,11 +44,14 @@ export function evenStarts(size: number, splitSize: number): number[] {
   return starts;
 }
 
-/** Cuts a file at `starts`. Each split gets the hosts of the block that holds most of it. */
-export function splitsAt(whole: FileRange, starts: number[], blocks: BlockLocation[] = []): FileSplit[] {
+export function rangesAt(starts: number[], size: number): ByteRange[] {
+  return starts.map((start, index) => ({ start, end: starts[index + 1] ?? size }));
+}
+
+/** A split for each range of a file. Each split gets the hosts of the block that holds most of it. */
+export function splitsAt(whole: FileRange, ranges: ByteRange[], blocks: BlockLocation[] = []): FileSplit[] {
   let first = 0;
-  return starts.map((start, index) => {
-    const end = starts[index + 1] ?? whole.size;
+  return ranges.map(({ start, end }) => {
     const split: FileSplit = { uri: whole.uri, length: end - start, ranges: [{ ...whole, start, end }] };
     while (first < blocks.length && blocks[first].offset + blocks[first].length <= start) first++;
     for (let i = first, most = 0; i < blocks.length && blocks[i].offset < end; i++) {

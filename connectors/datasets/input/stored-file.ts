@@ -14,6 +14,8 @@ export interface FileRange {
   start: number;
   end: number;
   fields?: PartitionFields;
+  /** What a table's log says of the file. */
+  entry?: unknown;
 }
 
 /** A file of this size is fetched once, however often a format looks at it. */
@@ -84,6 +86,8 @@ export class StoredFile implements InputFile {
           at += chunk.length;
           yield chunk;
         }
+        // A pipe has no size: it ends where its bytes do.
+        if (at < stop && this.size === Infinity) return;
         if (at < stop) throw new HowdahError('CONFLICT', `${this.uri} is shorter than when it was listed. Run again.`);
       }
     } catch (error) {

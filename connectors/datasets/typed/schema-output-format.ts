@@ -1,20 +1,35 @@
 import { limitsOf } from '../../base/conf/limits.js';
-import { HowdahError } from '../../base/errors.js';
-import { Conformer } from '../../schema/conform.js';
+import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
+import { Memo } from '../../base/memo.js';
+import { castBatch } from '../../schema/columns/cast.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
+import { Conformer, type Leniency } from '../../schema/conform.js';
 import { inferType } from '../../schema/infer.js';
-import { type Dialect, parseSchema, parseSchemaOption } from '../../schema/parse.js';
-import { schemaJson } from '../../schema/serialize.js';
+import { misfit } from '../../schema/misfit.js';
+import type { Dialect } from '../../schema/parse.js';
+import { schemaJson, textOfType, typeOfText } from '../../schema/serialize.js';
 import type { Stored, Type } from '../../schema/types.js';
 import type { RecordWriter, WriteJob, WriteOptions } from '../format.js';
+import { writeColumnsTo } from '../output/drain.js';
 import { FileOutputFormat, type OutputPart } from '../output/file-output-format.js';
-import type { SchemaWriteOptions } from './options.js';
+import { fileTypeOf, holdsAll, warnOfPitfalls } from './file-type.js';
+import type { SchemaWriteOptions, WritePlan } from './options.js';
 
 /** Writes one file of values that are known to fit its schema. */
 export interface StoredWriter {
   /** True when `flush` should be awaited before the next value. */
   add(value: Stored): boolean;
   flush(): Promise<void>;
-  close(): Promise<void>;
+  /** Takes a batch of exactly the file's type. */
+  writeColumns?(batch: ColumnBatch): Promise<void>;
+  /** What it gives is the writer's receipt. */
+  close(): Promise<unknown>;
+}
+
+interface Settled {
+  /** As text, with its marks. */
+  fileType: string;
+  leniency: Leniency;
 }
 
 /** The base of formats that store a schema. It settles one for the whole job, and holds every record to it. */
@@ -23,6 +38,8 @@ export abstract class SchemaOutputFormat<Options extends SchemaWriteOptions> ext
   Options
 > {
   protected abstract readonly dialect: Dialect;
+  /** Whether other tools read a union as one. */
+  protected readonly storesUnions: boolean = false;
 
   /** Runs in the driver, so that what the format cannot write fails before any task. */
   protected abstract check(type: Type, job: WriteJob<Options>): void | Promise<void>;
@@ -33,19 +50,28 @@ export abstract class SchemaOutputFormat<Options extends SchemaWriteOptions> ext
     job: WriteJob<Options>,
     sample: () => Promise<unknown[]>,
   ): Promise<Options & WriteOptions> {
-    const limits = limitsOf(job.conf);
-    const { schema, partitionBy = [] } = job.options;
-    const type =
-      schema === undefined ? inferType(await sample(), limits) : parseSchemaOption(schema, this.dialect, limits);
-    if (type.kind === 'record') type.fields = type.fields.filter(({ name }) => ![partitionBy].flat().includes(name));
+    const type = await fileTypeOf(job, this.dialect, sample);
     await this.check(type, job);
-    return { ...job.options, schema: schemaJson(type), inferred: schema === undefined };
+    warnOfPitfalls(type, this.storesUnions, job.warn);
+    const { schema, isTyped } = job.options as Options & WritePlan;
+    const leniency = schema === undefined ? 'inferred' : isTyped ? 'typed' : 'given';
+    return {
+      ...job.options,
+      schema: schemaJson(type),
+      ...({ fileType: textOfType(type), leniency } satisfies Settled),
+    };
   }
 
-  protected async createWriter(part: OutputPart, job: WriteJob<Options>): Promise<RecordWriter<unknown, void>> {
-    const { schema, inferred } = job.options as Options & { inferred: boolean };
-    const type = parseSchema(schema, this.dialect);
-    const conformer = new Conformer(type, inferred ? 'inferred' : 'given', limitsOf(job.conf));
+  /** The type of the files, in a job whose options are settled. */
+  protected fileType({ options }: WriteJob<Options>): Type {
+    return typeOfText((options as Options & Settled).fileType, this.dialect);
+  }
+
+  protected async createWriter(part: OutputPart, job: WriteJob<Options>): Promise<RecordWriter<unknown>> {
+    const { leniency } = job.options as Options & Settled;
+    const limits = limitsOf(job.conf);
+    const type = this.fileType(job);
+    const conformer = new Conformer(type, leniency, limits);
     const file = await this.openFile(part, type, job);
 
     // The loop stays outside the async function, where V8 optimizes it sooner.
@@ -54,11 +80,27 @@ export abstract class SchemaOutputFormat<Options extends SchemaWriteOptions> ext
       return -1;
     }
 
-    return {
-      async write(batch) {
+    async function write(batch: unknown[]): Promise<void> {
+      try {
         for (let at = addUntilFull(batch, 0); at >= 0; at = addUntilFull(batch, at)) await file.flush();
+      } catch (error) {
+        if (leniency !== 'inferred' || !hasCode(error, 'TYPE_MISMATCH')) throw error;
+        throw misfit(messageOf(error), inferType(batch, limits));
+      }
+    }
+
+    const close = () => file.close();
+    if (!file.writeColumns || type.kind !== 'record') return { write, close };
+    const isHeld = new Memo<Type, boolean>(16);
+    return {
+      write,
+      close,
+      async writeColumns(batch) {
+        if ('encoded' in batch && batch.encoded) return file.writeColumns?.(batch);
+        // Defaults, fields that the schema lacks and text that stands for other types follow the rules for records.
+        if (!isHeld.get(batch.type, (own) => holdsAll(type, own))) return writeColumnsTo({ write, close }, batch);
+        return file.writeColumns?.(castBatch(batch, type));
       },
-      close: () => file.close(),
     };
   }
 }

@@ -3,8 +3,10 @@ import { ChunkReader } from '../../base/bytes/chunk-reader.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import { located } from '../../base/errors.js';
 import type { ReadJob } from '../../datasets/format.js';
+import type { Scan } from '../../datasets/typed/scan.js';
 import { type FileDescription, SchemaInputFormat } from '../../datasets/typed/schema-input-format.js';
 import { parseSchemaOption } from '../../schema/parse.js';
+import { fieldOf } from '../../schema/project.js';
 import type { Type } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { avroCodec, CODEC_NAMES } from './codecs.js';
@@ -16,13 +18,15 @@ type Job = ReadJob<AvroReadOptions>;
 
 /** As in Hadoop, a split owns each block whose preceding sync marker starts inside it. */
 export class AvroInputFormat extends SchemaInputFormat<AvroReadOptions> {
-  protected async *readFile(file: InputFile, job: Job): AsyncGenerator<unknown[]> {
+  protected override readonly dialect = 'avro';
+
+  protected override async *readFile(file: InputFile, job: Job, scan: Scan): AsyncGenerator<unknown[]> {
     const limits = limitsOf(job.conf);
     let reader = new ChunkReader(file.read());
     let offset: number | undefined;
     try {
       const header = await readHeader(reader, limits);
-      const decoder = new Decoder(header.type, this.#readerType(header, file, job), limits, job.options.longs);
+      const decoder = new Decoder(header.type, scan.select(readerType(header, file, job)), limits, job.options.longs);
       const codec = await avroCodec(header.codec, limits);
       // The search never starts inside the header, whose metadata may hold a copy of the marker.
       if (file.start > reader.offset - SYNC_SIZE) {
@@ -52,7 +56,7 @@ export class AvroInputFormat extends SchemaInputFormat<AvroReadOptions> {
         .map(([key, value]) => [key, value.toString(isUtf8(value) ? 'utf8' : 'base64')]);
       const codec = Object.entries(CODEC_NAMES).find(([, name]) => name === header.codec)?.[0] ?? header.codec;
       return {
-        type: this.#readerType(header, file, job),
+        type: readerType(header, file, job),
         ...(codec !== 'none' && { codec }),
         ...(metadata.length > 0 && { details: { metadata: Object.fromEntries(metadata) } }),
       };
@@ -62,10 +66,14 @@ export class AvroInputFormat extends SchemaInputFormat<AvroReadOptions> {
       await reader.close();
     }
   }
+}
 
-  #readerType(header: Header, file: InputFile, job: Job): Type {
-    const { schema } = job.options;
-    const type = schema === undefined ? header.type : parseSchemaOption(schema, 'avro', limitsOf(job.conf));
-    return this.selected(header.type, file, job, type);
+/** A field of the reader's schema that only the file's folders have is added afterwards. */
+function readerType({ type: stored }: Header, { partition = {} }: InputFile, job: Job): Type {
+  if (job.options.schema === undefined) return stored;
+  const type = parseSchemaOption(job.options.schema, 'avro', limitsOf(job.conf));
+  if (type.kind === 'record') {
+    type.fields = type.fields.filter(({ name }) => !Object.hasOwn(partition, name) || fieldOf(stored, name));
   }
+  return type;
 }

@@ -21,6 +21,7 @@ const BLOCK_SIZE = 64_000;
 
 export class AvroOutputFormat extends SchemaOutputFormat<AvroWriteOptions> {
   protected readonly dialect = 'avro';
+  protected override readonly storesUnions = true;
 
   protected extension(): string {
     return '.avro';

@@ -41,7 +41,7 @@ describe('splits', () => {
     [[3], { minPartitions: 10 }, [1, 1, 1]],
     [[35, 36], { conf: { 'fs.local.block.size': 32 } }, [35, 32, 4]],
     [[110, 111], { splitSize: 100 }, [110, 100, 11]],
-    [[90, 0, 10], { minPartitions: 2 }, [50, 40, 0, 10]],
+    [[90, 0, 10], { minPartitions: 2 }, [50, 40, 10]],
     [[100], { minPartitions: 10, conf: { [MIN]: 40 } }, [40, 40, 20]],
     [[100], { conf: { [MAX]: 30 } }, [30, 30, 30, 10]],
     [[100], { splitSize: 10, skipBad: 'files' }, [100]],
@@ -86,7 +86,7 @@ describe('splits', () => {
 
 test('an empty file has no records, with a notice', async () => {
   const job = jobFor(scratch({ 'a.gz': '', b: '1', 'part-00000': '' }));
-  expect(await run(job)).toEqual([[], [1], []]);
+  expect(await run(job)).toEqual([[1]]);
   expect(job.warnings).toEqual([expect.stringContaining('a.gz is empty')]);
 });
 

@@ -1,0 +1,79 @@
+// The one type that all the files of a save have.
+import { limitsOf } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
+import { inferType } from '../../schema/infer.js';
+import { asUnion, mergeTypes } from '../../schema/merge.js';
+import { overridesOf, withOverrides } from '../../schema/overrides.js';
+import { type Dialect, parseSchemaOption } from '../../schema/parse.js';
+import { columnAt } from '../../schema/project.js';
+import { textOfType, typeOfText } from '../../schema/serialize.js';
+import { type Type, typeLabel } from '../../schema/types.js';
+import type { WriteJob } from '../format.js';
+import type { SchemaWriteOptions, WritePlan } from './options.js';
+import { withFolderFields } from './scan.js';
+
+/** From the option `schema` or else a sample, and then `types`. The fields of `partitionBy` are left out. */
+export async function fileTypeOf(
+  job: WriteJob<SchemaWriteOptions & WritePlan>,
+  dialect: Dialect,
+  sample: () => Promise<unknown[]>,
+): Promise<Type> {
+  const limits = limitsOf(job.conf);
+  const { schema, types, wider, partitionBy = [] } = job.options;
+  const inFolders = [partitionBy].flat();
+  const overrides = overridesOf(types);
+  let type = schema === undefined ? inferType(await sample(), limits) : parseSchemaOption(schema, dialect, limits);
+  if (schema === undefined && wider !== undefined) type = mergeTypes(type, typeOfText(wider), asUnion);
+
+  const unknown = [...overrides.keys()].filter((name) => !columnAt(type, name) && !inFolders.includes(name));
+  if (unknown.length > 0) {
+    const problem = `The types option names '${unknown[0]}', which`;
+    if (schema !== undefined) throw new HowdahError('INVALID_ARGUMENT', `${problem} the schema lacks.`);
+    job.warn(`${problem} no record of the sample has.`);
+    type = withFolderFields(type, unknown);
+  }
+  if (overrides.size > 0) type = typeOfText(textOfType(withOverrides(type, overrides)), dialect);
+  if (type.kind === 'record') type.fields = type.fields.filter(({ name }) => !inFolders.includes(name));
+  return type;
+}
+
+/** Warns of what other tools will stumble over. */
+export function warnOfPitfalls(root: Type, hasUnions: boolean, warn: (message: string) => void): void {
+  const seen = new Set<Type>();
+  function visit(type: Type, path: string): void {
+    if (seen.has(type)) return;
+    seen.add(type);
+    if (type.kind === 'array') visit(type.items, path);
+    if (type.kind === 'map') visit(type.values, path);
+    if (type.kind === 'union') {
+      if (type.members.length > 1 && !hasUnions) {
+        const fact = `The field '${path}' holds ${type.members.map(typeLabel).join(' and ')}`;
+        warn(
+          `${fact}, so other tools will see a struct with a member for each. To avoid that, set its type in \`types\`.`,
+        );
+      }
+      for (const member of type.members) visit(member, path);
+    }
+    if (type.kind !== 'record') return;
+    const spellings = new Map<string, string>();
+    for (const field of type.fields) {
+      const name = path ? `${path}.${field.name}` : field.name;
+      const other = spellings.get(name.toLowerCase());
+      if (other)
+        warn(`The fields '${other}' and '${name}' differ only in case, which Spark and Hive cannot tell apart.`);
+      spellings.set(name.toLowerCase(), name);
+      visit(field.type, name);
+    }
+  }
+  visit(root, '');
+}
+
+/** Whether `type` holds every value of `other` as it is. */
+export function holdsAll(type: Type, other: Type): boolean {
+  let clashes = false;
+  const merged = mergeTypes(type, other, (_, kept) => {
+    clashes = true;
+    return kept;
+  });
+  return !clashes && textOfType(merged) === textOfType(type);
+}

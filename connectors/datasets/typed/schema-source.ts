@@ -1,0 +1,207 @@
+import { mapConcurrently } from '../../base/async/concurrency.js';
+import { HowdahError } from '../../base/errors.js';
+import { Memo } from '../../base/memo.js';
+import { withOverrides } from '../../schema/overrides.js';
+import type { Dialect } from '../../schema/parse.js';
+import { columnAt, fieldOf, project } from '../../schema/project.js';
+import { schemaJson, textOfType, typeOfText } from '../../schema/serialize.js';
+import type { Type } from '../../schema/types.js';
+import type { InputFile } from '../../stores/input-file.js';
+import { PARALLEL_CALLS } from '../../stores/paths/entry.js';
+import type { ReadJob, SourceDescription, Split } from '../format.js';
+import { DATA_FAULTS } from '../input/bad-records.js';
+import { blame, FileSource } from '../input/file-source.js';
+import { type Listed, wholeRange } from '../input/inputs.js';
+import type { ByteRange } from '../input/splits.js';
+import { type DatasetSchema, summaryOf } from './dataset-schema.js';
+import { distinctFiles, mergeFiles, type TypedFile, type Typing } from './dataset-type.js';
+import type { ReadPlan, SchemaReadOptions } from './options.js';
+import { folderFilterOf, type Request, requestOf } from './request.js';
+import { FileScan, requested, type Scan, withFolderFields } from './scan.js';
+
+export interface FileDescription extends Omit<SourceDescription, 'types'> {
+  /** Of the whole file, without its folders' fields. For text it is inferred from a sample; absent if that has no fields. */
+  type?: Type;
+  /** The fields that are known to be null in every row. */
+  nullColumns?: string[];
+  /** What the file says beside its type, and a copy of it may say too. */
+  metadata?: Record<string, string>;
+  /** Warnings of what a conversion cannot keep. */
+  losses?: string[];
+}
+
+export interface TypedSplit extends Split {
+  /** The text of the dataset's merged type, where reading needs that. */
+  schema?: string;
+  /** Otherwise the types of some other files, for a warning where this one's differs. */
+  others?: { uri: string; schema: string }[];
+}
+
+export type DescribedFile = FileDescription & TypedFile;
+
+/** A plain read opens no more files than this to plan. */
+const LOOKED_AT = 4;
+
+/** What the driver does for a format with fields: lists the files that `where` leaves, and finds their one type. */
+export abstract class SchemaSource<Options extends SchemaReadOptions> extends FileSource<Options> {
+  protected readonly typing: Typing = 'stored';
+  /** Whether types such as INT96, which Avro lacks, are the format's own. */
+  protected readonly dialect: Dialect = 'parquet';
+  readonly #types = new Memo<string, Type>(64);
+
+  /** Runs in the driver, on a whole file that is not empty. */
+  protected abstract describeFile(file: InputFile, job: ReadJob<Options>): Promise<FileDescription>;
+
+  /** For text: whether records have inferred types, which must then be the same in all files. See `Scan.type`. */
+  protected infersTypes(_job: ReadJob<Options>): boolean {
+    return false;
+  }
+
+  /** Runs in the driver: the parts of a file that are worth a task each. Undefined leaves it to `splitStarts`. */
+  protected splitRanges?(
+    file: InputFile,
+    splitSize: number,
+    job: ReadJob<Options>,
+    scan: Scan,
+  ): Promise<ByteRange[] | undefined>;
+
+  override async getSplits(job: ReadJob<Options>): Promise<Split[]> {
+    const request = requestOf(job);
+    const { mergeSchema, datasetType } = job.options as Options & ReadPlan;
+    const files = await this.list(job, folderFilterOf(request));
+    const isSettled = datasetType !== undefined && (this.typing === 'stored' || request.clauses.length === 0);
+    const plan: TypedSplit = {};
+    if (!isSettled && (mergeSchema || this.infersTypes(job))) {
+      const type = this.#merged(await this.#describeAll(files, job), files, job, request);
+      plan.schema = type && textOfType(type);
+    } else if (!isSettled) {
+      await this.#checkNames(files, job, request);
+      if (this.typing === 'stored' && files.length > 1) plan.others = await this.#someTypes(files, job);
+    }
+    const splits = await this.splitsOf(files, job);
+    return plan.schema || plan.others ? splits.map((split) => ({ ...split, ...plan })) : splits;
+  }
+
+  /** The one type of the records, as `columns` and `types` leave it. Undefined where no file says anything. */
+  async schemaOf(job: ReadJob<Options>): Promise<DatasetSchema | undefined> {
+    const request = requestOf(job);
+    let files = await this.list(job, folderFilterOf(request));
+    // A result with no records still has columns.
+    if (files.length === 0 && request.clauses.length > 0) files = await this.list(job);
+    const described = await this.#describeAll(files, job);
+    const merged = this.#merged(described, files, job, request);
+    return merged && summaryOf(requested(merged, request), this.typing, described);
+  }
+
+  async describe(job: ReadJob<Options>): Promise<SourceDescription> {
+    const schema = await this.schemaOf(job);
+    if (!schema) return {};
+    const { type, codec, details } = schema;
+    const isPlainText =
+      this.typing === 'text' && !this.infersTypes(job) && !job.options.types && type.kind === 'record';
+    const types = isPlainText ? { columns: type.fields.map(({ name }) => name) } : { schema: schemaJson(type) };
+    return { ...(codec && { codec }), ...(details && { details }), types };
+  }
+
+  protected override async rangesOf(file: InputFile, splitSize: number, job: ReadJob<Options>): Promise<ByteRange[]> {
+    const { datasetType, mergeSchema } = job.options as Options & ReadPlan;
+    const request = requestOf(job);
+    // The merged type may compare otherwise than the file's, and only the tasks are told it.
+    const scan = new FileScan(
+      mergeSchema && !datasetType ? { ...request, clauses: [] } : request,
+      file.partition,
+      datasetType === undefined ? undefined : this.typeOfText(datasetType),
+    );
+    return (await this.splitRanges?.(file, splitSize, job, scan)) ?? super.rangesOf(file, splitSize, job);
+  }
+
+  protected typeOfText(text: string): Type {
+    return this.#types.get(text, () => typeOfText(text, this.dialect));
+  }
+
+  protected async typeOfFile(file: InputFile, job: ReadJob<Options>): Promise<DescribedFile | undefined> {
+    const { type, ...description } = await this.describeFile(file, job).catch((error) => {
+      throw blame(error, file);
+    });
+    // Files of one type share it, so that ten thousand of them cost no more to hold and to merge than one.
+    return type && { ...description, uri: file.uri, type: this.typeOfText(textOfType(type)) };
+  }
+
+  async #describeAll(files: Listed[], job: ReadJob<Options>): Promise<DescribedFile[]> {
+    const described = await mapConcurrently(files, PARALLEL_CALLS, async (found) => {
+      const members: (DescribedFile | undefined)[] = [];
+      try {
+        for await (const file of this.filesIn(found, job)) members.push(await this.typeOfFile(file, job));
+      } catch (error) {
+        // The task that reads the file counts it as skipped.
+        if (job.options.skipBad !== 'files' || !DATA_FAULTS.includes((error as HowdahError).code)) throw error;
+      }
+      return members;
+    });
+    return described.flat().filter((file) => file !== undefined);
+  }
+
+  /** With the columns that `where` needs. A clash in any other that is not asked for does no harm. */
+  #merged(described: DescribedFile[], files: Listed[], job: ReadJob<Options>, request: Request): Type | undefined {
+    if (described.length === 0) return undefined;
+    const { columns, clauses, overrides } = request;
+    const needed = columns && [...columns, ...clauses.map(({ column }) => column)];
+    const distinct = distinctFiles(described);
+    const folderFields = folderFieldsOf(files, job);
+    this.#refuseUnknown(unknownNames([...(columns ?? []), ...namesIn(request)], distinct, folderFields), distinct, job);
+    const parts = distinct.map((file) => {
+      const type = withOverrides(file.type, overrides);
+      const present = needed?.flatMap((name) => (columnAt(type, name) ? name : (fieldOf(type, name)?.name ?? [])));
+      return { ...file, type: present && type.kind === 'record' ? project(type, present) : type };
+    });
+    const merged = withFolderFields(mergeFiles(parts, this.typing), folderFields);
+    // A sample of JSON may lack a field that comes later.
+    const unseen = unknownNames([...(columns ?? []), ...overrides.keys()], [{ uri: '', type: merged }], []);
+    return withOverrides(withFolderFields(merged, unseen, true), overrides);
+  }
+
+  /** Looks at files until it has found every column of `where` and `types`, which the first one mostly has. */
+  async #checkNames(files: Listed[], job: ReadJob<Options>, request: Request): Promise<void> {
+    let unknown = unknownNames(namesIn(request), [], folderFieldsOf(files, job));
+    let described: DescribedFile[] = [];
+    const end = this.typing === 'values' ? Math.min(files.length, LOOKED_AT) : files.length;
+    for (let at = 0, step = 1; at < end && unknown.length > 0; at += step, step *= 4) {
+      const more = await this.#describeAll(files.slice(at, at + step), job);
+      unknown = unknownNames(unknown, more, []);
+      if (more.length > 0) described = more;
+    }
+    if (described.length > 0) this.#refuseUnknown(unknown, described, job);
+  }
+
+  #refuseUnknown([name]: string[], [{ type }]: TypedFile[], job: ReadJob<Options>): void {
+    if (name === undefined) return;
+    const known = type.kind === 'record' ? type.fields.slice(0, 50).map((field) => field.name) : [];
+    const isSure = this.typing === 'stored' || (this.typing === 'text' && !job.options.columns?.includes(name));
+    const subject = this.typing === 'values' ? 'sample of the files' : 'file that is read';
+    const message = `No ${subject} has the column '${name}'. The columns include: ${known.join(', ')}.`;
+    if (isSure) throw new HowdahError('INVALID_ARGUMENT', message);
+    job.warn(message);
+  }
+
+  async #someTypes(files: Listed[], job: ReadJob<Options>): Promise<TypedSplit['others']> {
+    const at = (share: number) => files[Math.round((share * (files.length - 1)) / (LOOKED_AT - 1))];
+    const some = [...new Set(Array.from({ length: LOOKED_AT }, (_, share) => at(share)))];
+    // A file that cannot be read fails in its task.
+    const described = await Promise.all(some.map((file) => this.#describeAll([file], job).catch(() => [])));
+    return distinctFiles(described.flat()).map(({ uri, type }) => ({ uri, schema: textOfType(type) }));
+  }
+}
+
+function namesIn({ clauses, overrides }: Request): string[] {
+  return [...clauses.map(({ column }) => column), ...overrides.keys()];
+}
+
+function unknownNames(names: string[], files: TypedFile[], folderFields: string[]): string[] {
+  return [...new Set(names)].filter(
+    (name) => !folderFields.includes(name) && !files.some(({ type }) => columnAt(type, name)),
+  );
+}
+
+function folderFieldsOf(files: Listed[], { options }: ReadJob<SchemaReadOptions>): string[] {
+  return [...new Set(files.flatMap((file) => wholeRange(file, options).fields?.map(([name]) => name) ?? []))];
+}
