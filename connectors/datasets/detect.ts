@@ -5,8 +5,9 @@ import type { InputFile } from '../stores/input-file.js';
 import { nameOf } from '../stores/uri.js';
 import type { FormatDescriptor } from './descriptor.js';
 import type { ReadJob } from './format.js';
-import { listInputs, wholeRange } from './input/inputs.js';
+import { type FolderFilter, listInputs, wholeRange } from './input/inputs.js';
 import { StoredFile } from './input/stored-file.js';
+import { tableFormatFor } from './input/table-folders.js';
 import type { FileReadOptions } from './options.js';
 import { descriptors, formats } from './registry.js';
 
@@ -19,6 +20,8 @@ export interface DetectedSource {
   bytes: number;
   /** The fields that folders such as `day=2026-01-31/` add to each record. */
   partitionFields: string[];
+  /** The source is the folder of a table that `format` reads, so its files have not been counted. */
+  isTable?: boolean;
 }
 
 export interface DetectedTarget {
@@ -45,13 +48,23 @@ export function detectTarget(path: string): DetectedTarget {
   return { format: format?.name, codec: outer ?? (format?.compressesInside ? codecAt(-2) : undefined) };
 }
 
-export async function detectSource(job: ReadJob<FileReadOptions>, format?: string): Promise<DetectedSource> {
+export async function detectSource(
+  job: ReadJob<FileReadOptions>,
+  format?: string,
+  wants?: FolderFilter,
+): Promise<DetectedSource> {
   let ofFolders: FormatDescriptor | undefined;
-  const files = await listInputs(job, (names) => {
-    const found = descriptors().find((descriptor) => descriptor.fileOfFolder?.(names));
-    ofFolders ??= found;
-    return found?.fileOfFolder?.(names);
-  });
+  const files = await listInputs(
+    job,
+    (names) => {
+      const found = descriptors().find((descriptor) => descriptor.fileOfFolder?.(names));
+      ofFolders ??= found;
+      return found?.fileOfFolder?.(names);
+    },
+    wants,
+  ).catch((error) => tableFormatFor(error) ?? Promise.reject(error));
+  // Only the table's log says which files count.
+  if (typeof files === 'string') return { format: files, isTable: true, files: 0, bytes: 0, partitionFields: [] };
   const facts = {
     files: files.length,
     bytes: files.reduce((sum, { size }) => sum + size, 0),

@@ -28,4 +28,6 @@ export interface FileJob extends IoContext {
 export interface FileWriteOptions extends WriteOptions {
   /** Fields whose values name the folders, such as `day=2026-01-31/`. They are left out of the files. */
   partitionBy?: string | string[];
+  /** Write to the folder of a table, such as Delta's, with no regard to its log. That can ruin the table. */
+  looseFiles?: boolean;
 }

@@ -70,6 +70,10 @@ export class Conformer {
     return stored;
   }
 
+  fits(value: unknown): boolean {
+    return this.#store(value ?? null) !== undefined;
+  }
+
   /** For one field's value, which is named `name` in the error. */
   conformField(name: string, value: unknown): Stored {
     this.#misfit = undefined;

@@ -70,7 +70,8 @@ export function inferType(sample: unknown[], limits: Limits): RecordType {
   return parseSchema(record('Row', asObjects(sample), 0), 'avro') as RecordType;
 }
 
-function asObjects(sample: unknown[]): Record<string, unknown>[] {
+/** The records as a schema has them, with pairs and other values in fields. */
+export function asObjects(sample: unknown[]): Record<string, unknown>[] {
   if (sample.length === 0) return [{ value: null }];
   if (sample.every(isRecord)) return sample;
   if (sample.some(isRecord)) {

@@ -1,6 +1,7 @@
+export { fitToTarget } from '../typed/append.js';
 export { surveyOf, untilItFits } from '../typed/widening.js';
 export { warnOfUnused } from './options.js';
 export { type ConversionSource, describeSource, resolveSources, tableFormatOf } from './sources.js';
 export { type RecordStep, stepsFor } from './steps.js';
 export { type ConversionTarget, resolveTarget } from './target.js';
-export { convertUntilItFits, schemaJsonOf } from './types.js';
+export { convertUntilItFits, sampleOf, schemaJsonOf } from './types.js';

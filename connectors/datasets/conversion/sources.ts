@@ -1,10 +1,12 @@
+import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { checkOptions } from '../check-options.js';
 import { FILE_READ } from '../common-options.js';
 import type { FormatDescriptor } from '../descriptor.js';
 import { type DetectedSource, detectSource } from '../detect.js';
-import type { SourceDescription } from '../format.js';
+import type { ReadJob, SourceDescription } from '../format.js';
 import { descriptors, formats, inputFormats, loadFormat } from '../registry.js';
+import type { SchemaReadOptions } from '../typed/options.js';
 import { type ConvertOptions, optionsFor } from './options.js';
 
 /** Paths that are read in one way. */
@@ -48,8 +50,12 @@ export async function resolveSources(
       sources.push({ path: first, format: table, options: readOptionsOf(table, given) });
       continue;
     }
-    const found = await detectSource({ ...io, path, options: listing }, given.from);
+    const found = await detectWanted({ ...io, path, options: listing }, given);
     const format = descriptorNamed(found.format ?? 'text');
+    if (found.isTable) {
+      sources.push({ path: first, format, options: readOptionsOf(format, given) });
+      continue;
+    }
     const last = sources.at(-1);
     if (last?.found && last.format.name === format.name && Array.isArray(last.path) && Array.isArray(path)) {
       last.path.push(...path);
@@ -64,9 +70,24 @@ export async function resolveSources(
   for (const source of sources) {
     const { name, read } = source.format;
     checkOptions(`the ${name} reader`, name, 'read', source.options, io.warn);
+    // To ignore a filter would give rows that were not asked for.
+    if (given.where !== undefined && source.options.where === undefined) {
+      throw new HowdahError('INVALID_ARGUMENT', `The option \`where\` is for records with fields, not for ${name}.`);
+    }
     if (given.columns && !read?.projection) await checkColumns(source, given.columns, io);
   }
   return sources;
+}
+
+/** Lists only the partition folders that `where` leaves, unless it leaves none. */
+async function detectWanted(job: ReadJob<object>, given: ConvertOptions): Promise<DetectedSource> {
+  const { where, types } = { ...given, ...given.readOptions } as SchemaReadOptions;
+  if (where !== undefined) {
+    const { folderFilterOf, requestOf } = await import('../typed/request.js');
+    const found = await detectSource(job, given.from, folderFilterOf(requestOf({ ...job, options: { where, types } })));
+    if (found.files > 0) return found;
+  }
+  return detectSource(job, given.from);
 }
 
 export async function describeSource(

@@ -1,5 +1,6 @@
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
+import { openStore } from '../../stores/registry.js';
 import { checkOptions } from '../check-options.js';
 import type { FormatDescriptor } from '../descriptor.js';
 import { detectTarget } from '../detect.js';
@@ -34,7 +35,12 @@ export async function resolveTarget(
   const from = sources.map((source) => source.format);
   const table = dst === undefined ? undefined : tableFormatOf(dst);
   const named = table || dst === undefined ? {} : detectTarget(dst);
-  let name = table?.name ?? given.to ?? named.format ?? defaultFormat(dst, from, named.codec);
+  let name =
+    table?.name ??
+    given.to ??
+    named.format ??
+    (await existingFormat(dst, given, io)) ??
+    defaultFormat(dst, from, named.codec);
   // As in Hadoop, a pair becomes its key, a tab and its value.
   if (name === 'text' && from.every(({ read }) => read?.asText)) name = from[0].read?.asText ?? name;
   outputFormats.get(name);
@@ -64,6 +70,20 @@ export async function resolveTarget(
   checkOptions(`the ${name} writer`, name, 'write', options, io.warn);
   // What has gone to a stream cannot be written again with a wider type.
   return { format, options, fixed, dataset: dst === undefined && dataset?.typing !== 'stored' ? undefined : dataset };
+}
+
+/** The format of the table at `dst`, or of the files that a save adds to. */
+async function existingFormat(
+  dst: string | undefined,
+  given: ConvertOptions,
+  io: IoContext,
+): Promise<string | undefined> {
+  if (dst === undefined || (given.mode ?? 'error') === 'error') return undefined;
+  const { addsToFolder, formatOfFolder, tableAtTarget } = await import('../typed/append.js');
+  const target = await openStore(dst, io.conf);
+  const table = await tableAtTarget(target, given);
+  if (table?.format && table.folder.uri === target.uri && outputFormats.find(table.format)) return table.format;
+  return addsToFolder(given, io) ? formatOfFolder(dst, io) : undefined;
 }
 
 function defaultFormat(dst: string | undefined, from: FormatDescriptor[], codec?: string): string {

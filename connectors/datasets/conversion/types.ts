@@ -1,5 +1,6 @@
 // The one type that a conversion reads and writes.
 import type { IoContext } from '../../base/io-context.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
 import { mergeTypes } from '../../schema/merge.js';
 import { schemaJson, textOfType } from '../../schema/serialize.js';
 import { MARK, type RecordType, type Schema, type Type } from '../../schema/types.js';
@@ -100,4 +101,12 @@ export function convertUntilItFits(
     onClash: WIDENING[dataset.typing],
     survey: (type) => round(survey, type),
   });
+}
+
+/** The first records of a column batch, if there is one and it has been decoded. */
+export async function sampleOf(batch: unknown, count: number): Promise<unknown[]> {
+  if (!batch || (batch as { encoded?: unknown }).encoded) return [];
+  const { recordsOfBatches } = await import('../typed/schema-input-format.js');
+  for await (const records of recordsOfBatches([batch as ColumnBatch])) return records.slice(0, count);
+  return [];
 }

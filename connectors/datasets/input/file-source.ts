@@ -109,9 +109,9 @@ export abstract class FileSource<Options = object> {
     for (let next = 0; next < ranges.length || ahead.length > 0; ) {
       for (; next < ranges.length && ahead.length <= READ_AHEAD; next++) {
         const range = ranges[next];
-        const { fs } = await openStore(range.uri, job.conf);
+        const { fs, path } = await openStore(range.uri, job.conf);
         const bad = new BadRecords(range, job);
-        const file = new StoredFile(range, fs, job, (error, raw) => bad.skipRecord(error, raw));
+        const file = new StoredFile({ ...range, path }, fs, job, (error, raw) => bad.skipRecord(error, raw));
         file.prefetch();
         ahead.push({ range, file, bad });
       }

@@ -1,13 +1,23 @@
 import { HowdahError } from '../../base/errors.js';
-import { type Found, isHidden, refuseSpecial, withVisibleSizes } from '../../stores/paths/entry.js';
+import type { FileStatus } from '../../stores/file-system.js';
+import {
+  type Found,
+  isHidden,
+  moveTo,
+  PARALLEL_CALLS,
+  refuseSpecial,
+  withVisibleSizes,
+} from '../../stores/paths/entry.js';
 import { matchPaths } from '../../stores/paths/glob.js';
 import { isFolder, walk } from '../../stores/paths/walk.js';
-import { openStore } from '../../stores/registry.js';
-import { isWithin, nameOf, relativeTo } from '../../stores/uri.js';
+import { openStore, type StorePath } from '../../stores/registry.js';
+import { isWithin, nameOf, parentOf, relativeTo } from '../../stores/uri.js';
 import { listSteadily } from '../commit/steady-listing.js';
 import type { FileJob, FileReadOptions } from '../options.js';
 import { isPartitionFolder, type PartitionFields, partitionFieldsOf } from '../partition-folders.js';
+import { withoutSideFiles } from './side-files.js';
 import type { FileRange } from './stored-file.js';
+import { datasetFolderOf, refuseTable, SINK_LOG, tableAround, tableIn } from './table-folders.js';
 
 /** Given the names in a folder, the one file that stands for the whole folder, if any. */
 export type FolderFile = (names: string[]) => string | undefined;
@@ -22,10 +32,9 @@ export type FolderFilter = (name: string, value: string | null) => boolean;
 export async function listInputs(job: FileJob, folderFile?: FolderFile, wants?: FolderFilter): Promise<Listed[]> {
   const { literal, recursive, partitionFields = true } = job.options;
   const isWanted = (folder: Found) => recursive || (partitionFields && isPartitionFolder(folder.path));
-  const mayMatch = (found: Found) =>
-    !wants ||
-    !partitionFields ||
-    fieldsAbove(found.root, isFolder(found) ? `${found.path}/.` : found.path).every((field) => wants(...field));
+  const isWantedFile = (root: string, path: string) =>
+    !wants || !partitionFields || fieldsAbove(root, path).every((field) => wants(...field));
+  const mayMatch = (found: Found) => isWantedFile(found.root, isFolder(found) ? `${found.path}/.` : found.path);
   const files = await listSteadily(job.conf, async (list) => {
     // Subfolders that are listed only to see whether they are empty, or stand for one file.
     const onTrial = new Set<Found>();
@@ -43,11 +52,39 @@ export async function listInputs(job: FileJob, folderFile?: FolderFile, wants?: 
       }
       return visible.filter(mayMatch);
     }
-    const named = await rebased(await matchPaths(job.path, job.conf, { literal, list }), job);
-    return walk(named.filter(mayMatch), choose, { list });
+    const matched = await matchPaths(job.path, job.conf, { literal, list });
+    const named = (await rebased(matched, job)).filter(mayMatch);
+    if (job.options.looseFiles) return walk(named, choose, { list });
+    await refuseParts(named);
+    async function listByLog(folder: StorePath): Promise<FileStatus[]> {
+      const children = await list(folder);
+      const table = await tableIn(folder, children);
+      if (!table) return children;
+      if (table.marker !== SINK_LOG)
+        throw refuseTable(table, 'read', matched.length === 1 && matched[0].uri === folder.uri);
+      const { root } = folder as Found;
+      return (await import('./sink-log.js')).sinkFiles(folder, (path) => isWantedFile(root, path));
+    }
+    return walk(named, choose, { list: listByLog });
   });
   files.forEach(refuseSpecial);
-  return withVisibleSizes(files);
+  return withVisibleSizes(withoutSideFiles(files, [job.path].flat(), job.warn));
+}
+
+/** Refuses partition folders and sets of files that are inside a table. One file that is named is read as it is. */
+async function refuseParts(named: Found[]): Promise<void> {
+  const folders = new Map<string, StorePath>();
+  for (const entry of named) {
+    const { path } = entry;
+    if (!isFolder(entry) && named.length === 1 && entry.root === path) continue;
+    const isPart = !isFolder(entry) || isPartitionFolder(path) || nameOf(path) === 'data';
+    const folder = moveTo(entry, datasetFolderOf(isFolder(entry) ? path : parentOf(path)));
+    if (isPart && folders.size < PARALLEL_CALLS) folders.set(folder.uri, folder);
+  }
+  // A glob may have matched the folders of a transactional table.
+  const matched = named.length > 1 && tableIn(moveTo(named[0], parentOf(named[0].path)), named);
+  const table = (await Promise.all([matched, ...[...folders.values()].map(tableAround)])).find(Boolean);
+  if (table) throw refuseTable(table, 'read');
 }
 
 export function wholeRange(
@@ -71,7 +108,8 @@ async function rebased(named: Found[], { options: { basePath }, conf }: FileJob)
   const base = await openStore(basePath, conf);
   const outside = named.find(({ uri }) => !isWithin(uri, base.uri));
   if (outside) throw new HowdahError('INVALID_ARGUMENT', `${outside.uri} is not inside the basePath ${base.uri}.`);
-  return named.map((found) => ({ ...found, root: base.path }));
+  const rootOf = ({ uri, path }: Found) => path.slice(0, path.length - (uri.length - base.uri.length)) || '/';
+  return named.map((found) => ({ ...found, root: rootOf(found) }));
 }
 
 /** An empty partition of plain text, JSON Lines or CSV is saved as an empty part, so that needs no notice. */

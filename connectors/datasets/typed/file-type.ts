@@ -1,7 +1,7 @@
 // The one type that all the files of a save have.
 import { limitsOf } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
-import { inferType } from '../../schema/infer.js';
+import { asObjects, inferType } from '../../schema/infer.js';
 import { asUnion, mergeTypes } from '../../schema/merge.js';
 import { overridesOf, withOverrides } from '../../schema/overrides.js';
 import { type Dialect, parseSchemaOption } from '../../schema/parse.js';
@@ -9,17 +9,18 @@ import { columnAt } from '../../schema/project.js';
 import { textOfType, typeOfText } from '../../schema/serialize.js';
 import { type Type, typeLabel } from '../../schema/types.js';
 import type { WriteJob } from '../format.js';
+import { fitType } from './fit-type.js';
 import type { SchemaWriteOptions, WritePlan } from './options.js';
 import { withFolderFields } from './scan.js';
 
-/** From the option `schema` or else a sample, and then `types`. The fields of `partitionBy` are left out. */
+/** From the option `schema` or else a sample, then `types`, then the folder of an append. The fields of `partitionBy` are left out. */
 export async function fileTypeOf(
   job: WriteJob<SchemaWriteOptions & WritePlan>,
   dialect: Dialect,
   sample: () => Promise<unknown[]>,
 ): Promise<Type> {
   const limits = limitsOf(job.conf);
-  const { schema, types, wider, partitionBy = [] } = job.options;
+  const { schema, types, wider, folderType, isInferred, mergeSchema, partitionBy = [] } = job.options;
   const inFolders = [partitionBy].flat();
   const overrides = overridesOf(types);
   let type = schema === undefined ? inferType(await sample(), limits) : parseSchemaOption(schema, dialect, limits);
@@ -34,7 +35,18 @@ export async function fileTypeOf(
   }
   if (overrides.size > 0) type = typeOfText(textOfType(withOverrides(type, overrides)), dialect);
   if (type.kind === 'record') type.fields = type.fields.filter(({ name }) => !inFolders.includes(name));
-  return type;
+  if (folderType === undefined) return type;
+
+  const existing = typeOfText(folderType, dialect);
+  const records = schema === undefined || isInferred ? await sample() : undefined;
+  if (schema === undefined && records?.length === 0) return existing;
+  if (existing.kind === 'record') existing.fields = existing.fields.filter(({ name }) => !inFolders.includes(name));
+  return fitType(existing, type, {
+    target: job.path,
+    sample: records && asObjects(records),
+    mayWiden: mergeSchema,
+    limits,
+  });
 }
 
 /** Warns of what other tools will stumble over. */

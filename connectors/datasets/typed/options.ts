@@ -40,4 +40,6 @@ export interface WritePlan {
   isTyped?: boolean;
   /** The option `schema` was inferred from text. */
   isInferred?: boolean;
+  /** For an append: the text of the type that the folder's files have. */
+  folderType?: string;
 }

@@ -214,8 +214,8 @@ async function* visited<T>(items: AsyncIterable<T>, visit: (item: T) => void): A
 }
 
 export async function* recordsOfBatches(
-  batches: AsyncIterable<ColumnBatch>,
-  longs: SchemaReadOptions['longs'],
+  batches: AsyncIterable<ColumnBatch> | ColumnBatch[],
+  longs?: SchemaReadOptions['longs'],
 ): AsyncGenerator<unknown[]> {
   for await (const batch of batches) {
     for (let at = 0; at < batch.length; at += RECORDS_IN_BATCH) {

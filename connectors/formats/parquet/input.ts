@@ -24,7 +24,7 @@ const CONCURRENT_READS = 8;
  * row group as objects, turns decimals into doubles, and checks neither checksums nor declared sizes.
  */
 export class ParquetInputFormat extends SchemaInputFormat<ParquetReadOptions> {
-  protected async *readFile(file: InputFile, job: Job): AsyncGenerator<unknown[]> {
+  protected override async *readFile(file: InputFile, job: Job): AsyncGenerator<unknown[]> {
     const limits = limitsOf(job.conf);
     const { layout, type, groups } = await readFooter(file, limits);
     const { assemble, readers } = assemblerOf(

@@ -1,0 +1,189 @@
+// What a save must know of the folder that it writes to.
+import { HowdahError, hasCode } from '../../base/errors.js';
+import type { IoContext } from '../../base/io-context.js';
+import { textOfType } from '../../schema/serialize.js';
+import { isRecord } from '../../schema/types.js';
+import { type Found, foundAt, isHidden, moveTo } from '../../stores/paths/entry.js';
+import { isFolder, walk } from '../../stores/paths/walk.js';
+import { openStore, type StorePath } from '../../stores/registry.js';
+import { parentOf } from '../../stores/uri.js';
+import type { FormatDescriptor } from '../descriptor.js';
+import { detectSource } from '../detect.js';
+import type { WriteJob } from '../format.js';
+import { wholeRange } from '../input/inputs.js';
+import { withoutSideFiles } from '../input/side-files.js';
+import { datasetFolderOf, refuseTable, type TableFolder, tableAround, tableIn } from '../input/table-folders.js';
+import type { FileWriteOptions } from '../options.js';
+import { FileOutputFormat } from '../output/file-output-format.js';
+import { isPartitionFolder } from '../partition-folders.js';
+import { formats, inputFormats, loadFormat } from '../registry.js';
+import { type DatasetSchema, schemaOfDataset } from './dataset-schema.js';
+
+/** An append compares itself with no more files than this: the newest half, and others spread over the rest. */
+const MOST_FILES = 1000;
+
+type Options = FileWriteOptions & { columns?: string[]; delimiter?: string; header?: boolean };
+
+/** Whether files that are there stay beside the new ones. */
+export function addsToFolder({ mode }: FileWriteOptions, { conf }: IoContext): boolean {
+  const isDynamic = conf.get('spark.sql.sources.partitionOverwriteMode')?.toLowerCase() === 'dynamic';
+  return mode === 'append' || mode === 'overwritePartitions' || (mode === 'overwrite' && isDynamic);
+}
+
+/**
+ * Runs in the driver before a save. For a format that writes files, it refuses a table's folder, and gives the options
+ * with which an append fits what is there.
+ */
+export async function fitToTarget(
+  format: unknown,
+  output: object,
+  job: WriteJob<Options>,
+  sample: () => Promise<unknown[]>,
+): Promise<Options> {
+  const { options } = job;
+  if (!(output instanceof FileOutputFormat)) return options;
+  const target = await openStore(job.path, job.conf);
+  const table = options.looseFiles ? undefined : await tableAtTarget(target, options);
+  if (table) throw refuseTable(table, 'write');
+  const descriptor = typeof format === 'string' ? formats.find(format) : undefined;
+  const isWhole = options.mode === 'overwrite' && options.partitionBy === undefined;
+  if (!addsToFolder(options, job) || isWhole || options.singleFile || descriptor?.fileOfFolder) return options;
+  const files = await filesAt(target);
+  if (files.length === 0) return options;
+
+  const fitted = { ...options, partitionBy: partitionColumns(files, job) };
+  const filled = files.filter(({ size }) => size > 0);
+  if (!descriptor?.read || filled.length === 0) return fitted;
+  const found = await formatOf(filled, job);
+  if (!isAlike(descriptor, found === undefined ? undefined : formats.find(found))) {
+    throw clash(job, `it holds ${found ?? 'text'} files, and this save writes ${descriptor.name}`);
+  }
+  const keeps = descriptor.write?.keeps ?? [];
+  const hasHeader = keeps.includes('columns') && descriptor.write?.options?.header && options.header !== false;
+  const schema = (keeps.includes('schema') || hasHeader) && (await schemaOfFiles(descriptor, filled, job));
+  if (!schema) return fitted;
+  if (hasHeader) return withHeaderOf(schema, { ...job, options: fitted }, sample);
+  return { ...fitted, ...{ folderType: textOfType(schema.type) } };
+}
+
+/** The table whose folder is the target, or holds it. */
+export async function tableAtTarget(
+  target: StorePath,
+  { mode = 'error', singleFile }: FileWriteOptions,
+): Promise<TableFolder | undefined> {
+  const isInside = singleFile || isPartitionFolder(target.path);
+  const around = isInside ? await tableAround(moveTo(target, datasetFolderOf(parentOf(target.path)))) : undefined;
+  if (around || mode === 'error' || mode === 'ignore') return around;
+  if (!isFolder((await target.fs.stat(target.path)) ?? { type: 'absent' })) return undefined;
+  const own = await tableIn(target, await target.fs.list(target.path).catch(() => []));
+  return own ?? (target.path.endsWith('/data') ? tableAround(target) : undefined);
+}
+
+/** The format of the files in a folder, if it exists and they say. */
+export async function formatOfFolder(path: string, io: IoContext): Promise<string | undefined> {
+  const files = (await filesAt(await openStore(path, io.conf))).filter(({ size }) => size > 0);
+  return files.length > 0 ? formatOf(files, io) : undefined;
+}
+
+/** From the oldest. A commit that has crashed is recovered later, so this does not wait for a steady listing. */
+async function filesAt(target: StorePath): Promise<Found[]> {
+  const status = await target.fs.stat(target.path);
+  if (!status || !isFolder(status)) return [];
+  const visible = (children: Found[]) =>
+    children.filter((child) => (isFolder(child) ? isPartitionFolder(child.path) : !isHidden(child.path)));
+  async function list(folder: StorePath) {
+    // Another save may be moving its files.
+    const children = await folder.fs
+      .list(folder.path)
+      .catch((error) => (hasCode(error, 'NOT_FOUND') ? [] : Promise.reject(error)));
+    const table = folder.path === target.path ? undefined : await tableIn(folder, children);
+    if (table) throw refuseTable(table, 'write');
+    return children;
+  }
+  const files = await walk([foundAt(target, status, target.path)], visible, { list });
+  return withoutSideFiles(files, [], () => {}).sort((a, b) => a.modified - b.modified);
+}
+
+const reading = (files: Found[], io: IoContext) => ({
+  ...io,
+  warn() {},
+  path: files.map(({ uri }) => uri),
+  options: { literal: true, looseFiles: true },
+});
+
+async function formatOf(files: Found[], io: IoContext): Promise<string | undefined> {
+  return (await detectSource(reading(files.slice(-1), io)).catch(orGone))?.format;
+}
+
+/** A rival save has removed a file since the listing. */
+function orGone(error: unknown): undefined {
+  if (!hasCode(error, 'NOT_FOUND')) throw error;
+}
+
+/** Lines of text go with any format that is text, and a format with no magic number cannot be told from them. */
+function isAlike(written: FormatDescriptor, found?: FormatDescriptor): boolean {
+  if (!found) return !written.magic;
+  if (found.name === written.name || (found.magic && found.magic.source === written.magic?.source)) return true;
+  return Boolean(found.textual && written.textual && (found.records !== 'fields' || written.records !== 'fields'));
+}
+
+function partitionColumns(files: Found[], job: WriteJob<Options>): string[] | undefined {
+  const layouts = new Set(
+    files.map((file) => JSON.stringify(wholeRange(file, {}).fields?.map(([name]) => name) ?? [])),
+  );
+  const { partitionBy } = job.options;
+  const names: string[] = partitionBy === undefined ? JSON.parse([...layouts].at(-1) as string) : [partitionBy].flat();
+  if (layouts.has(JSON.stringify(names))) return names.length > 0 ? names : undefined;
+  const existing: string[] = JSON.parse([...layouts][0]);
+  const said = (columns: string[]) => (columns.length > 0 ? `partitioned by ${columns.join(', ')}` : 'not partitioned');
+  throw clash(job, `it is ${said(existing)}, and this save is ${said(names)}`);
+}
+
+async function schemaOfFiles(
+  { name }: FormatDescriptor,
+  files: Found[],
+  job: WriteJob<Options>,
+): Promise<DatasetSchema | undefined> {
+  const older = files.length - MOST_FILES / 2;
+  const step = Math.ceil(older / (MOST_FILES / 2));
+  const some = files.filter((_, at) => at >= older || at % step === 0);
+  const input = await loadFormat(inputFormats, name);
+  const schemaOf = (chosen: Found[]) => {
+    const read = reading(chosen, job);
+    return schemaOfDataset(input, { ...read, options: { ...read.options, ...{ skipBad: 'files' } } });
+  };
+  // Where the folder's own files clash, the newest says what its writers now mean.
+  return schemaOf(some).catch((error) => (hasCode(error, 'TYPE_MISMATCH') ? schemaOf(files.slice(-1)) : orGone(error)));
+}
+
+/** Other tools take the columns of all parts by position, so new parts keep the order and add at the end. */
+async function withHeaderOf(
+  { type, details }: DatasetSchema,
+  job: WriteJob<Options>,
+  sample: () => Promise<unknown[]>,
+): Promise<Options> {
+  const { options } = job;
+  const { delimiter = options.delimiter } = (details ?? {}) as Options;
+  if (options.delimiter !== undefined && options.delimiter !== delimiter) {
+    throw clash(
+      job,
+      `its delimiter is ${JSON.stringify(delimiter)}, and this save's is ${JSON.stringify(options.delimiter)}`,
+    );
+  }
+  const records = await sample();
+  // An array's items go by position, so its columns cannot be moved.
+  if (type.kind !== 'record' || !records.every(isRecord)) return { ...options, delimiter };
+  const existing = type.fields.map(({ name }) => name);
+  const added = options.columns ?? records.flatMap((record) => Object.keys(record));
+  if (added.length > 0 && !added.some((name) => existing.includes(name))) {
+    throw clash(job, `its header is ${existing.join(', ')}, and the records have none of those fields`);
+  }
+  return { ...options, delimiter, columns: [...new Set([...existing, ...added])] };
+}
+
+function clash({ path }: WriteJob<Options>, problem: string): HowdahError {
+  return new HowdahError(
+    'INVALID_ARGUMENT',
+    `Cannot add to ${path}: ${problem}. Match the folder, or save to another.`,
+  );
+}
