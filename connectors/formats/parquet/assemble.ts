@@ -1,102 +1,162 @@
-import {
-  branchName,
-  type RecordType,
-  recordMaker,
-  type ScalarType,
-  type Type,
-  type UnionType,
-  withoutNull,
-} from '../../schema/types.js';
+// Nested columns from the definition and repetition levels of their leaves.
+import { bitAt, emptyBitmap } from '../../schema/columns/bitmap.js';
+import { type Column, type FlatColumn, isNull, nullColumn } from '../../schema/columns/column.js';
+import { flatten } from '../../schema/columns/select.js';
+import { type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
 import { damaged } from './bytes.js';
-import type { ColumnReader } from './column-reader.js';
-import type { Column, Node } from './layout.js';
+import type { Leaf, Node } from './layout.js';
+import type { Entries } from './pages.js';
 
-/** Takes one value's entries from its columns. `repetition` is the level that the first of each must have. */
-export type Assemble = (repetition: number) => unknown;
+export interface Assembler {
+  /** The leaves that the type has fields for. */
+  leaves: { leaf: Leaf; type: ScalarType }[];
+  /** Takes some records' entries for each of `leaves`. `outOfStep` is the error for one whose levels do not fit. */
+  assemble(entries: Entries[], outOfStep: (leaf: number) => Error): Column[];
+}
 
-/** Puts records together from their levels. Only the columns that `root` has fields for get a reader. */
-export function assemblerOf(
-  root: Type,
-  layout: Node,
-  readerFor: (column: Column, type: ScalarType) => ColumnReader,
-): { assemble: Assemble; readers: ColumnReader[] } {
-  const readers: ColumnReader[] = [];
+type Assemble = (entries: Entries[], outOfStep: (leaf: number) => Error) => Column;
 
-  function compile(type: Type, node: Node): Assemble {
-    const first = readers.length;
-    const assemble = present(withoutNull(type), node);
-    if (!node.optional) return assemble;
-    const own = readers.slice(first);
-    const [lead] = own;
-    const { definition } = node;
-    return (repetition) => {
-      if (lead.definition >= definition) return assemble(repetition);
-      for (const reader of own) reader.skip(definition - 1, repetition);
-      return null;
-    };
-  }
+/** The levels of the innermost list around a node. An entry is one of the node's slots if it starts an item there. */
+interface Enclosing {
+  definition: number;
+  repetition: number;
+}
 
-  function present(type: Type, node: Node): Assemble {
-    const [item] = node.children;
-    switch (type.kind) {
-      case 'record':
-        return record(type, node);
-      case 'union':
-        return union(type, node);
-      case 'array':
-        return list(node, () => compile(type.items, item));
-      case 'map': {
-        const entries = list(node, () => {
-          const [key, value] = [compile(type.keys, item.children[0]), compile(type.values, item.children[1])];
-          return (repetition) => [key(repetition), value(repetition)];
-        });
-        return (repetition) => new Map(entries(repetition) as [unknown, unknown][]);
-      }
-      default: {
-        const reader = readerFor(node.columns[0], type);
-        readers.push(reader);
-        return (repetition) => reader.value(repetition);
-      }
-    }
-  }
+/** A node's slots, as one leaf beneath it tells them. */
+interface Shape {
+  length: number;
+  validity?: Uint8Array;
+  offsets?: Int32Array;
+}
 
-  function record(type: RecordType, node: Node): Assemble {
+export function assemblerOf(root: RecordType, layout: Node): Assembler {
+  const leaves: Assembler['leaves'] = [];
+
+  function fieldsOf({ fields }: RecordType, node: Node, enclosing: Enclosing): Assemble[] {
     const children = new Map(node.children.map((child) => [child.name, child]));
-    const names = type.fields.map((field) => field.name);
-    const fields = type.fields.map((field) => compile(field.type, children.get(field.name) as Node));
-    const makeRecord = recordMaker(names);
-    return (repetition) => {
-      const record = makeRecord();
-      for (let index = 0; index < fields.length; index++) record[names[index]] = fields[index](repetition);
-      return record;
-    };
+    return fields.map((field) => compile(field.type, children.get(field.name) as Node, enclosing));
   }
 
-  function union({ members, wrapped }: UnionType, node: Node): Assemble {
-    const slots = members.map((member, index) => compile(member, node.children[index]));
-    return (repetition) => {
-      const values = slots.map((slot) => slot(repetition));
-      const index = values.findIndex((value) => value !== null);
-      if (index < 0) throw damaged(`The union '${node.name}' has no value.`);
-      return wrapped ? { [branchName(members[index])]: values[index] } : values[index];
-    };
+  function partsOf(type: Type, node: Node, enclosing: Enclosing): Assemble[] {
+    const [item] = node.children;
+    const list = { definition: node.definition + 1, repetition: node.repetition };
+    if (type.kind === 'record') return fieldsOf(type, node, enclosing);
+    if (type.kind === 'union') return type.members.map((member, at) => compile(member, node.children[at], enclosing));
+    if (type.kind === 'array') return [compile(type.items, item, list)];
+    if (type.kind === 'map') return [type.keys, type.values].map((part, at) => compile(part, item.children[at], list));
+    leaves.push({ leaf: node.leaves[0], type });
+    return [];
   }
 
-  function list(node: Node, compileItem: () => Assemble): Assemble {
-    const first = readers.length;
-    const item = compileItem();
-    const own = readers.slice(first);
-    const [lead] = own;
-    return (repetition) => {
-      if (lead.definition <= node.definition) {
-        for (const reader of own) reader.skip(node.definition, repetition);
-        return [];
+  function compile(declared: Type, node: Node, enclosing: Enclosing): Assemble {
+    const type = withoutNull(declared);
+    const first = leaves.length;
+    const parts = partsOf(type, node, enclosing);
+    const end = leaves.length;
+    return (entries, outOfStep) => {
+      const shape = shapeOf(entries[first], node, enclosing);
+      if (!shape) throw outOfStep(first);
+      if (node.kind === 'leaf') return spread(entries[first].values, shape);
+      for (let other = first + 1; other < end; other++) {
+        if (!isSame(shape, shapeOf(entries[other], node, enclosing))) throw outOfStep(other);
       }
-      const items = [item(repetition)];
-      while (lead.repetition === node.repetition) items.push(item(node.repetition));
-      return items;
+      const { length, validity, offsets = new Int32Array() } = shape;
+      const columns = parts.map((part) => part(entries, outOfStep));
+      if (type.kind === 'record') return { layout: 'struct', length, validity, fields: columns };
+      if (type.kind === 'array') return { layout: 'list', length, validity, offsets, items: columns[0] };
+      if (type.kind === 'map')
+        return { layout: 'map', length, validity, offsets, keys: columns[0], values: columns[1] };
+      return { layout: 'union', length, validity, tags: tagsOf(columns, shape, node), members: columns };
     };
   }
 
-  return { assemble: compile(root, layout), readers };
+  const fields = fieldsOf(root, layout, { definition: 0, repetition: 0 });
+  return { leaves, assemble: (entries, outOfStep) => fields.map((field) => field(entries, outOfStep)) };
+}
+
+/** Undefined if an entry goes on with a list that is null or empty. */
+function shapeOf(entries: Entries, node: Node, enclosing: Enclosing): Shape | undefined {
+  const isList = node.kind === 'list' || node.kind === 'map';
+  if (!isList && !entries.definitions && (!entries.repetitions || node.kind === 'leaf')) {
+    return { length: entries.length, validity: undefined, offsets: undefined };
+  }
+  const definitions = entries.definitions ?? new Uint8Array(entries.length).fill(0xff);
+  const repetitions = entries.repetitions ?? new Uint8Array(entries.length);
+  const validity = emptyBitmap(entries.length);
+  const offsets = isList ? new Int32Array(entries.length + 1) : undefined;
+  const { definition, repetition } = node;
+  const { definition: leastDefinition, repetition: mostRepetition } = enclosing;
+  let length = 0;
+  let present = 0;
+  let items = 0;
+  for (let i = 0; i < definitions.length; i++) {
+    const level = definitions[i];
+    if (repetitions[i] <= mostRepetition) {
+      if (level < leastDefinition) continue;
+      const isPresent = (definition - 1 - level) >>> 31;
+      validity[length >> 3] |= isPresent << (length & 7);
+      present += isPresent;
+      length++;
+      items += (definition - level) >>> 31;
+    } else if (offsets && repetitions[i] === repetition) {
+      if (level <= definition || definitions[i - 1] <= definition) return undefined;
+      items++;
+    }
+    if (offsets) offsets[length] = items;
+  }
+  return {
+    length,
+    validity: present < length ? validity.subarray(0, (length + 7) >> 3) : undefined,
+    offsets: offsets?.subarray(0, length + 1),
+  };
+}
+
+function isSame(a: Shape, b: Shape | undefined): boolean {
+  const bytes = (array?: Uint8Array | Int32Array) =>
+    array ? new Uint8Array(array.buffer, array.byteOffset, array.byteLength) : new Uint8Array();
+  const agree = (name: 'validity' | 'offsets') =>
+    a[name] === b?.[name] || Buffer.compare(bytes(a[name]), bytes(b?.[name])) === 0;
+  return a.length === b?.length && agree('validity') && agree('offsets');
+}
+
+/** Puts values, which Parquet stores with no gaps, into the slots that are not null. */
+function spread(values: Column, { length, validity }: Shape): Column {
+  if (values.length === 0) return nullColumn(length);
+  if (!validity) return values;
+  if (values.layout === 'binary') {
+    const offsets = new Int32Array(length + 1);
+    const dense = values.offsets;
+    offsets[0] = dense[0];
+    for (let i = 0, next = 0; i < length; i++) {
+      next += bitAt(validity, i);
+      offsets[i + 1] = dense[next];
+    }
+    return { layout: 'binary', length, validity, offsets, data: values.data };
+  }
+  const indices = new Int32Array(length);
+  const last = values.length - 1;
+  for (let i = 0, next = 0; i < length; i++) {
+    indices[i] = Math.min(next, last);
+    next += bitAt(validity, i);
+  }
+  if (values.layout !== 'dictionary') {
+    return flatten({ layout: 'dictionary', length, validity, indices, dictionary: values as FlatColumn });
+  }
+  for (let i = 0; i < length; i++) indices[i] = values.indices[indices[i]];
+  return { layout: 'dictionary', length, validity, indices, dictionary: values.dictionary };
+}
+
+function tagsOf(members: Column[], { length, validity }: Shape, node: Node): Uint8Array {
+  const tags = new Uint8Array(length);
+  for (let i = 0; i < length; i++) {
+    if (validity && bitAt(validity, i) === 0) continue;
+    let values = 0;
+    for (let tag = 0; tag < members.length; tag++) {
+      if (isNull(members[tag], i)) continue;
+      tags[i] = tag;
+      values++;
+    }
+    if (values !== 1) throw damaged(`The union '${node.name}' has ${values === 0 ? 'no value' : 'several values'}.`);
+  }
+  return tags;
 }

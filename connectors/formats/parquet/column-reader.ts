@@ -1,130 +1,176 @@
 import { ChunkReader } from '../../base/bytes/chunk-reader.js';
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { asSentence, HowdahError, located } from '../../base/errors.js';
-import type { Longs } from '../../schema/present.js';
+import { concat } from '../../schema/columns/concat.js';
+import { slice } from '../../schema/columns/select.js';
+import { longestIn } from '../../schema/columns/size.js';
 import type { ScalarType } from '../../schema/types.js';
 import { damaged } from './bytes.js';
-import { pageCodec } from './codecs.js';
-import type { Column } from './layout.js';
-import type { Chunk } from './metadata.js';
-import { type Page, PageDecoder } from './pages.js';
+import type { Leaf } from './layout.js';
+import { ENTRY_BYTES, readPage } from './page-frame.js';
+import { type Entries, occurrences, type PageDecoder } from './pages.js';
 
-/** The levels after a column's last entry, or before its next page has been fetched. */
-const END = -1;
+/** Once a column holds this much, the batch is made shorter, so that a stretch of large values takes no more. */
+const MOST_HELD = 16 << 20;
 
-/** Steps through the entries of one column. `fill` fetches pages, so that records can be assembled without waiting. */
+/** A decoded page, and how much of it has been taken. */
+interface Page extends Entries {
+  offset: number;
+  size: number;
+  entriesTaken: number;
+  valuesTaken: number;
+}
+
+export interface ChunkSource {
+  uri: string;
+  offset: number;
+  entries: number;
+  bytes: AsyncIterable<Buffer>;
+}
+
+/** Hands out the entries of one column chunk, some records at a time. `fill` fetches the pages that `take` needs. */
 export class ColumnReader {
-  readonly column: Column;
-  /** The levels of the next entry. */
-  definition = END;
-  repetition = END;
-
-  readonly #type: ScalarType;
+  readonly #reader: ChunkReader;
   readonly #uri: string;
-  readonly #limits: Limits;
-  readonly #longs?: Longs;
-  #source!: { reader: ChunkReader; decoder: PageDecoder };
-  #pages: Page[] = [];
-  #index = 0;
-  #offset = 0;
-  #entriesLeft = 0;
-  #recordsFetched = 0;
+  readonly #pages: Page[] = [];
+  /** Of the page that was last taken from. */
+  #offset: number;
+  #entriesLeft: number;
+  /** The records that start in what is left of the pages. */
+  #records = 0;
 
-  constructor(column: Column, type: ScalarType, uri: string, limits: Limits, longs?: Longs) {
-    this.column = column;
-    this.#type = type;
+  constructor(
+    readonly leaf: Leaf,
+    private readonly type: ScalarType,
+    private readonly decoder: PageDecoder,
+    private readonly limits: Limits,
+    { uri, offset, entries, bytes }: ChunkSource,
+  ) {
+    this.#reader = new ChunkReader(bytes, offset);
     this.#uri = uri;
-    this.#limits = limits;
-    this.#longs = longs;
-  }
-
-  /** Starts on the column's chunk in a row group. */
-  async open(chunk: Chunk, bytes: AsyncIterable<Buffer>, offset: number): Promise<void> {
-    const codec = await pageCodec(chunk.codec, this.#limits);
-    const decoder = new PageDecoder(this.column, this.#type, codec, this.#limits, this.#longs);
-    this.#source = { reader: new ChunkReader(bytes, offset), decoder };
     this.#offset = offset;
-    this.#entriesLeft = chunk.values;
-    this.#recordsFetched = 0;
+    this.#entriesLeft = entries;
   }
 
-  /** Whether a page is needed to have the chunk's first `records`. A list may go on in the next page. */
+  /** How many records can be taken now. A dictionary's long values count as if each use were a copy. */
+  get available(): number {
+    const { dictionary } = this.decoder;
+    return dictionary ? Math.min(this.#whole, Math.ceil(MOST_HELD / longestIn(dictionary))) : this.#whole;
+  }
+
+  /** A list may go on in the next page. */
+  get #whole(): number {
+    return this.leaf.repetition > 0 && this.#entriesLeft > 0 ? Math.max(0, this.#records - 1) : this.#records;
+  }
+
   lacks(records: number): boolean {
-    return this.#entriesLeft > 0 && this.#recordsFetched < records + (this.column.repetition > 0 ? 1 : 0);
+    if (this.#entriesLeft === 0 || this.#whole >= records) return false;
+    return this.#whole === 0 || this.#pages.slice(1).reduce((sum, page) => sum + page.size, 0) < MOST_HELD;
   }
 
   async fill(records: number): Promise<void> {
-    const { reader, decoder } = this.#source;
-    let size = 0;
-    while (this.lacks(records)) {
-      const { offset } = reader;
-      try {
-        if (size > this.#limits.record)
-          throw limitExceeded(this.#limits, 'record', 'The memory for the lists of a record');
-        const page = await decoder.read(reader, this.#entriesLeft);
-        if (!page) continue;
-        this.#pages.push(page);
-        this.#entriesLeft -= page.entries;
-        this.#recordsFetched += page.records;
-        size += page.entries * 8;
-      } catch (error) {
-        throw this.#located(error, offset);
-      }
-    }
-    this.#peek();
+    while (this.lacks(records)) await this.#next(0);
+    if (this.#whole === 0) throw this.outOfStep();
   }
 
-  /** Takes an entry that holds a value. The levels that the record calls for are checked, so columns stay in step. */
-  value(repetition: number): unknown {
-    if (this.definition !== this.column.definition || this.repetition !== repetition) throw this.#outOfStep();
-    let value: unknown;
+  /** Passes over records. Whole pages are not decoded, unless the column is in a list. */
+  async skip(records: number): Promise<void> {
+    let left = records;
+    while (left > 0 && this.leaf.repetition === 0 && this.#records === 0) left -= await this.#next(left);
+    while (left > 0) {
+      await this.fill(1);
+      const count = Math.min(left, this.available);
+      this.take(count);
+      left -= count;
+    }
+  }
+
+  /** Reads a page. If it has no more than `unwanted` entries, it is dropped, and their number is returned. */
+  async #next(unwanted: number): Promise<number> {
+    const { offset } = this.#reader;
     try {
-      value = this.#pages[0].next();
+      const held = this.#whole > 0 ? 0 : this.#pages.reduce((sum, page) => sum + page.length - page.entriesTaken, 0);
+      if (held * ENTRY_BYTES > this.limits.record) {
+        throw limitExceeded(this.limits, 'record', 'The memory for the lists of a record');
+      }
+      const stored = await readPage(this.#reader, this.#entriesLeft, this.limits);
+      if (!stored.header.dictionary) this.#entriesLeft -= stored.entries;
+      if (!stored.header.dictionary && stored.entries <= unwanted) return stored.entries;
+      const entries = this.decoder.decode(stored);
+      if (!entries) return 0;
+      const { length, definitions, repetitions, values } = entries;
+      const size = length * ENTRY_BYTES + ('data' in values ? values.data.length : 0);
+      this.#pages.push({ length, definitions, repetitions, values, offset, size, entriesTaken: 0, valuesTaken: 0 });
+      this.#records += repetitions ? occurrences(repetitions, 0, 0, length) : length;
+      return 0;
     } catch (error) {
-      throw this.#located(error, this.#offset);
+      throw inColumn(error, this.leaf, this.#uri, offset);
     }
-    this.#advance();
-    return value;
   }
 
-  /** Takes an entry that stands for a null or an empty list. */
-  skip(definition: number, repetition: number): void {
-    if (this.definition !== definition || this.repetition !== repetition) throw this.#outOfStep();
-    this.#advance();
+  /** The entries of the next `records`, which are available. */
+  take(records: number): Entries {
+    const parts: Entries[] = [];
+    for (let left = records; this.#pages.length > 0; this.#pages.shift()) {
+      const page = this.#pages[0];
+      const { repetitions, entriesTaken: from } = page;
+      let to = from;
+      if (repetitions) {
+        for (; to < page.length && (left > 0 || repetitions[to] > 0); to++) if (repetitions[to] === 0) left--;
+      } else {
+        to = Math.min(from + left, page.length);
+        left -= to - from;
+      }
+      if (to > from) parts.push(this.#takeFrom(page, to));
+      if (to < page.length) break;
+    }
+    this.#records -= records;
+    if (parts[0].repetitions?.[0]) throw this.outOfStep();
+    return parts.length === 1 ? parts[0] : this.#joined(parts);
+  }
+
+  #takeFrom(page: Page, to: number): Entries {
+    const { definitions, repetitions, entriesTaken: from, valuesTaken } = page;
+    const count = definitions ? occurrences(definitions, this.leaf.definition, from, to) : to - from;
+    page.entriesTaken = to;
+    page.valuesTaken += count;
+    this.#offset = page.offset;
+    return {
+      length: to - from,
+      definitions: count < to - from ? definitions?.subarray(from, to) : undefined,
+      repetitions: repetitions?.subarray(from, to),
+      values: slice(page.values, valuesTaken, valuesTaken + count),
+    };
+  }
+
+  #joined(parts: Entries[]): Entries {
+    const levels = (name: 'definitions' | 'repetitions', usual: number) =>
+      parts.some((part) => part[name])
+        ? new Uint8Array(Buffer.concat(parts.map((part) => part[name] ?? Buffer.alloc(part.length, usual))))
+        : undefined;
+    const values = parts.map((part) => part.values).filter((column) => column.length > 0);
+    return {
+      length: parts.reduce((sum, part) => sum + part.length, 0),
+      definitions: levels('definitions', this.leaf.definition),
+      repetitions: levels('repetitions', 0),
+      values: concat(this.type, values),
+    };
   }
 
   /** Checks that the row group's records have used up the chunk. */
   finish(): void {
-    if (this.#pages.length > 0 || this.#entriesLeft > 0) throw this.#outOfStep();
+    if (this.#pages.length > 0 || this.#entriesLeft > 0) throw this.outOfStep();
   }
 
-  #advance(): void {
-    if (++this.#index === this.#pages[0].entries) {
-      this.#pages.shift();
-      this.#index = 0;
-    }
-    this.#peek();
+  outOfStep(): HowdahError {
+    const error = damaged('A column is out of step with the records of its row group.');
+    return inColumn(error, this.leaf, this.#uri, this.#offset);
   }
+}
 
-  #peek(): void {
-    if (this.#pages.length === 0) {
-      this.definition = this.repetition = END;
-      return;
-    }
-    const { definitions, repetitions, offset } = this.#pages[0];
-    this.definition = definitions ? definitions[this.#index] : 0;
-    this.repetition = repetitions ? repetitions[this.#index] : 0;
-    this.#offset = offset;
-  }
-
-  #outOfStep(): HowdahError {
-    return this.#located(damaged('A column is out of step with the records of its row group.'), this.#offset);
-  }
-
-  #located(error: unknown, offset: number): HowdahError {
-    if (error instanceof HowdahError && error.uri !== undefined) return error;
-    const { code, message, cause } = located(error, {});
-    const column = `The column is '${this.column.path.join('.')}'.`;
-    return new HowdahError(code, `${asSentence(message)} ${column}`, { uri: this.#uri, offset, cause });
-  }
+/** Gives a failure its file, its column and the offset of its page. */
+export function inColumn(error: unknown, { path }: Leaf, uri: string, offset: number): HowdahError {
+  if (error instanceof HowdahError && error.uri !== undefined) return error;
+  const { code, message, cause } = located(error, {});
+  return new HowdahError(code, `${asSentence(message)} The column is '${path.join('.')}'.`, { uri, offset, cause });
 }

@@ -1,103 +1,98 @@
-import { crc32 } from 'node:zlib';
 import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import type { BlockCodec } from '../../codecs/blocks.js';
-import type { Stored } from '../../schema/types.js';
+import { copyBits } from '../../schema/columns/bitmap.js';
+import type { DictionaryColumn, FlatColumn } from '../../schema/columns/column.js';
+import { DistinctValues } from '../../schema/columns/distinct.js';
+import { grown } from '../../schema/columns/flat-builders.js';
+import { flatten } from '../../schema/columns/select.js';
 import { bitWidth } from './bytes.js';
-import { Dictionary } from './dictionary.js';
-import { packBits, writeHybrid } from './hybrid.js';
-import type { Column } from './layout.js';
-import { type Chunk, type Compression, Encoding, PageHeader, PageType, Physical, valueWidth } from './metadata.js';
+import { ChunkBounds } from './chunk-bounds.js';
+import { LevelWriter, writeHybrid } from './hybrid.js';
+import type { Leaf } from './layout.js';
+import { type Chunk, type Compression, Encoding, Physical, valueWidth } from './metadata.js';
+import { headerFor, type PageHeader, PageType } from './page-frame.js';
+import type { Entries } from './pages.js';
 import { writePlain } from './plain.js';
-import { Bounds } from './statistics.js';
 
 // The sizes at which Spark ends a page, and stops adding to a dictionary.
 const PAGE_ENTRIES = 20_000;
 const PAGE_BYTES = 1 << 20;
 const DICTIONARY_BYTES = 1 << 20;
 
-/** What the columns of one row group share. */
-export interface Workspace {
-  compression: Compression;
-  codec: BlockCodec;
-  /** Where a page is put together. */
-  page: ByteWriter;
-  /** Set whenever a column ends a page. */
-  hasNewPage: boolean;
-}
+/** Where a page is put together. */
+const page = new ByteWriter();
 
 /**
- * Encodes one column chunk. Values become bytes as they arrive, so records die young, and all else is done a page at
- * a time in tight loops over those bytes. hyparquet-writer, which keeps a row group as JavaScript values, took several
- * times the CPU time.
+ * Encodes one column chunk. Values are compressed a page at a time, so a row group takes no more memory than it will
+ * in the file. hyparquet-writer, which keeps a row group as JavaScript values, took several times the CPU time.
  */
 export class ColumnWriter {
-  readonly #column: Column;
-  readonly #type: Physical;
-  readonly #width: number;
-  readonly #workspace: Workspace;
-
-  // The open page.
-  readonly #plain = new ByteWriter(256);
-  readonly #definitions = new ByteWriter(64);
-  readonly #repetitions = new ByteWriter(64);
+  // The open page. Its values are in `#indices` while a dictionary is in use, and otherwise in `#plain`.
+  readonly #definitions: LevelWriter;
+  readonly #repetitions: LevelWriter;
+  readonly #plain = new ByteWriter(64);
+  #indices = new Int32Array(16);
   #pageEntries = 0;
   #values = 0;
 
   readonly #pages: Buffer[] = [];
   readonly #encodings = new Set([Encoding.RLE]);
-  readonly #bounds: Bounds;
-  #dictionary?: Dictionary;
+  readonly #bounds: ChunkBounds;
+  #dictionary?: DistinctValues;
+  #usesDictionary: boolean;
   #entries = 0;
   #nulls = 0;
   #compressedSize = 0;
   #uncompressedSize = 0;
 
-  constructor(column: Column, workspace: Workspace) {
-    this.#column = column;
-    this.#type = column.element.type as Physical;
-    this.#width = valueWidth(column.element);
-    this.#workspace = workspace;
-    this.#bounds = new Bounds(column.element);
+  constructor(
+    private readonly leaf: Leaf,
+    private readonly compression: Compression,
+    private readonly codec: BlockCodec,
+  ) {
+    this.#definitions = new LevelWriter(leaf.definition, leaf.definition);
+    this.#repetitions = new LevelWriter(leaf.repetition, 0);
+    this.#bounds = new ChunkBounds(leaf);
     // Readers of version 1 pages do not all take a dictionary of fixed-length values.
-    if (this.#type !== Physical.BOOLEAN && this.#type !== Physical.FIXED_LEN_BYTE_ARRAY) {
-      this.#dictionary = new Dictionary(this.#width);
-    }
+    this.#usesDictionary = ![Physical.BOOLEAN, Physical.FIXED_LEN_BYTE_ARRAY].includes(leaf.element.type as Physical);
   }
 
   /** The bytes held in memory. */
   get size(): number {
-    return this.#compressedSize + this.#plain.length + this.#definitions.length + (this.#dictionary?.plain.length ?? 0);
+    const values = this.#usesDictionary ? this.#values * 4 : this.#plain.length;
+    return this.#compressedSize + this.#pageEntries + values + (this.#dictionary?.byteLength ?? 0);
   }
 
-  addValue(value: Stored, repetition: number): void {
-    this.#addEntry(repetition);
-    writePlain(this.#plain, this.#type, this.#width, value);
-    this.#values++;
-  }
-
-  /** Adds a null or an empty list. */
-  addGap(definition: number, repetition: number): void {
-    this.#addEntry(repetition);
-    this.#defineUpTo(this.#pageEntries - 1);
-    this.#definitions.byte(definition);
+  /** Takes whole records, as readers that skip pages require pages to end between records. */
+  add({ length, definitions, repetitions, values }: Entries): void {
+    this.#definitions.add(definitions, length);
+    this.#repetitions.add(repetitions, length);
+    this.#pageEntries += length;
+    if (values.length > 0 && this.#usesDictionary) this.#addIndices(values as FlatColumn | DictionaryColumn);
+    else if (values.length > 0)
+      this.#addPlain(values.layout === 'dictionary' ? flatten(values) : (values as FlatColumn));
+    if (this.#pageEntries >= PAGE_ENTRIES || this.#plain.length >= PAGE_BYTES || this.#isDictionaryFull())
+      this.#endPage();
   }
 
   /** The chunk's pages, and its metadata for when they are written at `offset`. */
   finish(offset: number): { pages: Buffer[]; chunk: Chunk } {
-    this.#endPage();
+    if (this.#pageEntries > 0) this.#endPage();
     let dataOffset = offset;
-    if (this.#dictionary && this.#encodings.has(Encoding.PLAIN_DICTIONARY)) {
-      const { plain, size } = this.#dictionary;
-      const dictionary = { values: size, encoding: Encoding.PLAIN_DICTIONARY };
-      this.#bounds.add(plain);
-      this.#pages.unshift(this.#pack(plain.peek(), { type: PageType.DICTIONARY, dictionary }));
+    if (this.#dictionary) {
+      const values = this.#dictionary.values();
+      this.#bounds.add(values);
+      page.length = 0;
+      writePlain(page, values, this.leaf);
+      const dictionary = { values: values.length, encoding: Encoding.PLAIN_DICTIONARY };
+      this.#pages.unshift(this.#pack({ type: PageType.DICTIONARY, dictionary }));
       dataOffset += this.#pages[0].length;
     }
     const chunk = {
-      type: this.#type,
+      type: this.leaf.element.type as Physical,
       encodings: [...this.#encodings],
-      path: this.#column.path,
-      codec: this.#workspace.compression,
+      path: this.leaf.path,
+      codec: this.compression,
       values: this.#entries,
       uncompressedSize: this.#uncompressedSize,
       compressedSize: this.#compressedSize,
@@ -108,72 +103,73 @@ export class ColumnWriter {
     return { pages: this.#pages, chunk };
   }
 
-  #addEntry(repetition: number): void {
-    // Pages end between records, as readers that skip pages require.
-    if (repetition === 0 && (this.#pageEntries >= PAGE_ENTRIES || this.#plain.length >= PAGE_BYTES)) this.#endPage();
-    this.#pageEntries++;
-    if (this.#column.repetition > 0) this.#repetitions.byte(repetition);
+  #isDictionaryFull(): boolean {
+    return this.#usesDictionary && (this.#dictionary?.byteLength ?? 0) >= DICTIONARY_BYTES;
   }
 
-  /** Most entries are values, so their levels are filled in afterwards, a run at a time. */
-  #defineUpTo(entries: number): void {
-    const from = this.#definitions.claim(entries - this.#definitions.length);
-    const { buffer } = this.#definitions;
-    const { definition } = this.#column;
-    for (let at = from; at < entries; at++) buffer[at] = definition;
+  #addIndices(values: FlatColumn | DictionaryColumn): void {
+    this.#dictionary ??= new DistinctValues();
+    const count = this.#values + values.length;
+    if (count > this.#indices.length) this.#indices = grown(this.#indices, count);
+    this.#indices.set(this.#dictionary.indicesOf(values), this.#values);
+    this.#values = count;
+  }
+
+  #addPlain(values: FlatColumn): void {
+    this.#bounds.add(values);
+    if (values.layout === 'boolean') {
+      const start = this.#plain.claim(((this.#values + values.length + 7) >> 3) - this.#plain.length);
+      this.#plain.buffer.fill(0, start, this.#plain.length);
+      copyBits(values.values, values.length, this.#plain.buffer, this.#values);
+    } else writePlain(this.#plain, values, this.leaf);
+    this.#values += values.length;
   }
 
   #endPage(): void {
-    const { page } = this.#workspace;
-    const entries = this.#pageEntries;
-    this.#defineUpTo(entries);
     page.length = 0;
-    writeLevels(page, this.#repetitions, this.#column.repetition);
-    writeLevels(page, this.#definitions, this.#column.definition);
-    const encoding = this.#writeIndexes(page) ? Encoding.PLAIN_DICTIONARY : Encoding.PLAIN;
-    if (encoding === Encoding.PLAIN) {
-      this.#bounds.add(this.#plain);
-      if (this.#type === Physical.BOOLEAN) packBits(page, this.#plain.buffer, 0, this.#values, 1);
-      else page.bytes(this.#plain.peek());
-    }
-    const data = { values: entries, encoding, definitionEncoding: Encoding.RLE, repetitionEncoding: Encoding.RLE };
-    this.#pages.push(this.#pack(page.peek(), { type: PageType.DATA, data }));
+    this.#repetitions.writeTo(page);
+    this.#definitions.writeTo(page);
+    const encoding =
+      this.#values > 0 && this.#usesDictionary && this.#writeIndices() ? Encoding.PLAIN_DICTIONARY : Encoding.PLAIN;
+    page.bytes(this.#plain.peek());
+    const values = this.#pageEntries;
+    const data = { values, encoding, definitionEncoding: Encoding.RLE, repetitionEncoding: Encoding.RLE };
+    this.#pages.push(this.#pack({ type: PageType.DATA, data }));
     this.#encodings.add(encoding);
-    this.#workspace.hasNewPage = true;
-    this.#entries += entries;
-    this.#nulls += entries - this.#values;
-    this.#plain.length = this.#definitions.length = this.#repetitions.length = 0;
-    this.#pageEntries = this.#values = 0;
+    if (this.#isDictionaryFull()) this.#usesDictionary = false;
+    this.#entries += values;
+    this.#nulls += values - this.#values;
+    this.#plain.length = this.#pageEntries = this.#values = 0;
   }
 
-  /** Spark's rule: use a dictionary if it makes the first page smaller, until it is full. False leaves `page` as it was. */
-  #writeIndexes(page: ByteWriter): boolean {
-    const dictionary = this.#dictionary;
-    if (!dictionary || dictionary.plain.length >= DICTIONARY_BYTES) return false;
+  /** Spark's rule: use a dictionary if it makes the first page smaller, until it is full. If not, the page turns plain. */
+  #writeIndices(): boolean {
+    const distinct = this.#dictionary as DistinctValues;
+    const indices = this.#indices.subarray(0, this.#values);
     const start = page.length;
-    const indexes = dictionary.indexesOf(this.#plain, this.#values);
-    const width = bitWidth(Math.max(1, dictionary.size - 1));
+    const width = bitWidth(Math.max(1, distinct.size - 1));
     page.byte(width);
-    writeHybrid(page, indexes, width);
-    if (this.#pages.length > 0 || dictionary.plain.length + page.length - start < this.#plain.length) return true;
-    this.#dictionary = undefined;
+    writeHybrid(page, indices, width);
+    if (this.#encodings.has(Encoding.PLAIN_DICTIONARY)) return true;
+    const each = valueWidth(this.leaf.element) || 4 + distinct.byteLength / distinct.size;
+    if (page.length - start < each * (indices.length - distinct.size)) return true;
     page.length = start;
+    this.#usesDictionary = false;
+    this.#dictionary = undefined;
+    this.#values = 0;
+    const dictionary = distinct.values();
+    const { length } = indices;
+    this.#addPlain(
+      length === distinct.size ? dictionary : flatten({ layout: 'dictionary', length, indices, dictionary }),
+    );
     return false;
   }
 
-  #pack(content: Buffer, header: Pick<PageHeader, 'type' | 'data' | 'dictionary'>): Buffer {
-    const body = this.#workspace.codec.compress(content);
-    const sizes = { uncompressedSize: content.length, compressedSize: body.length };
-    const head = PageHeader.encode({ ...header, ...sizes, checksum: crc32(body) | 0 });
-    this.#uncompressedSize += head.length + content.length;
+  #pack(header: Pick<PageHeader, 'type' | 'data' | 'dictionary'>): Buffer {
+    const body = this.codec.compress(page.peek());
+    const head = headerFor({ ...header, uncompressedSize: page.length }, body);
+    this.#uncompressedSize += head.length + page.length;
     this.#compressedSize += head.length + body.length;
     return Buffer.concat([head, body]);
   }
-}
-
-function writeLevels(page: ByteWriter, levels: ByteWriter, most: number): void {
-  if (most === 0) return;
-  const at = page.claim(4);
-  writeHybrid(page, levels.peek(), bitWidth(most));
-  page.view.setInt32(at, page.length - at - 4, true);
 }

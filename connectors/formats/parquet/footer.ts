@@ -2,7 +2,7 @@ import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { corrupt, HowdahError, located } from '../../base/errors.js';
 import { parseJson } from '../../base/json/parse.js';
 import { parseSchema } from '../../schema/parse.js';
-import type { Type } from '../../schema/types.js';
+import type { RecordType } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { Cursor, damaged } from './bytes.js';
 import { elementsOf } from './from-avro.js';
@@ -21,12 +21,29 @@ const TAIL_SIZE = 16 * 1024;
 export interface ParquetFile {
   footer: Footer;
   layout: Node;
-  type: Type;
-  groups: { rows: number; chunks: Chunk[] }[];
+  type: RecordType;
+  groups: Group[];
+  rows: number;
+  /** Where the footer starts. */
+  end: number;
+}
+
+export interface Group {
+  rows: number;
+  /** The number of its first row in the file. */
+  firstRow: number;
+  chunks: Chunk[];
+  /** Where it is in the file. It has at least one byte. */
+  start: number;
+  end: number;
 }
 
 /** Reads the footer, and checks it against itself and the size of the file. */
-export async function readFooter(file: InputFile, limits: Limits): Promise<ParquetFile> {
+export async function readFooter(
+  file: InputFile,
+  limits: Limits,
+  warn?: (problem: string) => void,
+): Promise<ParquetFile> {
   let offset = Math.max(0, file.size - TRAILER_SIZE);
   try {
     const tail = await file.bytes(Math.max(0, file.size - TAIL_SIZE), file.size);
@@ -46,12 +63,21 @@ export async function readFooter(file: InputFile, limits: Limits): Promise<Parqu
       : await file.bytes(offset, offset + length);
 
     const footer = Footer.read(new Cursor(bytes));
-    const layout = layoutOf(footer.schema, limits);
-    const groups = footer.rowGroups.map((group) => ({ rows: group.rows, chunks: chunksOf(group, layout, offset) }));
-    if (groups.reduce((sum, group) => sum + group.rows, 0) !== footer.rows) {
-      throw damaged('The row groups do not add up to the rows of the file.');
+    const layout = layoutOf(footer.schema, limits, warn);
+    const groups: Group[] = [];
+    let rows = 0;
+    for (const group of footer.rowGroups) {
+      const chunks = chunksOf(group, layout, offset);
+      const start = chunks.reduce((least, chunk) => Math.min(least, startOf(chunk)), offset);
+      const end = chunks.reduce((most, chunk) => Math.max(most, startOf(chunk) + chunk.compressedSize), start + 1);
+      if (group.rows > 0) groups.push({ rows: group.rows, firstRow: rows, chunks, start, end });
+      rows += group.rows;
     }
-    return { footer, layout, groups, type: keptType(footer, limits) ?? parseSchema(avroSchemaOf(layout), 'parquet') };
+    // Old writers left the total at 0.
+    if (rows !== footer.rows && footer.rows !== 0)
+      throw damaged('The row groups do not add up to the rows of the file.');
+    const type = keptType(footer, limits) ?? (parseSchema(avroSchemaOf(layout), 'parquet') as RecordType);
+    return { footer, layout, type, groups, rows, end: offset };
   } catch (error) {
     throw located(error, { uri: file.uri, offset });
   }
@@ -63,12 +89,12 @@ export function startOf({ dictionaryOffset, dataOffset }: Chunk): number {
 }
 
 function chunksOf({ columns, rows }: RowGroup, layout: Node, footerOffset: number): Chunk[] {
-  if (columns.length !== layout.columns.length) throw damaged('A row group has other columns than the schema.');
+  if (columns.length !== layout.leaves.length) throw damaged('A row group has other columns than the schema.');
   return columns.map(({ chunk, otherFile, encryption }, index) => {
     if (encryption) throw encrypted();
     if (otherFile)
       throw new HowdahError('UNSUPPORTED', 'This Parquet file only summarises others. Read those instead.');
-    const { element, path, repetition } = layout.columns[index];
+    const { element, path, repetition } = layout.leaves[index];
     const isSound =
       chunk !== undefined &&
       chunk.type === element.type &&
@@ -81,16 +107,23 @@ function chunksOf({ columns, rows }: RowGroup, layout: Node, footerOffset: numbe
 }
 
 /** The copy is used only if it still describes the file, as tools that change columns carry metadata over. */
-function keptType({ metadata, schema }: Footer, limits: Limits): Type | undefined {
+function keptType({ metadata, schema }: Footer, limits: Limits): RecordType | undefined {
   const text = metadata?.find(({ key }) => key === SCHEMA_KEY)?.value;
   if (text === undefined) return undefined;
-  const encoded = (elements: Element[]) => Buffer.concat(elements.map((element) => Element.encode(element)));
   try {
     const type = parseSchema(parseJson(text, limits), 'parquet');
-    return type.kind === 'record' && encoded(elementsOf(type)).equals(encoded(schema)) ? type : undefined;
+    if (type.kind !== 'record') return undefined;
+    // Files of the first release have no field ids, whatever their schema says.
+    const hasIds = schema.some((element) => element.fieldId !== undefined);
+    const elements = elementsOf(type).map((element) => (hasIds ? element : { ...element, fieldId: undefined }));
+    return isSameSchema(elements, schema) ? type : undefined;
   } catch {
     return undefined;
   }
+}
+
+export function isSameSchema(a: Element[], b: Element[]): boolean {
+  return a.length === b.length && a.every((element, at) => Element.encode(element).equals(Element.encode(b[at])));
 }
 
 function encrypted(): HowdahError {

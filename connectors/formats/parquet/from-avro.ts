@@ -12,9 +12,11 @@ import { Converted, type Element, Physical, Repetition } from './metadata.js';
 /** A record type can be used many times over, so a short schema could otherwise expand without end. */
 const MAX_ELEMENTS = 1_000_000;
 
-type Leaf = Omit<Element, 'name'>;
+type Annotated = Omit<Element, 'name'>;
 
-const STRING: Leaf = { type: Physical.BYTE_ARRAY, converted: Converted.UTF8, logical: { string: {} } };
+const STRING: Annotated = { type: Physical.BYTE_ARRAY, converted: Converted.UTF8, logical: { string: {} } };
+
+const VARIANT = { variant: { version: 1 } };
 
 /** The Parquet schema for records of this type, laid out as Spark and parquet-avro do it. */
 export function elementsOf(root: RecordType): Element[] {
@@ -24,34 +26,35 @@ export function elementsOf(root: RecordType): Element[] {
   function addFields(record: RecordType): void {
     if (open.has(record)) throw unsupported(`the record ${record.name}, which contains itself`);
     open.add(record);
-    for (const field of record.fields) add(field.name, field.type);
+    for (const field of record.fields) add(field.name, field.type, field.attributes['field-id']);
     open.delete(record);
   }
 
-  function add(name: string, declared: Type, optional = isNullable(declared)): void {
+  function add(name: string, declared: Type, id?: unknown, optional = isNullable(declared)): void {
     if (elements.length > MAX_ELEMENTS) throw unsupported(`a schema of over ${MAX_ELEMENTS} fields`);
-    const element = { name, repetition: optional ? Repetition.OPTIONAL : Repetition.REQUIRED };
+    const fieldId = typeof id === 'number' && (id | 0) === id ? id : undefined;
+    const element = { name, fieldId, repetition: optional ? Repetition.OPTIONAL : Repetition.REQUIRED };
     const type = withoutNull(declared);
     switch (type.kind) {
       case 'record':
         if (type.fields.length === 0) throw unsupported(`the field '${name}', a record with no fields`);
-        elements.push({ ...element, children: type.fields.length });
+        elements.push({ ...element, children: type.fields.length, logical: isVariant(type) ? VARIANT : undefined });
         addFields(type);
         break;
       case 'union':
         elements.push({ ...element, children: type.members.length });
-        for (const [index, member] of type.members.entries()) add(`member${index}`, member, true);
+        for (const [index, member] of type.members.entries()) add(`member${index}`, member, undefined, true);
         break;
       case 'array':
         elements.push({ ...element, children: 1, converted: Converted.LIST, logical: { list: {} } });
         elements.push({ name: 'list', repetition: Repetition.REPEATED, children: 1 });
-        add('element', type.items);
+        add('element', type.items, type.attributes['element-id']);
         break;
       case 'map':
         elements.push({ ...element, children: 1, converted: Converted.MAP, logical: { map: {} } });
         elements.push({ name: 'key_value', repetition: Repetition.REPEATED, children: 2 });
-        add('key', type.keys);
-        add('value', type.values);
+        add('key', type.keys, type.entry?.fields[0].attributes['field-id'] ?? type.attributes['key-id']);
+        add('value', type.values, type.entry?.fields[1].attributes['field-id'] ?? type.attributes['value-id']);
         break;
       default:
         if (type.size === 0) throw unsupported(`the field '${name}', a fixed of no bytes`);
@@ -63,13 +66,29 @@ export function elementsOf(root: RecordType): Element[] {
   return elements;
 }
 
-function leafOf(type: ScalarType): Leaf {
+/** Some fields of a variant, chosen with `columns`, are no variant. */
+function isVariant({ attributes, fields }: RecordType): boolean {
+  const names = fields.map((field) => field.name);
+  return attributes.parquetType === 'VARIANT' && names.includes('metadata') && names.includes('value');
+}
+
+function leafOf(type: ScalarType): Annotated {
   if (type.parquetType) return namedLeaf(type.parquetType);
   const leaf = plainLeaf(type);
   return type.logical ? { ...leaf, ...annotationFor(type.logical, type) } : leaf;
 }
 
-function plainLeaf({ kind, size }: ScalarType): Leaf {
+function plainLeaf({ kind, size, logical, attributes }: ScalarType): Annotated {
+  const noted = logical ? undefined : attributes.parquetType;
+  if (kind === 'string' && noted === 'ENUM') return namedLeaf(noted);
+  if (kind === 'float' && noted === 'FLOAT16') {
+    return { type: Physical.FIXED_LEN_BYTE_ARRAY, length: 2, logical: { float16: {} } };
+  }
+  if (kind === 'bytes' && (noted === 'GEOMETRY' || noted === 'GEOGRAPHY')) {
+    const crs = typeof attributes.crs === 'string' ? attributes.crs : undefined;
+    const algorithm = Number.isInteger(attributes.algorithm) ? (attributes.algorithm as number) : undefined;
+    return { type: Physical.BYTE_ARRAY, logical: { [noted.toLowerCase()]: { crs, algorithm } } };
+  }
   if (kind === 'string' || kind === 'enum') return STRING;
   if (kind === 'null') return { type: Physical.INT32, logical: { unknown: {} } };
   if (kind === 'fixed') return { type: Physical.FIXED_LEN_BYTE_ARRAY, length: size };
@@ -77,7 +96,7 @@ function plainLeaf({ kind, size }: ScalarType): Leaf {
   return { type: { boolean: BOOLEAN, int: INT32, long: INT64, float: FLOAT, double: DOUBLE, bytes: BYTE_ARRAY }[kind] };
 }
 
-function annotationFor(logical: Logical, { kind }: ScalarType): Leaf {
+function annotationFor(logical: Logical, { kind, attributes }: ScalarType): Annotated {
   switch (logical.name) {
     case 'decimal': {
       const { precision, scale } = logical;
@@ -97,7 +116,7 @@ function annotationFor(logical: Logical, { kind }: ScalarType): Leaf {
     case 'duration':
       return { converted: Converted.INTERVAL };
     case 'time':
-      return { logical: { time: { utc: false, unit: { [logical.unit]: {} } } } };
+      return { logical: { time: { utc: attributes.adjustedToUtc === true, unit: { [logical.unit]: {} } } } };
     default: {
       const utc = logical.name === 'timestamp';
       const older = { millis: Converted.TIMESTAMP_MILLIS, micros: Converted.TIMESTAMP_MICROS, nanos: undefined };
@@ -109,7 +128,7 @@ function annotationFor(logical: Logical, { kind }: ScalarType): Leaf {
   }
 }
 
-function namedLeaf(name: string): Leaf {
+function namedLeaf(name: string): Annotated {
   if (name === 'INT96') return { type: Physical.INT96 };
   const converted = Converted[name as keyof typeof Converted];
   const bits = Number(name.split('_')[1]);

@@ -1,29 +1,70 @@
 // Parquet's mixture of run-length encoding and bit packing, for levels and dictionary indexes.
 
-import type { ByteWriter } from '../../base/bytes/byte-writer.js';
+import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import { writeVarint } from '../../base/bytes/varint.js';
-import { bitsAt, Cursor, damaged } from './bytes.js';
+import { bitWidth, Cursor, damaged } from './bytes.js';
+import { unpack } from './kernels.js';
 
 type Numbers = Uint8Array | Int32Array;
 
 /** Packed values come in groups of this many, and a shorter run is not worth its header. */
 const GROUP = 8;
 
-/** Fills `out` with numbers of `width` bits. */
-export function readHybrid<Out extends Numbers>(bytes: Buffer, width: number, out: Out): Out {
-  if (width > 32) throw damaged(`Packed numbers are ${width} bits wide.`);
+/** Levels from 0 to `most`. Undefined where they are one run of `usual`, as in a column that has no nulls. */
+export function readLevels(bytes: Buffer, count: number, most: number, usual: number): Uint8Array | undefined {
   const cursor = new Cursor(bytes);
-  for (let filled = 0; filled < out.length; ) {
-    const header = cursor.varint();
-    const isPacked = header % 2 === 1;
-    // Writers pad the last group, or leave the padding out.
-    const count = Math.min(Math.floor(header / 2) * (isPacked ? GROUP : 1), out.length - filled);
-    const start = cursor.skip(Math.ceil(((isPacked ? count : 1) * width) / 8));
-    if (isPacked) for (let i = 0; i < count; i++) out[filled + i] = bitsAt(bytes, start, i * width, width);
-    else out.fill(bitsAt(bytes, start, 0, width), filled, filled + count);
-    filled += count;
+  const header = cursor.varint();
+  if (header % 2 === 0 && header / 2 >= count && cursor.byte() === usual) return undefined;
+  const levels = unpack(bytes, bitWidth(most), count, 1, most + 1);
+  if (!levels) throw damaged('A level is higher than the schema allows.');
+  return new Uint8Array(levels);
+}
+
+/** Indices into a dictionary of `size` values. Their width in bits comes first. */
+export function readIndices(bytes: Buffer, count: number, size: number): Int32Array {
+  const indices = unpack(bytes.subarray(1), new Cursor(bytes).byte(), count, 4, size);
+  if (!indices) throw damaged('A value is not in the dictionary.');
+  return new Int32Array(indices);
+}
+
+/** Gathers the levels of a page, which go up to `most`. While all are the `usual` one, it only counts them. */
+export class LevelWriter {
+  readonly #levels = new ByteWriter(16);
+  #count = 0;
+
+  constructor(
+    private readonly most: number,
+    private readonly usual: number,
+  ) {}
+
+  add(levels: Uint8Array | undefined, count: number): void {
+    if (levels) {
+      this.#catchUp();
+      this.#levels.bytes(levels);
+    }
+    this.#count += count;
   }
-  return out;
+
+  /** Writes them after their length, and starts again. */
+  writeTo(page: ByteWriter): void {
+    if (this.most > 0) {
+      const at = page.claim(4);
+      if (this.#levels.length === 0) writeRun(page, this.usual, this.#count, bitWidth(this.most));
+      else writeHybrid(page, this.#catchUp(), bitWidth(this.most));
+      page.view.setInt32(at, page.length - at - 4, true);
+    }
+    this.#levels.length = this.#count = 0;
+  }
+
+  #catchUp(): Buffer {
+    const from = this.#levels.claim(this.#count - this.#levels.length);
+    return this.#levels.peek().fill(this.usual, from);
+  }
+}
+
+function writeRun(out: ByteWriter, value: number, count: number, width: number): void {
+  writeVarint(out, count * 2);
+  for (let shift = 0; shift < width; shift += 8) out.byte(value >>> shift);
 }
 
 /** `width` is at most 24. */
@@ -38,8 +79,7 @@ export function writeHybrid(out: ByteWriter, values: Numbers, width: number): vo
       continue;
     }
     writePacked(out, values, packedFrom, at, width);
-    writeVarint(out, (end - at) * 2);
-    for (let shift = 0; shift < width; shift += 8) out.byte(value >>> shift);
+    writeRun(out, value, end - at, width);
     at = packedFrom = end;
   }
   writePacked(out, values, packedFrom, values.length, width);
@@ -52,7 +92,7 @@ function writePacked(out: ByteWriter, values: Numbers, from: number, to: number,
 }
 
 /** Packs values into whole groups, padded with zeros. */
-export function packBits(out: ByteWriter, values: Numbers, from: number, to: number, width: number): void {
+function packBits(out: ByteWriter, values: Numbers, from: number, to: number, width: number): void {
   const groups = Math.ceil((to - from) / GROUP);
   let at = out.claim(groups * width);
   const { buffer } = out;

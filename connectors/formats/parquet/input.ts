@@ -1,98 +1,81 @@
-import { mapConcurrently } from '../../base/async/concurrency.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import { located } from '../../base/errors.js';
 import type { ReadJob } from '../../datasets/format.js';
-import { readRanges } from '../../datasets/input/ranges.js';
+import { type ByteRange, SLOP } from '../../datasets/input/splits.js';
+import type { Scan } from '../../datasets/typed/scan.js';
 import { type FileDescription, SchemaInputFormat } from '../../datasets/typed/schema-input-format.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
+import { textOfType } from '../../schema/serialize.js';
+import type { RecordType } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
-import { type Assemble, assemblerOf } from './assemble.js';
-import { COMPRESSIONS } from './codecs.js';
-import { ColumnReader } from './column-reader.js';
-import { type ParquetFile, readFooter, SCHEMA_KEY, startOf } from './footer.js';
-import { type Chunk, Compression } from './metadata.js';
+import { descriptionOf } from './describe.js';
+import { readFooter } from './footer.js';
 import type { ParquetReadOptions } from './options.js';
+import { groupReaderOf, type OpenFile } from './row-group-reader.js';
+import { groupsThatMayMatch, rangesOf, rowsIn } from './splits.js';
 
-type Job = ReadJob<ParquetReadOptions>;
-type Group = ParquetFile['groups'][number];
+/** A conversion sets `keepEncoded` where its writer is Parquet's, and nothing between them looks at the values. */
+type Job = ReadJob<ParquetReadOptions & { keepEncoded?: boolean }>;
 
-const BATCH_BYTES = 64 * 1024;
-const BATCH_VALUES = 8192;
-const CONCURRENT_READS = 8;
+/** Below this size, a task finds out as cheaply as the driver that a file has nothing for `where`. */
+const WORTH_PRUNING = 1 << 20;
 
 /**
- * As in Spark, a split owns each row group whose middle is inside it. The decoding is ours: hyparquet holds a whole
- * row group as objects, turns decimals into doubles, and checks neither checksums nor declared sizes.
+ * The decoding is ours: hyparquet holds a whole row group as objects, turns decimals into doubles, and checks neither
+ * checksums nor declared sizes.
  */
 export class ParquetInputFormat extends SchemaInputFormat<ParquetReadOptions> {
-  protected override async *readFile(file: InputFile, job: Job): AsyncGenerator<unknown[]> {
-    const limits = limitsOf(job.conf);
-    const { layout, type, groups } = await readFooter(file, limits);
-    const { assemble, readers } = assemblerOf(
-      this.selected(type, file, job),
-      layout,
-      (column, leaf) => new ColumnReader(column, leaf, file.uri, limits, job.options.longs),
-    );
-    for (const group of groups) {
-      const start = group.chunks.length > 0 ? startOf(group.chunks[0]) : 0;
-      const middle = Math.min(start + sumOf(group.chunks, 'compressedSize') / 2, file.size - 1);
-      if (middle < file.start || middle >= file.end) continue;
+  protected override async *readFileColumns(input: InputFile, job: Job, scan: Scan): AsyncGenerator<ColumnBatch> {
+    const file = await open(input, job);
+    const type = scan.select(file.type) as RecordType;
+    const read = groupReaderOf(file, type);
+    const isCopy =
+      job.options.keepEncoded &&
+      !job.options.skipBad &&
+      !job.options.where &&
+      type === file.type &&
+      scan.target &&
+      textOfType(scan.target) === textOfType(type);
+    const copy = isCopy ? (await import('./recompress.js')).copierOf(file, read) : undefined;
+    for (const group of groupsThatMayMatch(file, scan.conditions(file.type))) {
+      const [from, to] = rowsIn(group, input);
+      if (from === to) continue;
+      const encoded = to - from === group.rows && copy?.(group);
       try {
-        yield* readGroup(file, group, readers, assemble);
+        yield* encoded ? [encoded] : read(group, from, to);
       } catch (error) {
-        throw located(error, { uri: file.uri, offset: start });
+        throw located(error, { uri: input.uri, offset: group.start });
       }
     }
   }
 
-  protected async describeFile(file: InputFile, job: Job): Promise<FileDescription> {
-    const { footer, type, groups } = await readFooter(file, limitsOf(job.conf));
-    const compression = groups[0]?.chunks[0]?.codec ?? Compression.UNCOMPRESSED;
-    const codec = Object.entries(COMPRESSIONS).find(([, known]) => known === compression)?.[0];
-    const metadata = (footer.metadata ?? [])
-      .filter(({ key }) => key !== SCHEMA_KEY)
-      .map(({ key, value }) => [key, value]);
-    return {
-      type: this.selected(type, file, job),
-      ...(codec !== 'none' && { codec: codec ?? Compression[compression]?.toLowerCase() }),
-      details: {
-        rows: footer.rows,
-        rowGroups: groups.length,
-        createdBy: footer.createdBy,
-        ...(metadata.length > 0 && { metadata: Object.fromEntries(metadata) }),
-      },
-    };
+  protected override async countFile(input: InputFile, job: Job): Promise<number> {
+    const { groups } = await open(input, job);
+    return groups.map((group) => rowsIn(group, input)).reduce((sum, [from, to]) => sum + to - from, 0);
+  }
+
+  protected override async splitRanges(
+    input: InputFile,
+    splitSize: number,
+    job: Job,
+    scan: Scan,
+  ): Promise<ByteRange[]> {
+    const { where, minPartitions = 1 } = job.options;
+    const whole = [{ start: 0, end: input.size }];
+    if (input.size <= splitSize * SLOP && !(where && input.size >= WORTH_PRUNING)) return whole;
+    const file = await open(input, job);
+    // A task still checks the options against a file that has no rows.
+    if (file.groups.length === 0) return whole;
+    return rangesOf(groupsThatMayMatch(file, scan.conditions(file.type)), splitSize, minPartitions);
+  }
+
+  protected async describeFile(input: InputFile, job: Job): Promise<FileDescription> {
+    return descriptionOf(await open(input, job));
   }
 }
 
-async function* readGroup(
-  file: InputFile,
-  group: Group,
-  readers: ColumnReader[],
-  assemble: Assemble,
-): AsyncGenerator<unknown[]> {
-  const chunks = readers.map((reader) => group.chunks[reader.column.index]);
-  const ranges = chunks.map((chunk) => ({ start: startOf(chunk), end: startOf(chunk) + chunk.compressedSize }));
-  for (const [index, bytes] of readRanges(file, ranges).entries()) {
-    await readers[index].open(chunks[index], bytes, ranges[index].start);
-  }
-  // The share of the row group that makes a batch. Values count too, as repeated ones take almost no bytes.
-  const share = Math.min(BATCH_BYTES / sumOf(chunks, 'uncompressedSize'), BATCH_VALUES / sumOf(chunks, 'values'));
-  const batchSize = Math.min(Math.ceil(group.rows * share), BATCH_VALUES);
-  for (let done = 0; done < group.rows; done += batchSize) {
-    const end = Math.min(done + batchSize, group.rows);
-    const short = readers.filter((reader) => reader.lacks(end));
-    await mapConcurrently(short, CONCURRENT_READS, (reader) => reader.fill(end));
-    yield assembleBatch(assemble, end - done);
-  }
-  for (const reader of readers) reader.finish();
-}
-
-function assembleBatch(assemble: Assemble, count: number): unknown[] {
-  const batch = [];
-  for (let i = 0; i < count; i++) batch.push(assemble(0));
-  return batch;
-}
-
-function sumOf(chunks: Chunk[], measure: 'values' | 'compressedSize' | 'uncompressedSize'): number {
-  return chunks.reduce((sum, chunk) => sum + chunk[measure], 0);
+async function open(input: InputFile, job: Job): Promise<OpenFile> {
+  const limits = limitsOf(job.conf);
+  const warn = (problem: string) => job.warn(`${input.uri} ${problem}`);
+  return { ...(await readFooter(input, limits, warn)), input, limits, warn };
 }

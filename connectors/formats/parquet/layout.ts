@@ -4,7 +4,7 @@ import { damaged } from './bytes.js';
 import { Converted, type Element, Physical, Repetition, valueWidth } from './metadata.js';
 
 /** A leaf of the schema. Its definition and repetition levels go up to `definition` and `repetition`. */
-export interface Column {
+export interface Leaf {
   index: number;
   path: string[];
   element: Element;
@@ -16,7 +16,9 @@ export interface Column {
 export interface Node {
   /** A map is a list whose item is a struct of a key and a value. */
   kind: 'leaf' | 'struct' | 'list' | 'map';
+  /** The element's name, with a number after it if an earlier field of the struct has the same. */
   name: string;
+  element: Element;
   optional: boolean;
   /** The definition level from which the value is not null. A list has items from the next. */
   definition: number;
@@ -24,11 +26,11 @@ export interface Node {
   repetition: number;
   /** A struct's fields, or a list's item. */
   children: Node[];
-  /** The leaves beneath. */
-  columns: Column[];
+  leaves: Leaf[];
 }
 
 interface Tree {
+  name: string;
   element: Element;
   path: string[];
   children: Tree[];
@@ -38,8 +40,8 @@ interface Tree {
 const MAX_LEVEL = 255;
 
 /** The shape of a file's records, in the standard layout of lists and maps or in any of the older ones. */
-export function layoutOf(elements: Element[], limits: Limits): Node {
-  let columnCount = 0;
+export function layoutOf(elements: Element[], limits: Limits, warn?: (problem: string) => void): Node {
+  let leafCount = 0;
 
   function field(tree: Tree, definition: number, repetition: number): Node {
     switch (tree.element.repetition) {
@@ -47,6 +49,8 @@ export function layoutOf(elements: Element[], limits: Limits): Node {
         return parent('list', tree, [value(tree, definition + 1, repetition + 1)], definition, repetition + 1);
       case Repetition.OPTIONAL:
         return { ...value(tree, definition + 1, repetition), optional: true };
+      // Old writers left it out.
+      case undefined:
       case Repetition.REQUIRED:
         return value(tree, definition, repetition);
       default:
@@ -58,8 +62,8 @@ export function layoutOf(elements: Element[], limits: Limits): Node {
     const { element, path, children } = tree;
     if (children.length === 0) {
       checkLeaf(tree, definition);
-      const column = { index: columnCount++, path, element, definition, repetition };
-      return { ...parent('leaf', tree, [], definition, repetition), columns: [column] };
+      const leaf = { index: leafCount++, path, element, definition, repetition };
+      return { ...parent('leaf', tree, [], definition, repetition), leaves: [leaf] };
     }
     const [repeated] = children;
     const annotation =
@@ -76,30 +80,53 @@ export function layoutOf(elements: Element[], limits: Limits): Node {
     return parent(kind, tree, [item], definition, repetition + 1);
   }
 
-  const root = treeOf(elements, limits);
+  const root = treeOf(elements, limits, warn);
   const fields = root.children.map((child) => field(child, 0, 0));
   return parent('struct', root, fields, 0, 0);
 }
 
-function parent(kind: Node['kind'], { element }: Tree, children: Node[], definition: number, repetition: number): Node {
-  const columns = children.flatMap((child) => child.columns);
-  return { kind, name: element.name, optional: false, definition, repetition, children, columns };
+function parent(
+  kind: Node['kind'],
+  { name, element }: Tree,
+  children: Node[],
+  definition: number,
+  repetition: number,
+): Node {
+  const leaves = children.flatMap((child) => child.leaves);
+  return { kind, name, element, optional: false, definition, repetition, children, leaves };
 }
 
-function treeOf(elements: Element[], limits: Limits): Tree {
+function treeOf(elements: Element[], limits: Limits, warn?: (problem: string) => void): Tree {
   let next = 0;
   function take(parentPath?: string[]): Tree {
     const element = elements[next++];
     if (!element) throw damaged('The schema is cut short.');
     const path = parentPath ? [...parentPath, element.name] : [];
     if (path.length > limits.depth) throw limitExceeded(limits, 'depth', 'The nesting of a Parquet schema');
-    const children = [];
+    const children: Tree[] = [];
     while (children.length < (element.children ?? 0)) children.push(take(path));
-    return { element, path, children };
+    renameRepeats(children, warn);
+    return { name: element.name, element, path, children };
   }
   const root = take();
   if (next < elements.length) throw damaged('The schema has fields outside its root.');
   return root;
+}
+
+/** As in CSV, the second `a` becomes `a_2`. */
+function renameRepeats(fields: Tree[], warn?: (problem: string) => void): void {
+  const written = new Set(fields.map((field) => field.name));
+  if (written.size === fields.length) return;
+  const lastSuffix = new Map<string, number>();
+  for (const field of fields) {
+    const { name } = field;
+    let suffix = (lastSuffix.get(name) ?? 0) + 1;
+    while (suffix > 1 && written.has(`${name}_${suffix}`)) suffix++;
+    lastSuffix.set(name, suffix);
+    if (suffix > 1) field.name = `${name}_${suffix}`;
+    if (suffix > 1 && suffix < 10)
+      warn?.(`repeats the column name '${field.path.join('.')}', so one is read as '${field.name}'.`);
+  }
 }
 
 function collection({ converted, logical }: Element): 'list' | 'map' | undefined {

@@ -20,12 +20,6 @@ export enum Repetition {
   REPEATED,
 }
 
-export enum PageType {
-  DATA = 0,
-  DICTIONARY = 2,
-  DATA_V2 = 3,
-}
-
 export enum Compression {
   UNCOMPRESSED,
   SNAPPY,
@@ -101,6 +95,9 @@ export interface LogicalType {
   bson?: object;
   uuid?: object;
   float16?: object;
+  variant?: { version?: number };
+  geometry?: { crs?: string };
+  geography?: { crs?: string; algorithm?: number };
 }
 
 const LogicalType = new Struct<LogicalType>({
@@ -118,6 +115,9 @@ const LogicalType = new Struct<LogicalType>({
   bson: [13, EMPTY],
   uuid: [14, EMPTY],
   float16: [15, EMPTY],
+  variant: [16, new Struct({ version: [1, 'byte'] })],
+  geometry: [17, new Struct({ crs: [1, 'string'] })],
+  geography: [18, new Struct({ crs: [1, 'string'], algorithm: [2, 'i32'] })],
 });
 
 /** A node of the schema, which is stored as a list in depth-first order. */
@@ -130,6 +130,7 @@ export interface Element {
   converted?: Converted;
   scale?: number;
   precision?: number;
+  fieldId?: number;
   logical?: LogicalType;
 }
 
@@ -142,7 +143,30 @@ export const Element = new Struct<Element>({
   converted: [6, 'i32'],
   scale: [7, 'i32'],
   precision: [8, 'i32'],
+  fieldId: [9, 'i32'],
   logical: [10, LogicalType],
+});
+
+export interface ChunkStatistics {
+  /** The first Parquet writers compared every type as signed, bytes too. */
+  signedMax?: Buffer;
+  signedMin?: Buffer;
+  nulls?: number;
+  max?: Buffer;
+  min?: Buffer;
+  /** False where a long value was cut short. */
+  isMaxExact?: boolean;
+  isMinExact?: boolean;
+}
+
+const ChunkStatistics = new Struct<ChunkStatistics>({
+  signedMax: [1, 'binary'],
+  signedMin: [2, 'binary'],
+  nulls: [3, 'i64'],
+  max: [5, 'binary'],
+  min: [6, 'binary'],
+  isMaxExact: [7, 'bool'],
+  isMinExact: [8, 'bool'],
 });
 
 export interface Chunk {
@@ -156,7 +180,7 @@ export interface Chunk {
   compressedSize: number;
   dataOffset: number;
   dictionaryOffset?: number;
-  statistics?: { nulls?: number; max?: Buffer; min?: Buffer };
+  statistics?: ChunkStatistics;
 }
 
 const Chunk = new Struct<Chunk>({
@@ -169,7 +193,7 @@ const Chunk = new Struct<Chunk>({
   compressedSize: [7, 'offset', 'required'],
   dataOffset: [9, 'offset', 'required'],
   dictionaryOffset: [11, 'offset'],
-  statistics: [12, new Struct({ nulls: [3, 'i64'], max: [5, 'binary'], min: [6, 'binary'] })],
+  statistics: [12, ChunkStatistics],
 });
 
 export interface RowGroup {
@@ -211,43 +235,6 @@ export const Footer = new Struct<Footer>({
   metadata: [5, [new Struct({ key: [1, 'string', 'required'], value: [2, 'string'] })]],
   createdBy: [6, 'string'],
   columnOrders: [7, [new Struct({ byType: [1, EMPTY] })]],
-});
-
-export interface PageHeader {
-  type: PageType;
-  uncompressedSize: number;
-  compressedSize: number;
-  checksum?: number;
-  data?: { values: number; encoding: Encoding; definitionEncoding: Encoding; repetitionEncoding: Encoding };
-  dictionary?: { values: number; encoding: Encoding };
-  dataV2?: { values: number; encoding: Encoding; definitionSize: number; repetitionSize: number; compressed?: boolean };
-}
-
-export const PageHeader = new Struct<PageHeader>({
-  type: [1, 'i32', 'required'],
-  uncompressedSize: [2, 'size', 'required'],
-  compressedSize: [3, 'size', 'required'],
-  checksum: [4, 'i32'],
-  data: [
-    5,
-    new Struct({
-      values: [1, 'size', 'required'],
-      encoding: [2, 'i32', 'required'],
-      definitionEncoding: [3, 'i32', 'required'],
-      repetitionEncoding: [4, 'i32', 'required'],
-    }),
-  ],
-  dictionary: [7, new Struct({ values: [1, 'size', 'required'], encoding: [2, 'i32', 'required'] })],
-  dataV2: [
-    8,
-    new Struct({
-      values: [1, 'size', 'required'],
-      encoding: [4, 'i32', 'required'],
-      definitionSize: [5, 'size', 'required'],
-      repetitionSize: [6, 'size', 'required'],
-      compressed: [7, 'bool'],
-    }),
-  ],
 });
 
 /** The bytes in each value of a column, or 0 where every value has its own length. A boolean counts as one. */

@@ -7,4 +7,6 @@ export interface ParquetWriteOptions extends SchemaWriteOptions {
   codec?: string;
   /** The bytes that a writer gathers in memory before it ends a row group. `64m`, or `16m` with `partitionBy`. */
   rowGroupSize?: number | string;
+  /** Keys and values for the footer of each file. */
+  metadata?: Record<string, string>;
 }

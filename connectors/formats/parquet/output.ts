@@ -1,26 +1,25 @@
-import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import { parseBytes } from '../../base/conf/conf.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import { stringifyJson } from '../../base/json/stringify.js';
+import { invalidOption } from '../../base/options.js';
 import type { WriteJob } from '../../datasets/format.js';
-import type { OutputPart } from '../../datasets/output/file-output-format.js';
+import type { OutputPart, WrittenPiece } from '../../datasets/output/file-output-format.js';
 import { codecNamed, SchemaOutputFormat, type StoredWriter } from '../../datasets/typed/schema-output-format.js';
 import { schemaJson } from '../../schema/serialize.js';
-import type { RecordType, Stored, Type } from '../../schema/types.js';
+import { isRecord, type RecordType, type Type } from '../../schema/types.js';
 import { COMPRESSIONS, pageCodec } from './codecs.js';
-import { ColumnWriter } from './column-writer.js';
 import { SCHEMA_KEY } from './footer.js';
 import { elementsOf } from './from-avro.js';
-import { layoutOf, type Node } from './layout.js';
+import { layoutOf } from './layout.js';
 import { Footer, MAGIC, type RowGroup } from './metadata.js';
 import type { ParquetWriteOptions } from './options.js';
+import { receiptOf } from './receipt.js';
+import { type FilePlan, RowGroupWriter } from './row-group-writer.js';
 
 type Job = WriteJob<ParquetWriteOptions>;
 
-/** Adding up the columns after every record would cost a good part of writing it. Large records end pages. */
-const RECORDS_PER_SIZE_CHECK = 64;
 /** In the form that parquet-java parses. The number is this writer's revision, by which readers work around faults. */
-const CREATED_BY = 'howdah version 1';
+const CREATED_BY = 'howdah version 2';
 
 export class ParquetOutputFormat extends SchemaOutputFormat<ParquetWriteOptions> {
   protected readonly dialect = 'parquet';
@@ -31,79 +30,59 @@ export class ParquetOutputFormat extends SchemaOutputFormat<ParquetWriteOptions>
 
   protected check(type: Type, job: Job): void {
     planOf(type, job);
+    const { metadata = {} } = job.options;
+    if (!isRecord(metadata) || Object.values(metadata).some((value) => typeof value !== 'string')) {
+      throw invalidOption('metadata', 'an object of strings', metadata);
+    }
   }
 
+  /** A whole file's receipt is a `ParquetReceipt`. That of a piece is its row groups, with offsets from its start. */
   protected async openFile(part: OutputPart, type: Type, job: Job): Promise<StoredWriter> {
-    const { row, schema, layout, compression, rowGroupSize } = planOf(type, job);
-    const workspace = {
-      compression,
-      codec: await pageCodec(compression, limitsOf(job.conf)),
-      page: new ByteWriter(),
-      hasNewPage: false,
-    };
-    const newWriters = () => layout.columns.map((column) => new ColumnWriter(column, workspace));
-    const rowGroups: RowGroup[] = [];
-    let writers = newWriters();
-    let rows = 0;
-    let offset = MAGIC.length;
+    const plan = planOf(type, job);
+    const codec = await pageCodec(plan.compression, limitsOf(job.conf));
     const sink = await part.create();
-    await sink.write(MAGIC);
-
-    async function flush(): Promise<void> {
-      if (rows === 0) return;
-      const columns = [];
-      const start = offset;
-      let uncompressedSize = 0;
-      for (const writer of writers) {
-        const { pages, chunk } = writer.finish(offset);
-        for (const page of pages) await sink.write(page);
-        columns.push({ offset: 0, chunk });
-        offset += chunk.compressedSize;
-        uncompressedSize += chunk.uncompressedSize;
-      }
-      rowGroups.push({ columns, rows, uncompressedSize, offset: start, compressedSize: offset - start });
-      writers = newWriters();
-      rows = 0;
-    }
-
+    const isFirst = (part.piece?.index ?? 0) === 0;
+    if (isFirst) await sink.write(MAGIC);
+    const writer = new RowGroupWriter(plan, codec, sink, isFirst ? MAGIC.length : 0);
     return {
-      add(value) {
-        shred(layout, row === type ? value : [value], 0, writers);
-        if (++rows % RECORDS_PER_SIZE_CHECK !== 0 && !workspace.hasNewPage) return false;
-        workspace.hasNewPage = false;
-        return sizeOf(writers) >= rowGroupSize;
-      },
-      flush,
+      add: plan.type === type ? (row) => writer.add(row) : (value) => writer.add([value]),
+      flush: () => writer.flush(),
+      writeColumns: (batch) => writer.writeColumns(batch),
       async close() {
-        await flush();
-        const footer = Footer.encode({
-          version: 1,
-          schema,
-          rows: rowGroups.reduce((sum, group) => sum + group.rows, 0),
-          rowGroups,
-          metadata: [{ key: SCHEMA_KEY, value: stringifyJson(schemaJson(row)) }],
-          createdBy: CREATED_BY,
-          columnOrders: layout.columns.map(() => ({ byType: {} })),
-        });
-        const length = Buffer.alloc(4);
-        length.writeUInt32LE(footer.length);
-        await sink.write(Buffer.concat([footer, length, MAGIC]));
+        await writer.finish();
+        const footer = part.piece ? undefined : footerBytes(plan, writer.rowGroups, job);
+        if (footer) await sink.write(footer);
         await sink.close();
+        return footer ? receiptOf(plan, writer.rowGroups, writer.offset + footer.length) : writer.rowGroups;
       },
     };
+  }
+
+  protected override joinsPieces(): boolean {
+    return true;
+  }
+
+  protected override footerOf(pieces: WrittenPiece[], _end: number, job: Job): Uint8Array {
+    const rowGroups = pieces.flatMap(({ offset, receipt }) =>
+      (receipt as RowGroup[]).map((group) => moved(group, offset)),
+    );
+    return footerBytes(planOf(this.fileType(job), job), rowGroups, job);
   }
 }
 
-function planOf(type: Type, { options, conf }: Job) {
-  const row = rowOf(type);
-  const schema = elementsOf(row);
+function planOf(declared: Type, { options, conf }: Job): FilePlan {
+  const type = rowOf(declared);
+  const schema = elementsOf(type);
   return {
-    row,
+    type,
     schema,
     layout: layoutOf(schema, limitsOf(conf)),
     compression: codecNamed('Parquet', COMPRESSIONS, options.codec ?? 'snappy'),
     // With partitionBy, a task has many files open.
-    rowGroupSize: parseBytes(options.rowGroupSize ?? (options.partitionBy ? '16m' : '64m'), 'rowGroupSize'),
+    rowGroupSize: Math.max(
+      1,
+      parseBytes(options.rowGroupSize ?? (options.partitionBy ? '16m' : '64m'), 'rowGroupSize'),
+    ),
   };
 }
 
@@ -114,31 +93,28 @@ function rowOf(type: Type): RecordType {
   return { kind: 'record', name: 'howdah.Row', fields, attributes: { type: 'record' } };
 }
 
-/** Gives each column beneath `node` its entries for one value. */
-function shred(node: Node, value: Stored, repetition: number, writers: ColumnWriter[]): void {
-  const { kind, children, columns } = node;
-  const items = value as Stored[];
-  if (value === null) {
-    for (const column of columns) writers[column.index].addGap(node.definition - 1, repetition);
-  } else if (kind === 'leaf') {
-    writers[columns[0].index].addValue(value, repetition);
-  } else if (kind === 'struct') {
-    for (let i = 0; i < children.length; i++) {
-      const child = children[i];
-      // The usual case, a scalar field, is spared the call.
-      if (child.kind === 'leaf' && items[i] !== null) writers[child.columns[0].index].addValue(items[i], repetition);
-      else shred(child, items[i], repetition, writers);
-    }
-  } else if (items.length === 0) {
-    for (const column of columns) writers[column.index].addGap(node.definition, repetition);
-  } else {
-    for (let i = 0; i < items.length; i++)
-      shred(children[0], items[i], i === 0 ? repetition : node.repetition, writers);
-  }
+function moved(group: RowGroup, by: number): RowGroup {
+  const shifted = (offset?: number) => (offset === undefined ? undefined : offset + by);
+  const columns = group.columns.map(({ chunk, offset }) => ({
+    offset,
+    chunk: chunk && { ...chunk, dataOffset: chunk.dataOffset + by, dictionaryOffset: shifted(chunk.dictionaryOffset) },
+  }));
+  return { ...group, columns, offset: shifted(group.offset) };
 }
 
-function sizeOf(writers: ColumnWriter[]): number {
-  let size = 0;
-  for (const writer of writers) size += writer.size;
-  return size;
+/** The footer, its length and the magic bytes. */
+function footerBytes({ type, schema, layout }: FilePlan, rowGroups: RowGroup[], { options }: Job): Buffer {
+  const metadata = { ...options.metadata, [SCHEMA_KEY]: stringifyJson(schemaJson(type)) };
+  const footer = Footer.encode({
+    version: 1,
+    schema,
+    rows: rowGroups.reduce((sum, group) => sum + group.rows, 0),
+    rowGroups,
+    metadata: Object.entries(metadata).map(([key, value]) => ({ key, value })),
+    createdBy: CREATED_BY,
+    columnOrders: layout.leaves.map(() => ({ byType: {} })),
+  });
+  const length = Buffer.alloc(4);
+  length.writeUInt32LE(footer.length);
+  return Buffer.concat([footer, length, MAGIC]);
 }

@@ -1,69 +1,49 @@
 import type { ByteWriter } from '../../base/bytes/byte-writer.js';
-import { codeAt } from '../../base/text/characters.js';
-import { bytesOfInteger } from '../../schema/decimal.js';
-import type { Stored } from '../../schema/types.js';
+import { HowdahError } from '../../base/errors.js';
+import { bytesOf, type FlatColumn } from '../../schema/columns/column.js';
+import { halfOfFloat } from './float16.js';
 import { writeInt96 } from './int96.js';
-import { Physical } from './metadata.js';
+import { joinByteArrays } from './kernels.js';
+import type { Leaf } from './layout.js';
+import { Physical, valueWidth } from './metadata.js';
 
-/** Up to this length, copying characters in JavaScript beats a call into Buffer's native code. */
-const SHORT_STRING = 48;
-
-/** Appends a value in the plain encoding, except that a boolean takes a whole byte until its page is finished. */
-export function writePlain(out: ByteWriter, type: Physical, width: number, value: Stored): void {
-  if (type === Physical.BYTE_ARRAY) {
-    if (typeof value === 'string') writeString(out, value);
-    else writeBytes(out, value as Uint8Array);
-    return;
-  }
-  const at = out.claim(width);
-  const { view } = out;
-  switch (type) {
-    case Physical.BOOLEAN:
-      view.setUint8(at, value ? 1 : 0);
-      break;
-    case Physical.INT32:
-      view.setInt32(at, Number(value), true);
-      break;
-    case Physical.INT64:
-      if (typeof value === 'number') {
-        view.setInt32(at, value, true);
-        view.setInt32(at + 4, Math.floor(value / 2 ** 32), true);
-      } else view.setBigInt64(at, value as bigint, true);
-      break;
-    case Physical.INT96:
-      writeInt96(view, at, BigInt(value as number | bigint));
-      break;
-    case Physical.FLOAT:
-      view.setFloat32(at, value as number, true);
-      break;
-    case Physical.DOUBLE:
-      view.setFloat64(at, value as number, true);
-      break;
-    default:
-      out.buffer.set(typeof value === 'bigint' ? bytesOfInteger(value, width) : (value as Uint8Array), at);
-  }
+/** Appends values that are not booleans, with no nulls among them, in the plain encoding of the leaf's physical type. */
+export function writePlain(out: ByteWriter, values: FlatColumn, leaf: Leaf): void {
+  const { type } = leaf.element;
+  if (values.layout === 'binary') joinByteArrays(out, values);
+  else if (values.layout === 'wide' && type === Physical.INT96) writeInt96(out, values);
+  else if (values.layout === 'wide' || (values.layout === 'int64' && type === Physical.INT32))
+    narrow(out, values, leaf);
+  else if (values.layout === 'float32' && type !== Physical.FLOAT) writeHalves(out, values.values, leaf);
+  else out.bytes(bytesOf(values));
 }
 
-function writeBytes(out: ByteWriter, bytes: Uint8Array): void {
-  const at = out.claim(4);
-  out.view.setInt32(at, bytes.length, true);
-  out.bytes(bytes);
-}
-
-function writeString(out: ByteWriter, text: string): void {
-  const { length } = text;
-  out.reserve(4 + (length > 4096 ? Buffer.byteLength(text) : 3 * length));
+/** Decimals and unsigned integers take fewer bytes in the file. Those of a fixed length are big-endian. */
+function narrow(out: ByteWriter, values: FlatColumn, leaf: Leaf): void {
+  const bytes = bytesOf(values);
+  const size = bytes.length / values.length;
+  const width = valueWidth(leaf.element);
+  const isSigned = leaf.element.logical?.decimal !== undefined;
+  const [first, step] = leaf.element.type === Physical.FIXED_LEN_BYTE_ARRAY ? [width - 1, -1] : [0, 1];
+  let to = out.claim(values.length * width);
   const { buffer } = out;
-  const start = out.length + 4;
-  let size = 0;
-  if (length <= SHORT_STRING) {
-    for (; size < length; size++) {
-      const code = codeAt(text, size);
-      if (code > 0x7f) break;
-      buffer[start + size] = code;
-    }
+  for (let from = 0; from < bytes.length; from += size, to += width) {
+    for (let i = 0; i < width; i++) buffer[to + first + i * step] = bytes[from + i];
+    const sign = isSigned && bytes[from + width - 1] >= 0x80 ? 0xff : 0;
+    for (let i = width; i < size; i++) if (bytes[from + i] !== sign) throw misfit(leaf, 'more digits than its type');
   }
-  if (size < length) size = buffer.write(text, start);
-  out.view.setInt32(start - 4, size, true);
-  out.length = start + size;
+}
+
+function writeHalves(out: ByteWriter, values: Float32Array, leaf: Leaf): void {
+  let at = out.claim(values.length * 2);
+  for (const value of values) {
+    const half = halfOfFloat(value);
+    if (half === undefined) throw misfit(leaf, `the value ${value}, which FLOAT16 cannot hold exactly`);
+    at = out.buffer.writeUInt16LE(half, at);
+  }
+}
+
+export function misfit({ path }: Leaf, what: string): HowdahError {
+  const message = `The column '${path.join('.')}' has ${what}. Change its type with the option \`types\` or \`schema\`.`;
+  return new HowdahError('TYPE_MISMATCH', message);
 }

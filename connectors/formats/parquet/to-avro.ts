@@ -2,7 +2,7 @@ import { HowdahError } from '../../base/errors.js';
 import { MAX_PRECISION, PARQUET_TYPES } from '../../schema/parse.js';
 import { nameMaker } from '../../schema/serialize.js';
 import type { Attributes, Schema } from '../../schema/types.js';
-import type { Column, Node } from './layout.js';
+import type { Leaf, Node } from './layout.js';
 import { Converted, type Element, Physical, type TimeType } from './metadata.js';
 
 /** The Avro schema that describes a Parquet file. `parquetType` notes each type that Avro lacks. */
@@ -18,37 +18,58 @@ export function avroSchemaOf(root: Node): Schema {
     const [item] = node.children;
     switch (node.kind) {
       case 'struct':
-        return { type: 'record', name: newName(node.name), fields: node.children.map(field) };
+        return {
+          type: 'record',
+          name: newName(node.name),
+          fields: node.children.map(field),
+          ...(node.element.logical?.variant && { parquetType: 'VARIANT' }),
+        };
       case 'list':
-        return { type: 'array', items: nullable(item) };
+        return { type: 'array', items: nullable(item), ...(item.element !== node.element && idOf(item, 'element-id')) };
       case 'map': {
         const [key, value] = item.children;
-        if (key.kind === 'leaf' && present(key) === 'string') return { type: 'map', values: nullable(value) };
+        if (
+          key.kind === 'leaf' &&
+          ['UTF8', 'ENUM'].includes(annotationOf(key.element)) &&
+          leaf(key.leaves[0]).type === 'string'
+        ) {
+          return { type: 'map', values: nullable(value), ...idOf(key, 'key-id'), ...idOf(value, 'value-id') };
+        }
         const fields = [field({ ...key, name: 'key' }), field({ ...value, name: 'value' })];
         return { type: 'array', logicalType: 'map', items: { type: 'record', name: newName(item.name), fields } };
       }
       case 'leaf': {
-        const json = leaf(node.columns[0]);
-        if (json.type === 'fixed') return { ...json, name: newName(node.name), size: node.columns[0].element.length };
+        const json = leaf(node.leaves[0]);
+        if (json.type === 'fixed') return { ...json, name: newName(node.name), size: node.element.length };
         return Object.keys(json).length === 1 ? (json.type as string) : json;
       }
     }
   }
 
   function field(node: Node): object {
-    return { name: node.name, type: nullable(node), ...(node.optional && { default: null }) };
+    return {
+      name: node.name,
+      type: nullable(node),
+      ...(node.optional && { default: null }),
+      ...idOf(node, 'field-id'),
+    };
   }
 
   return present(root);
 }
 
-function leaf({ element, path }: Column): Attributes {
+/** Field ids go where Iceberg puts them in an Avro schema. */
+function idOf({ element }: Node, attribute: string): Attributes {
+  return element.fieldId === undefined ? {} : { [attribute]: element.fieldId };
+}
+
+function leaf({ element, path }: Leaf): Attributes {
   const { type, length, logical = {}, converted } = element;
   const annotation = annotationOf(element);
   if (logical.unknown) return { type: 'null' };
   if (logical.decimal || converted === Converted.DECIMAL) {
     const { precision = 0, scale = 0 } = logical.decimal ?? element;
-    const canHold = type !== Physical.BOOLEAN && type !== Physical.FLOAT && type !== Physical.DOUBLE;
+    const canHold = ![Physical.BOOLEAN, Physical.INT96, Physical.FLOAT, Physical.DOUBLE].includes(type as Physical);
     if (canHold && precision > 0 && precision <= MAX_PRECISION && scale >= 0 && scale <= precision) {
       return { type: 'bytes', logicalType: 'decimal', precision, scale };
     }
@@ -58,16 +79,17 @@ function leaf({ element, path }: Column): Attributes {
     type: kind,
     ...(PARQUET_TYPES.get(annotation) === kind && { parquetType: annotation }),
   });
+  const zone = /^TIME_/.test(annotation) && logical.time?.utc !== false && { adjustedToUtc: true };
   switch (type) {
     case Physical.BOOLEAN:
       return { type: 'boolean' };
     case Physical.INT32:
       if (annotation === 'DATE') return { type: 'int', logicalType: 'date' };
-      if (annotation === 'TIME_MILLIS') return { type: 'int', logicalType: 'time-millis' };
+      if (annotation === 'TIME_MILLIS') return { type: 'int', logicalType: 'time-millis', ...zone };
       return noted(annotation === 'UINT_32' ? 'long' : 'int');
     case Physical.INT64:
       if (!/^(TIME_MICROS|TIME_NANOS|(LOCAL_)?TIMESTAMP_\w+)$/.test(annotation)) return noted('long');
-      return { type: 'long', logicalType: annotation.toLowerCase().replaceAll('_', '-') };
+      return { type: 'long', logicalType: annotation.toLowerCase().replaceAll('_', '-'), ...zone };
     case Physical.INT96:
       // In Avro, microseconds hold every instant that Spark writes, and nanoseconds would end in 2262.
       return { type: 'long', logicalType: 'timestamp-micros', parquetType: 'INT96' };
@@ -76,9 +98,12 @@ function leaf({ element, path }: Column): Attributes {
     case Physical.DOUBLE:
       return { type: 'double' };
     case Physical.BYTE_ARRAY:
-      return noted(['UTF8', 'ENUM', 'JSON'].includes(annotation) ? 'string' : 'bytes');
+      if (annotation === 'ENUM') return { type: 'string', parquetType: annotation };
+      if (/^GEO/.test(annotation))
+        return { type: 'bytes', parquetType: annotation, ...(logical.geometry ?? logical.geography) };
+      return noted(['UTF8', 'JSON'].includes(annotation) ? 'string' : 'bytes');
     default:
-      if (logical.float16 && length === 2) return { type: 'float' };
+      if (annotation === 'FLOAT16' && length === 2) return { type: 'float', parquetType: annotation };
       if (logical.uuid) return { type: 'fixed', logicalType: 'uuid' };
       return annotation === 'INTERVAL' ? { type: 'fixed', logicalType: 'duration' } : { type: 'fixed' };
   }

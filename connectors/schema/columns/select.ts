@@ -165,27 +165,3 @@ function copy(source: Buffer, from: number, target: Buffer, to: number, count: n
   if (count > 64) source.copy(target, to, from, from + count);
   else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }
-
-/** About how much memory a column's own values take. A dictionary is shared, and so is left out. */
-export function byteLengthOf(column: Column): number {
-  switch (column.layout) {
-    case 'null':
-      return 0;
-    case 'binary':
-      return column.offsets.byteLength + column.offsets[column.length] - column.offsets[0];
-    case 'wide':
-    case 'fixed':
-      return column.length * column.size;
-    case 'dictionary':
-      return column.indices.byteLength;
-    case 'list':
-      return column.offsets.byteLength + byteLengthOf(column.items);
-    case 'map':
-      return column.offsets.byteLength + byteLengthOf(column.keys) + byteLengthOf(column.values);
-    case 'struct':
-    case 'union':
-      return ('fields' in column ? column.fields : column.members).reduce((sum, part) => sum + byteLengthOf(part), 0);
-    default:
-      return column.values.byteLength;
-  }
-}

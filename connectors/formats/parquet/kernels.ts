@@ -1,0 +1,63 @@
+// Calls into kernels.wat. Copying a page in and out costs far less than the same loops would in JavaScript.
+import type { ByteWriter } from '../../base/bytes/byte-writer.js';
+import { instantiate } from '../../codecs/wasm.js';
+import type { BinaryColumn } from '../../schema/columns/column.js';
+import { damaged } from './bytes.js';
+import code from './kernels.wat';
+
+const WASM_PAGE = 65536;
+
+const kernels = instantiate<'unpack' | 'split' | 'join'>(code);
+let memory = Buffer.from(kernels.memory.buffer);
+
+/** Where there is room after `size` bytes that start at `at`, past what the kernels may overrun. */
+const after = (at: number, size: number) => Math.ceil((at + size + 48) / 16) * 16;
+
+function reserve(end: number): void {
+  if (end <= memory.length) return;
+  kernels.memory.grow(Math.ceil((end - memory.length) / WASM_PAGE));
+  memory = Buffer.from(kernels.memory.buffer);
+}
+
+/** Decodes `count` numbers of the hybrid encoding, of `size` bytes each. Undefined if one is not below `bound`. */
+export function unpack(
+  bytes: Buffer,
+  width: number,
+  count: number,
+  size: 1 | 4,
+  bound: number,
+): ArrayBuffer | undefined {
+  if (width > 32) throw damaged(`Packed numbers are ${width} bits wide.`);
+  const out = after(0, bytes.length);
+  reserve(after(out, count * size));
+  memory.set(bytes);
+  const greatest = kernels.unpack(0, bytes.length, width, out, size, count);
+  if (greatest === -1) throw damaged('A value runs past the end of its data.');
+  return greatest >>> 0 < bound ? kernels.memory.buffer.slice(out, out + count * size) : undefined;
+}
+
+/** Decodes `length` byte arrays of the plain encoding. */
+export function splitByteArrays(bytes: Buffer, length: number): BinaryColumn {
+  if (length * 4 > bytes.length) throw damaged('A value runs past the end of its data.');
+  const first = after(0, bytes.length);
+  const start = after(first, length * 4);
+  reserve(after(start, bytes.length));
+  memory.set(bytes);
+  if (!kernels.split(0, bytes.length, first, first + length * 4, start)) {
+    throw damaged('A value runs past the end of its data.');
+  }
+  const offsets = new Int32Array(memory.buffer, first, length + 1).slice();
+  const data = Buffer.from(memory.subarray(start, start + offsets[length]));
+  return { layout: 'binary', length, validity: undefined, offsets, data };
+}
+
+export function joinByteArrays(out: ByteWriter, { length, offsets, data }: BinaryColumn): void {
+  const size = offsets[length] - offsets[0];
+  const start = after(0, length * 4);
+  const joined = after(start, size);
+  reserve(after(joined, size + length * 4));
+  new Int32Array(memory.buffer, 0, length + 1).set(offsets);
+  data.copy(memory, start, offsets[0], offsets[length]);
+  kernels.join(0, length * 4, start, joined);
+  out.bytes(memory.subarray(joined, joined + size + length * 4));
+}

@@ -1,0 +1,111 @@
+// The definition and repetition levels of each leaf, from nested columns.
+import { bitAt } from '../../schema/columns/bitmap.js';
+import { type Column, nullColumn } from '../../schema/columns/column.js';
+import { take } from '../../schema/columns/select.js';
+import type { Leaf, Node } from './layout.js';
+import type { Entries } from './pages.js';
+import { misfit } from './plain.js';
+
+/** The entries of a leaf, as far down as one of the nodes above it. */
+interface Trail {
+  length: number;
+  /** Each entry's slot in the node's column, or -1 where a null or an empty list has ended it. Absent: 0, 1, 2… */
+  slots?: Int32Array;
+  /** The levels of the entries that have ended. */
+  definitions?: Uint8Array;
+  repetitions?: Uint8Array;
+}
+
+/** Calls `emit` for each leaf of a batch, in order. */
+export function shred(
+  root: Node,
+  length: number,
+  columns: Column[],
+  emit: (leaf: Leaf, entries: Entries) => void,
+): void {
+  function visit(node: Node, column: Column, above: Trail): void {
+    const trail = column.validity || column.layout === 'null' ? withoutNulls(above, column, node) : above;
+    if (column.layout === 'null') {
+      const definitions = trail.definitions ?? new Uint8Array(0);
+      for (const leaf of node.leaves)
+        emit(leaf, { length: trail.length, definitions, repetitions: trail.repetitions, values: nullColumn(0) });
+    } else if (column.layout === 'struct' || column.layout === 'union') {
+      const parts = column.layout === 'struct' ? column.fields : column.members;
+      for (const [at, child] of node.children.entries()) visit(child, parts[at], trail);
+    } else if (column.layout === 'list') {
+      visit(node.children[0], column.items, intoItems(trail, column.offsets, node));
+    } else if (column.layout === 'map') {
+      const pairs: Column = { layout: 'struct', length: column.keys.length, fields: [column.keys, column.values] };
+      visit(node.children[0], pairs, intoItems(trail, column.offsets, node));
+    } else emit(node.leaves[0], entriesOf(trail, column, node));
+  }
+  for (const [at, child] of root.children.entries()) visit(child, columns[at], { length });
+}
+
+function withoutNulls(trail: Trail, { validity }: Column, node: Node): Trail {
+  const { length, slots: before } = trail;
+  const slots = new Int32Array(length);
+  const definitions = trail.definitions?.slice() ?? new Uint8Array(length);
+  let nulls = 0;
+  for (let i = 0; i < length; i++) {
+    let slot = before ? before[i] : i;
+    if (slot >= 0 && (!validity || bitAt(validity, slot) === 0)) {
+      slot = -1;
+      definitions[i] = node.definition - 1;
+      nulls++;
+    }
+    slots[i] = slot;
+  }
+  if (nulls > 0 && !node.optional) throw misfit(node.leaves[0], 'a null, which its type does not allow');
+  return nulls > 0 ? { length, slots, definitions, repetitions: trail.repetitions } : trail;
+}
+
+function intoItems(trail: Trail, offsets: Int32Array, node: Node): Trail {
+  const most = trail.length + offsets[offsets.length - 1];
+  const slots = new Int32Array(most);
+  const definitions = new Uint8Array(most);
+  const repetitions = new Uint8Array(most).fill(node.repetition);
+  let length = 0;
+  for (let i = 0; i < trail.length; i++) {
+    const slot = trail.slots ? trail.slots[i] : i;
+    repetitions[length] = trail.repetitions ? trail.repetitions[i] : 0;
+    if (slot >= 0 && offsets[slot] < offsets[slot + 1]) {
+      for (let item = offsets[slot]; item < offsets[slot + 1]; item++) slots[length++] = item;
+    } else {
+      definitions[length] = slot >= 0 ? node.definition : (trail.definitions as Uint8Array)[i];
+      slots[length++] = -1;
+    }
+  }
+  return { length, slots, definitions: definitions.subarray(0, length), repetitions: repetitions.subarray(0, length) };
+}
+
+function entriesOf({ length, slots, definitions: ended, repetitions }: Trail, column: Column, node: Node): Entries {
+  if (!slots) return { length, definitions: undefined, repetitions, values: withoutValidity(column) };
+  const definitions = (ended as Uint8Array).slice();
+  const rows = new Int32Array(length);
+  let count = 0;
+  for (let i = 0; i < length; i++) {
+    if (slots[i] < 0) continue;
+    rows[count++] = slots[i];
+    definitions[i] = node.definition;
+  }
+  const all = withoutValidity(column);
+  const values = count === column.length ? all : takeRising(all, rows.subarray(0, count));
+  return { length, definitions: count < length ? definitions : undefined, repetitions, values };
+}
+
+function withoutValidity(column: Column): Column {
+  return column.validity ? { ...column, validity: undefined } : column;
+}
+
+/** Null strings are empty, so those that are left still follow each other, and need no copy. */
+function takeRising(column: Column, rows: Int32Array): Column {
+  if (column.layout !== 'binary' || rows.length === 0) return take(column, rows);
+  const offsets = new Int32Array(rows.length + 1);
+  offsets[0] = column.offsets[rows[0]];
+  for (let i = 0; i < rows.length; i++) {
+    if (column.offsets[rows[i]] !== offsets[i]) return take(column, rows);
+    offsets[i + 1] = column.offsets[rows[i] + 1];
+  }
+  return { layout: 'binary', length: rows.length, validity: undefined, offsets, data: column.data };
+}

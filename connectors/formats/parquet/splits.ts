@@ -1,0 +1,76 @@
+// Which rows a range of bytes stands for, and which row groups are worth reading.
+import type { ByteRange } from '../../datasets/input/splits.js';
+import { type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
+import type { Condition } from '../../schema/where.js';
+import type { Group, ParquetFile } from './footer.js';
+import type { Node } from './layout.js';
+import { legacyDatesOf } from './legacy-dates.js';
+import { soundStatistics, statisticsOf } from './statistics.js';
+
+/** Every task that shares a row group reads its dictionaries and passes over the pages before its own. */
+const LEAST_SHARE = 4 << 20;
+
+/** A range of bytes owns the same share of a row group's rows as it has of its bytes. */
+export function rowsIn({ rows, start, end }: Group, range: ByteRange): [from: number, to: number] {
+  const rowAt = (offset: number) =>
+    offset >= end ? rows : Math.floor((rows * Math.max(0, offset - start)) / (end - start));
+  return [rowAt(range.start), rowAt(range.end)];
+}
+
+/**
+ * Ranges of about `splitSize` bytes that hold the `wanted` row groups, and end between row groups. Only where a file
+ * has fewer of those than the `partitions` that are asked for is one shared out.
+ */
+export function rangesOf(wanted: Group[], splitSize: number, partitions: number): ByteRange[] {
+  const bytes = wanted.reduce((sum, { start, end }) => sum + end - start, 0);
+  const goal = bytes / Math.max(1, Math.ceil(bytes / splitSize - 0.1));
+  const ranges: ByteRange[] = [];
+  let [before, share] = [0, -1];
+  for (const { start, end } of wanted.toSorted((a, b) => a.start - b.start)) {
+    const size = end - start;
+    const last = ranges.at(-1);
+    const previous = share;
+    share = Math.floor((before + size / 2) / goal);
+    before += size;
+    const parts = Math.min(
+      Math.floor(partitions / wanted.length),
+      Math.floor(size / Math.max(goal * 0.9, LEAST_SHARE)),
+    );
+    if (last && (start < last.end || (share === previous && parts < 2))) last.end = Math.max(last.end, end);
+    else {
+      const count = Math.max(1, parts);
+      const cut = (part: number) => start + Math.floor((size * part) / count);
+      for (let part = 0; part < count; part++) ranges.push({ start: cut(part), end: cut(part + 1) });
+    }
+  }
+  return ranges;
+}
+
+/** The row groups whose statistics leave room for a row that meets every condition. */
+export function groupsThatMayMatch({ footer, layout, type, groups }: ParquetFile, conditions: Condition[]): Group[] {
+  const tests = conditions.flatMap((condition) => {
+    const found = leafAt(layout, type, condition.path);
+    if (!found) return [];
+    const { leaf } = found;
+    const legacy = legacyDatesOf(footer, found.type);
+    return (group: Group) => {
+      const stated = soundStatistics(group.chunks[leaf.index], leaf, footer);
+      const statistics = statisticsOf(stated, group.rows, leaf.element, found.type);
+      const mayMove = legacy && (statistics.min === undefined || legacy.isOld(statistics.min));
+      return condition.mayMatch(mayMove ? { ...statistics, min: undefined, max: undefined } : statistics);
+    };
+  });
+  return groups.filter((group) => tests.every((test) => test(group)));
+}
+
+/** The scalar at the end of a path through records. */
+function leafAt(layout: Node, root: RecordType, path: string[]) {
+  let [node, type]: [Node | undefined, Type | undefined] = [layout, root];
+  for (const name of path) {
+    const fields: RecordType['fields'] = type?.kind === 'record' ? type.fields : [];
+    const field = fields.find((each) => each.name === name);
+    node = node?.children.find((child) => child.name === name);
+    type = field && withoutNull(field.type);
+  }
+  return node?.kind === 'leaf' && type ? { leaf: node.leaves[0], type: type as ScalarType } : undefined;
+}
