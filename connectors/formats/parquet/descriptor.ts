@@ -21,7 +21,8 @@ export const parquet: FormatDescriptor = {
     options: {
       ...SCHEMA_WRITE,
       rowGroupSize: { type: 'size', summary: 'The bytes that a writer gathers before it ends a row group.' },
+      metadata: { type: 'object', summary: 'Keys and values for the footer of each file.' },
     } satisfies Describing<ParquetWriteOptions, FileWriteOptions>,
-    keeps: ['schema'],
+    keeps: ['schema', 'metadata'],
   },
 };

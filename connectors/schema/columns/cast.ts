@@ -1,24 +1,19 @@
-import { isAscii, isUtf8 } from 'node:buffer';
-import { HowdahError } from '../../base/errors.js';
-import { preview } from '../../base/text/preview.js';
-import { presenter } from '../present.js';
-import { scalarOfText, scalarStore } from '../store.js';
 import {
   branchName,
   formOfType,
   isNullable,
+  isScalar,
   type RecordType,
-  type ScalarType,
   type Type,
   typeLabel,
   type UnionType,
   withoutNull,
 } from '../types.js';
 import { bitAt } from './bitmap.js';
-import { builderOf } from './builders.js';
-import { type BinaryColumn, type Column, type ColumnBatch, isNull, layoutOf, nullColumn } from './column.js';
-import { flatten } from './select.js';
-import { storedAt } from './stored.js';
+import { castScalars, misfit, mismatch } from './cast-scalars.js';
+import { type Column, type ColumnBatch, isNull, nullColumn } from './column.js';
+
+export { holdsUtf8 } from './cast-scalars.js';
 
 /**
  * The same values as another type. Fields are matched by name: those that `type` lacks are left out, and those that
@@ -84,10 +79,6 @@ function castValues(column: Column, from: Type, to: Type, path: string): Column 
   return nullColumn(column.length);
 }
 
-function isScalar(type: Type): type is ScalarType {
-  return !['record', 'array', 'map', 'union'].includes(type.kind);
-}
-
 /** Each member goes to the branch of its own name, or else to the first that looks the same or can hold a number. */
 function toUnion(column: Column, from: Type, to: UnionType, path: string): Column {
   const { length } = column;
@@ -112,78 +103,4 @@ function toUnion(column: Column, from: Type, to: UnionType, path: string): Colum
   const tags =
     column.layout === 'union' ? column.tags.map((tag) => tagsNow[tag]) : new Uint8Array(length).fill(tagsNow[0]);
   return { layout: 'union', length, validity: column.validity, tags, members };
-}
-
-function castScalars(column: Column, from: ScalarType, to: ScalarType, path: string): Column {
-  if (holdsAsItIs(from, to)) return column;
-  const flat = column.layout === 'dictionary' ? flatten(column) : column;
-  const { length, validity } = flat;
-  if (!from.logical && !to.logical && !to.parquetType) {
-    if (to.kind === 'double' && (flat.layout === 'int32' || flat.layout === 'float32')) {
-      return { layout: 'float64', length, validity, values: new Float64Array(flat.values) };
-    }
-    if (to.kind === 'long' && flat.layout === 'int32') {
-      return { layout: 'int64', length, validity, values: longsOf(flat.values) };
-    }
-    if (to.kind === 'string' && flat.layout === 'binary' && holdsUtf8(flat)) return flat;
-  }
-  // Every other pair goes by way of the JavaScript value, and so by the rules that records are written by.
-  const present = presenter(from) ?? ((stored) => stored);
-  const store = scalarStore(to);
-  const isText = (from.kind === 'string' || from.logical?.name === 'decimal') && formOfType(to) !== 'bytes';
-  const builder = builderOf(to);
-  for (let i = 0; i < length; i++) {
-    const held = storedAt(from, flat, i);
-    if (held === null) {
-      builder.addNull();
-      continue;
-    }
-    const value = present(held);
-    let stored = store(value);
-    if (stored === undefined && isText) stored = store(scalarOfText(to, value as string));
-    if (stored === undefined && to.kind === 'string' && typeof value !== 'object') stored = store(String(value));
-    if (stored === undefined) throw misfit(path, value, to);
-    builder.add(stored);
-  }
-  return builder.finish();
-}
-
-/** Every column of the one type is also a column of the other, with the same meaning. */
-function holdsAsItIs(from: ScalarType, to: ScalarType): boolean {
-  if (layoutOf(from) !== layoutOf(to)) return false;
-  if (from.logical?.name === 'decimal' && to.logical?.name === 'decimal') {
-    const [before, after] = [from.logical, to.logical];
-    const sameSize = before.precision === after.precision || after.precision <= 38;
-    return before.scale === after.scale && before.precision <= after.precision && sameSize;
-  }
-  if (to.kind === 'enum') return from.symbols?.every((symbol) => to.symbols?.includes(symbol)) ?? false;
-  if (layoutOf(to) === 'binary' && !to.logical) return to.kind === 'bytes' || from.kind !== 'bytes';
-  const fits = !to.parquetType || to.parquetType === from.parquetType;
-  return fits && (from.kind === 'fixed' || from.logical || to.logical ? typeLabel(from) === typeLabel(to) : true);
-}
-
-function longsOf(ints: Int32Array): BigInt64Array {
-  const halves = new Int32Array(ints.length * 2);
-  for (let i = 0; i < ints.length; i++) {
-    halves[2 * i] = ints[i];
-    halves[2 * i + 1] = ints[i] >> 31;
-  }
-  return new BigInt64Array(halves.buffer);
-}
-
-/** Whether each value is UTF-8: all of them together are, and none starts inside a character. */
-export function holdsUtf8({ length, offsets, data }: BinaryColumn): boolean {
-  const end = offsets[length];
-  const bytes = data.subarray(offsets[0], end);
-  if (isAscii(bytes)) return true;
-  for (let i = 0; i < length && offsets[i] < end; i++) if ((data[offsets[i]] & 0xc0) === 0x80) return false;
-  return isUtf8(bytes);
-}
-
-function misfit(path: string, value: unknown, type: Type): HowdahError {
-  return mismatch(`The field '${path}' is ${preview(value)}, which ${typeLabel(type)} cannot hold exactly.`);
-}
-
-function mismatch(problem: string): HowdahError {
-  return new HowdahError('TYPE_MISMATCH', `${problem} Change the schema option or the types option.`);
 }

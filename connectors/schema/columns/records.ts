@@ -66,7 +66,7 @@ function scalars(type: ScalarType, column: FlatColumn, longs?: Longs): ArrayLike
   const present = presenter(type, longs);
   const { layout, validity } = column;
   if (layout === 'boolean') return withNulls(booleans(column.values, column.length), validity);
-  if (layout === 'binary' && type.kind !== 'bytes') return withNulls(strings(column), validity);
+  if (layout === 'binary' && type.kind !== 'bytes') return withNulls(stringsOf(column), validity);
   if (layout === 'int64') return present === BigInt ? bigints(column) : presentedLongs(column, present as Present);
   if (!present && 'values' in column) return validity ? numbersOrNulls(column.values, validity) : column.values;
   const values = new Array(column.length);
@@ -114,7 +114,7 @@ function presentedLongs({ values: longs, validity }: Int64Column, present: Prese
 const DECODED_BYTES = 8192;
 
 /** Decodes many strings in one call and cuts them apart, which is several times faster than a call for each. */
-function strings({ length, offsets, data }: BinaryColumn): string[] {
+export function stringsOf({ length, offsets, data }: BinaryColumn): string[] {
   const values = new Array(length);
   for (let first = 0, end = 1; first < length; first = end++) {
     const start = offsets[first];

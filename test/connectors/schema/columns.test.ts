@@ -98,7 +98,8 @@ describe('column batches of any type', () => {
 describe('a cast', () => {
   const [millis, micros, nanos] = ['millis', 'micros', 'nanos'].map((unit) => logical('long', `timestamp-${unit}`));
   const int96 = { ...micros, parquetType: 'INT96' };
-  const castOne = (from, value, to) => valuesOf(typeOf(to), cast(columnWith(from, [value]), typeOf(from), typeOf(to)))[0];
+  const castOne = (from, value, to) =>
+    valuesOf(typeOf(to), cast(columnWith(from, [value]), typeOf(from), typeOf(to)))[0];
 
   it.each([
     ['int', -5, 'long', -5n],
@@ -143,7 +144,13 @@ describe('a filter on columns', () => {
     const plain = columnWith(schema, values);
     const stored = values.map((_, row) => storedAt(type, plain, row));
     const indices = Int32Array.from(values.keys());
-    const indexed = { layout: 'dictionary', length: plain.length, validity: plain.validity, indices, dictionary: plain };
+    const indexed = {
+      layout: 'dictionary',
+      length: plain.length,
+      validity: plain.validity,
+      indices,
+      dictionary: plain,
+    };
     const operands = values.filter((value) => value !== null);
     const comparisons = operands.flatMap((value) => [value, { ne: value }, { gt: value }, { lte: value }]);
     for (const comparison of [null, ...comparisons]) {
