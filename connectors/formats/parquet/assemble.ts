@@ -1,7 +1,7 @@
 // Nested columns from the definition and repetition levels of their leaves.
 import { bitAt, emptyBitmap } from '../../schema/columns/bitmap.js';
-import { type Column, type FlatColumn, isNull, nullColumn } from '../../schema/columns/column.js';
-import { flatten } from '../../schema/columns/select.js';
+import { type Column, isNull } from '../../schema/columns/column.js';
+import { spread } from '../../schema/columns/spread.js';
 import { type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
 import { damaged } from './bytes.js';
 import type { Leaf, Node } from './layout.js';
@@ -56,7 +56,7 @@ export function assemblerOf(root: RecordType, layout: Node): Assembler {
     return (entries, outOfStep) => {
       const shape = shapeOf(entries[first], node, enclosing);
       if (!shape) throw outOfStep(first);
-      if (node.kind === 'leaf') return spread(entries[first].values, shape);
+      if (node.kind === 'leaf') return spread(entries[first].values, shape.length, shape.validity);
       for (let other = first + 1; other < end; other++) {
         if (!isSame(shape, shapeOf(entries[other], node, enclosing))) throw outOfStep(other);
       }
@@ -117,33 +117,6 @@ function isSame(a: Shape, b: Shape | undefined): boolean {
   const agree = (name: 'validity' | 'offsets') =>
     a[name] === b?.[name] || Buffer.compare(bytes(a[name]), bytes(b?.[name])) === 0;
   return a.length === b?.length && agree('validity') && agree('offsets');
-}
-
-/** Puts values, which Parquet stores with no gaps, into the slots that are not null. */
-function spread(values: Column, { length, validity }: Shape): Column {
-  if (values.length === 0) return nullColumn(length);
-  if (!validity) return values;
-  if (values.layout === 'binary') {
-    const offsets = new Int32Array(length + 1);
-    const dense = values.offsets;
-    offsets[0] = dense[0];
-    for (let i = 0, next = 0; i < length; i++) {
-      next += bitAt(validity, i);
-      offsets[i + 1] = dense[next];
-    }
-    return { layout: 'binary', length, validity, offsets, data: values.data };
-  }
-  const indices = new Int32Array(length);
-  const last = values.length - 1;
-  for (let i = 0, next = 0; i < length; i++) {
-    indices[i] = Math.min(next, last);
-    next += bitAt(validity, i);
-  }
-  if (values.layout !== 'dictionary') {
-    return flatten({ layout: 'dictionary', length, validity, indices, dictionary: values as FlatColumn });
-  }
-  for (let i = 0; i < length; i++) indices[i] = values.indices[indices[i]];
-  return { layout: 'dictionary', length, validity, indices, dictionary: values.dictionary };
 }
 
 function tagsOf(members: Column[], { length, validity }: Shape, node: Node): Uint8Array {

@@ -9,9 +9,9 @@ import {
   layoutOf,
   sizeOf,
 } from '../../schema/columns/column.js';
+import { floatOfHalf } from '../../schema/half-float.js';
 import type { ScalarType } from '../../schema/types.js';
 import { damaged } from './bytes.js';
-import { floatOfHalf } from './float16.js';
 import { readInt96 } from './int96.js';
 
 /** Values as Parquet stores them, in the layout of the type that they stand for. Mostly that is the same one. */

@@ -1,7 +1,7 @@
 import type { ByteWriter } from '../../base/bytes/byte-writer.js';
 import { HowdahError } from '../../base/errors.js';
 import { bytesOf, type FlatColumn } from '../../schema/columns/column.js';
-import { halfOfFloat } from './float16.js';
+import { halfOfFloat } from '../../schema/half-float.js';
 import { writeInt96 } from './int96.js';
 import { joinByteArrays } from './kernels.js';
 import type { Leaf } from './layout.js';
