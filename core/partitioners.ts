@@ -1,5 +1,6 @@
+import { isPair } from '../connectors/base/index.js';
 import { javaHash } from './records/hash.js';
-import { compareKeys } from './records/order.js';
+import { type Comparator, compareKeys, orderOf } from './records/order.js';
 
 /** Sends each key to one partition. Equal keys must get the same one. */
 export interface Partitioner<K = unknown> {
@@ -46,16 +47,19 @@ export class RangePartitioner<K = unknown> implements Partitioner<K> {
   constructor(
     bounds: Iterable<K>,
     readonly ascending = true,
+    /** The order of the keys, if it is not `compareKeys`. */
+    readonly comparator?: Comparator<never>,
   ) {
-    this.bounds = [...bounds].sort(compareKeys);
+    this.bounds = [...bounds].sort(orderOf(comparator, true));
     this.numPartitions = this.bounds.length + 1;
   }
 
   getPartition(key: K): number {
+    const compare = orderOf(this.comparator, true);
     let low = 0;
     for (let high = this.bounds.length; low < high; ) {
       const middle = (low + high) >>> 1;
-      if (compareKeys(key, this.bounds[middle]) > 0) low = middle + 1;
+      if (compare(key, this.bounds[middle]) > 0) low = middle + 1;
       else high = middle;
     }
     return this.ascending ? low : this.bounds.length - low;
@@ -65,8 +69,22 @@ export class RangePartitioner<K = unknown> implements Partitioner<K> {
     return (
       other instanceof RangePartitioner &&
       other.ascending === this.ascending &&
+      other.comparator === this.comparator &&
       compareKeys(other.bounds, this.bounds) === 0
     );
+  }
+}
+
+/** Places whole records where `inner` places their keys. */
+export class RecordPartitioner implements Partitioner {
+  readonly numPartitions: number;
+
+  constructor(readonly inner: Partitioner) {
+    this.numPartitions = inner.numPartitions;
+  }
+
+  getPartition(record: unknown): number {
+    return isPair(record) ? this.inner.getPartition(record[0]) : 0;
   }
 }
 

@@ -19,6 +19,9 @@ export type Path = string | string[];
 /** A reader's options, or just its least number of partitions. */
 type Reading<Options> = number | Options;
 
+/** The options under which every field of a CSV file is read as a string, or null. */
+type AllStrings = { inferTypes?: false; types?: undefined };
+
 // biome-ignore lint/suspicious/noExplicitAny: a file's records have no static type until the caller gives one
 type Untyped = any;
 
@@ -144,7 +147,9 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
   }
 
   /** The rows of CSV files, as objects of strings unless `inferTypes` is set. */
-  csvFile<T = io.CsvRecord>(path: Path, options?: Reading<io.CsvReadOptions>): RDD<T> {
+  csvFile<T = Record<string, string | null>>(path: Path, options?: Reading<io.CsvReadOptions & AllStrings>): RDD<T>;
+  csvFile<T = io.CsvRecord>(path: Path, options?: Reading<io.CsvReadOptions>): RDD<T>;
+  csvFile<T>(path: Path, options?: Reading<io.CsvReadOptions>): RDD<T> {
     return this.#files('csvFile', path, 'csv', options);
   }
 

@@ -1,5 +1,5 @@
 import { Batcher, generated } from '../records/batches.js';
-import { type Comparator, compareKeys, compareKeysDescending } from '../records/order.js';
+import { type Comparator, orderOf } from '../records/order.js';
 import type { Pair } from '../records/pair.js';
 import { SizeMeter } from '../records/size.js';
 import { sortOrder } from './sort-order.js';
@@ -19,6 +19,7 @@ export class ExternalSorter<V = unknown> {
   constructor(
     private readonly workspace: Workspace,
     private readonly ascending = true,
+    private readonly comparator?: Comparator<never>,
   ) {}
 
   add(key: unknown, value: V): void {
@@ -40,7 +41,7 @@ export class ExternalSorter<V = unknown> {
       return;
     }
     this.#spillHeld();
-    const compare = this.ascending ? compareKeys : compareKeysDescending;
+    const compare = orderOf(this.comparator, this.ascending);
     const width = Math.max(8, Math.floor(this.workspace.memory / CURSOR_BYTES));
     while (this.#runs.length > width) {
       const runs = this.#runs;
@@ -52,7 +53,7 @@ export class ExternalSorter<V = unknown> {
   }
 
   #sort(keys: unknown[], values: V[]): Iterable<Pair<unknown, V>[]> {
-    const order = sortOrder(keys, this.ascending);
+    const order = sortOrder(keys, this.ascending, this.comparator);
     return generated(order.length, (i) => [keys[order[i]], values[order[i]]]);
   }
 

@@ -33,7 +33,7 @@ export class RecordBuffer<T> {
   toArray(): T[] {
     if (this.#spilled.length === 0) return this.#held;
     this.#spill();
-    return spilledArray(this.#spilled);
+    return spilledArray(this.#spilled, this.workspace);
   }
 
   #spill(): void {

@@ -1,5 +1,5 @@
 import { codeAt } from '../../connectors/base/index.js';
-import { compareKeys, compareKeysDescending } from '../records/order.js';
+import { type Comparator, orderOf } from '../records/order.js';
 
 /** Shorter ranges are sorted by insertion: a radix pass costs 256 steps however few keys it moves. */
 const SHORT = 48;
@@ -15,12 +15,12 @@ type WordLoader = (from: number, to: number, offset: number) => number;
  * Strings and numbers, alone or first in an array, are radix-sorted 32 bits at a time in typed arrays, and only ties
  * look further. A comparison sort would visit each key on the heap some twenty times; this does so about twice.
  */
-export function sortOrder(keys: readonly unknown[], ascending: boolean): Uint32Array {
+export function sortOrder(keys: readonly unknown[], ascending: boolean, comparator?: Comparator<never>): Uint32Array {
   const order = new Uint32Array(keys.length);
   for (let i = 0; i < order.length; i++) order[i] = i;
-  const compare = ascending ? compareKeys : compareKeysDescending;
+  const compare = orderOf(comparator, ascending);
   const words = new Uint32Array(keys.length);
-  const load = loaderFor(keys, order, words);
+  const load = comparator ? undefined : loaderFor(keys, order, words);
   const radix = new RadixSorter(order, words);
 
   const pending = [0, keys.length, 0];

@@ -1,27 +1,19 @@
 import { inspect } from 'node:util';
-import { countWhile } from '../../connectors/base/index.js';
-import type { SpilledBatch } from './workspace.js';
+import { ESTIMATED_SIZE } from '../records/size.js';
+import { PagedList } from './paged-list.js';
+import type { SpilledBatch, Workspace } from './workspace.js';
 
 /**
- * An array whose items stay on disk, so that code written for small groups also works on one larger than memory.
- * Length, indexing, iteration and methods such as `reduce` read one batch at a time. Changing the array loads it.
+ * An array whose items are on disk, so that code written for small groups also works on one larger than memory.
+ * Length, indexing, iteration and methods such as `reduce` read a page at a time. Changing the array loads it.
  */
-export function spilledArray<T>(batches: SpilledBatch<T>[]): T[] {
-  const starts = [0];
-  for (const batch of batches) starts.push(starts[starts.length - 1] + batch.length);
-  const length = starts[batches.length];
-  let current = { start: 0, items: [] as T[] };
-
-  function itemAt(index: number): T {
-    if (index < current.start || index >= current.start + current.items.length) {
-      const at = countWhile(starts, (start) => start <= index) - 1;
-      current = { start: starts[at], items: batches[at].read() };
-    }
-    return current.items[index - current.start];
-  }
+export function spilledArray<T>(batches: SpilledBatch<T>[], workspace: Workspace): T[] {
+  const list = new PagedList(batches, workspace);
+  const { length } = list;
+  let isLoaded = false;
 
   function* items(): Generator<T> {
-    for (const batch of batches) yield* batch.read();
+    for (let i = 0; i < (isLoaded ? target.length : length); i++) yield isLoaded ? target[i] : list.at(i);
   }
 
   function isIndex(key: string | symbol): boolean {
@@ -35,9 +27,10 @@ export function spilledArray<T>(batches: SpilledBatch<T>[]): T[] {
     get(_, key) {
       if (key === 'length') return length;
       if (key === Symbol.iterator) return items;
-      return isIndex(key) ? itemAt(Number(key)) : Reflect.get(target, key);
+      if (key === ESTIMATED_SIZE) return workspace.memory;
+      return isIndex(key) ? list.at(Number(key)) : Reflect.get(target, key);
     },
-    has: (_, key) => isIndex(key) || key in target,
+    has: (_, key) => isIndex(key) || key === ESTIMATED_SIZE || key in target,
     set: (_, key, value) => Reflect.set(loaded(), key, value),
     defineProperty: (_, key, descriptor) => Reflect.defineProperty(loaded(), key, descriptor),
     deleteProperty: (_, key) => Reflect.deleteProperty(loaded(), key),
@@ -48,7 +41,8 @@ export function spilledArray<T>(batches: SpilledBatch<T>[]): T[] {
 
   /** Fills the target and removes every trap, which leaves an ordinary array. */
   function loaded(): T[] {
-    for (const item of items()) target.push(item);
+    for (const item of list.all()) target.push(item);
+    isLoaded = true;
     Reflect.deleteProperty(target, inspect.custom);
     for (const trap of Object.keys(handler)) Reflect.deleteProperty(handler, trap);
     return target;

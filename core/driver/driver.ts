@@ -11,11 +11,14 @@ import { driverClasses } from '../closures/pack.js';
 import { startEngine } from '../engines/choose.js';
 import type { Engine, Job } from '../engines/engine.js';
 import { addMetrics, type ContextEvents, emptyMetrics, type Metrics, type Outcome, type StageInfo } from '../events.js';
+import type { KeyTypes } from '../operators/key-types.js';
 import { allPartitions, lineageOf, type PlanNode, snapshot } from '../plan/node.js';
 import { decodeBlocks } from '../records/decode-block.js';
 import { asHowdahError } from '../task/failure.js';
+import { KeyTypeCheck, keyTypeReports } from './key-type-check.js';
 import type { ResultQueue } from './result-queue.js';
 import { Shipper } from './shipper.js';
+import { ShuffleRetention } from './shuffle-retention.js';
 import { isShuttingDown, stopOnShutdown } from './shutdown.js';
 import { TemporaryFolder } from './temporary-folder.js';
 
@@ -27,6 +30,8 @@ export interface JobRequest {
   partitions?: number[];
   /** The job only looks at records that a later one will compute again, so accumulators must not count them. */
   isTrial?: boolean;
+  /** The job may be run again, so what it adds to accumulators waits here until the caller applies it. */
+  held?: (() => void)[];
   /** The node whose checkpoint the job is writing. */
   checkpointing?: PlanNode;
 }
@@ -43,6 +48,7 @@ export class Driver {
   /** Frees shuffles, caches and broadcasts that the program can no longer reach. */
   readonly #unreachable = new FinalizationRegistry<number>((id) => this.release(id));
   readonly #tracked = new WeakSet<object>();
+  readonly #shuffles: ShuffleRetention;
   #lastJob = 0;
   #stopped?: Promise<void>;
 
@@ -51,6 +57,7 @@ export class Driver {
     private readonly events: EventEmitter<ContextEvents>,
     settings: { master: string; memory?: number },
   ) {
+    this.#shuffles = new ShuffleRetention(conf.setting('howdah.tmp.budget'));
     this.folder = new TemporaryFolder(conf);
     try {
       this.#engine = Promise.resolve(startEngine({ ...settings, conf, folder: this.folder }));
@@ -80,6 +87,7 @@ export class Driver {
     const cancel = (): void => controller.abort(cancelled());
     setMaxListeners(0, controller.signal);
     outer?.addEventListener('abort', cancel);
+    this.#shuffles.begin(controller.signal);
     const result = work(controller.signal);
     this.#actions.set(controller, result);
     try {
@@ -91,6 +99,7 @@ export class Driver {
     } finally {
       outer?.removeEventListener('abort', cancel);
       this.#actions.delete(controller);
+      for (const id of this.#shuffles.end(controller.signal)) this.#tellEngine((engine) => engine.dropShuffle(id));
     }
   }
 
@@ -133,8 +142,13 @@ export class Driver {
   }
 
   release(id: number): void {
+    this.#shuffles.forget(id);
+    this.#tellEngine((engine) => engine.release(id));
+  }
+
+  #tellEngine(tell: (engine: Engine) => void): void {
     this.#engine.then(
-      (engine) => this.#stopped ?? engine.release(id),
+      (engine) => this.#stopped ?? tell(engine),
       () => {},
     );
   }
@@ -173,6 +187,7 @@ export class Driver {
     for (const node of lineageOf(request.root)) {
       if (node.materialize && node !== request.checkpointing) await node.materialize(signal);
       if (node.storage || node.operator.kind === 'shuffle') this.track(node);
+      if (node.operator.kind === 'shuffle') this.#shuffles.plan(signal, node.id);
     }
     const root = snapshot(request.root);
     const [{ code, accumulators }, engine] = await Promise.all([this.shipper.ship(root, signal), this.#engine]);
@@ -180,6 +195,7 @@ export class Driver {
 
     const info = { id: ++this.#lastJob, name, started: Date.now() };
     const outcome: Omit<Outcome, 'ended'> = { metrics: emptyMetrics() };
+    const keyTypes = new KeyTypeCheck();
     const job: Job = {
       id: info.id,
       root,
@@ -191,9 +207,14 @@ export class Driver {
       accumulate(updates, isKept) {
         if (isTrial && !isKept) return;
         for (const batch of decodeBlocks<[number, unknown]>(updates, driverClasses)) {
-          for (const [id, term] of batch) accumulators.get(id)?.add(term);
+          for (const [id, term] of batch) {
+            if (id === keyTypeReports.id) keyTypes.add(term as KeyTypes[]);
+            else if (request.held && !isKept) request.held.push(() => accumulators.get(id)?.add(term));
+            else accumulators.get(id)?.add(term);
+          }
         }
       },
+      useShuffle: (id, bytes) => this.#shuffles.use(signal, id, bytes),
       emit: (event, ...[detail]) => {
         if (event === 'stageEnd') this.#stageEnded(detail as StageInfo & Outcome, outcome.metrics, isTrial);
         if (event === 'warning') this.warn(detail as string);
@@ -203,6 +224,7 @@ export class Driver {
     this.events.emit('jobStart', info);
     try {
       await engine.run(job);
+      for (const warning of keyTypes.warnings()) this.warn(warning);
     } catch (error) {
       outcome.error = asHowdahError(error);
       throw outcome.error;

@@ -12,6 +12,8 @@ export interface Engine {
   run(job: Job): Promise<void>;
   /** Frees what is kept for a node or a shared value. It is computed or sent again if a later job needs it. */
   release(id: number): void;
+  /** Removes the files of a shuffle that no running job has in its plan. Writing it again counts no accumulator twice. */
+  dropShuffle(id: number): void;
   stop(): Promise<void>;
 }
 
@@ -40,6 +42,8 @@ export interface Job {
    * `isKept` says that the task left a shuffle or cache behind, so that its work will not be done again.
    */
   accumulate(updates: Uint8Array, isKept: boolean): void;
+  /** Called at the job's end for each shuffle that it wrote or read. */
+  useShuffle(id: number, bytes: number): void;
   /** For the events of stages and tasks, and for warnings. */
   emit<Name extends keyof ContextEvents>(name: Name, ...event: ContextEvents[Name]): void;
 }

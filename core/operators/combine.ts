@@ -21,7 +21,7 @@ export async function* combinePartly(aggregator: Aggregator, { inputs, task }: C
   const table = new CombinerTable(creator(aggregator, task), aggregator.mergeValue, task.memory, (keys, combiners) => {
     full.push(pairBatches(keys, combiners));
   });
-  for await (const _ of inputs[0].feedPairs(table)) yield* full.pop() ?? [];
+  for await (const _ of inputs[0].feedPairs(table)) for (const batches of full.splice(0)) yield* batches;
   yield* table.batches();
 }
 

@@ -1,11 +1,12 @@
 import type { Batches } from '../records/batches.js';
 import { copier, detached } from '../records/copy.js';
-import { hashKey } from '../records/hash.js';
-import type { Comparator } from '../records/order.js';
+import { type Comparator, orderOf, sortKeyOf } from '../records/order.js';
+import { snapshotOf } from '../records/snapshot.js';
 import type { Call } from '../task/operator.js';
 import { finish } from '../task/stream.js';
 
 class Counter {
+  readonly keepsNothing = true;
   count = 0;
 
   add(): void {
@@ -33,14 +34,15 @@ export async function* fold({ zero, fn }: FoldArgs, { inputs, task }: Call): Bat
     total = hasTotal ? fn(total as never, record as never) : record;
     hasTotal = true;
   }
-  await finish(inputs[0].feed({ add }));
+  await finish(inputs[0].feed({ add, keepsNothing: true }));
   if (hasTotal) yield [total];
 }
 
 /** Stops at the last record that it needs, so no function sees a later one. */
 export async function* head({ limit }: { limit: number }, { inputs }: Call): Batches {
   const records: unknown[] = [];
-  for await (const _ of inputs[0].feed({ add: (record) => records.push(record) === limit })) break;
+  const add = (record: unknown): boolean => records.push(snapshotOf(record)) === limit;
+  for await (const _ of inputs[0].feed({ add, keepsNothing: true })) break;
   yield records;
 }
 
@@ -51,18 +53,20 @@ export async function* foreach({ fn }: { fn: (record: never) => unknown }, { inp
     result = fn(record as never);
     return typeof (result as PromiseLike<unknown>)?.then === 'function';
   }
-  for await (const _ of inputs[0].feed({ add })) await result;
+  for await (const _ of inputs[0].feed({ add, keepsNothing: true })) await result;
   yield [];
 }
 
 export interface SmallestArgs {
   limit: number;
   key?: (record: never) => unknown;
-  compare: Comparator;
+  comparator?: Comparator<never>;
+  ascending: boolean;
 }
 
 /** The first `limit` records in order, each as `[key, record]`. */
-export async function* smallest({ limit, key, compare }: SmallestArgs, { inputs }: Call): Batches {
+export async function* smallest({ limit, key, comparator, ascending }: SmallestArgs, { inputs }: Call): Batches {
+  const compare = orderOf(comparator, ascending);
   const best: [unknown, unknown][] = [];
   let worst: [unknown, unknown] | undefined;
   function trim(): void {
@@ -70,22 +74,11 @@ export async function* smallest({ limit, key, compare }: SmallestArgs, { inputs 
     worst = best[limit - 1];
   }
   function add(record: unknown): void {
-    const rank = key ? key(record as never) : record;
+    const rank = key ? sortKeyOf(key(record as never)) : record;
     if (worst && compare(rank, worst[0]) >= 0) return;
     if (best.push([detached(rank), detached(record)]) >= 2 * limit) trim();
   }
   await finish(inputs[0].feed({ add }));
   trim();
   yield best;
-}
-
-/** HyperLogLog's registers: for each bucket of hashes, the longest run of leading zeros, plus one. */
-export async function* distinctSketch({ bits }: { bits: number }, { inputs }: Call): Batches {
-  const registers = Buffer.alloc(2 ** bits);
-  function add(record: unknown): void {
-    const bucket = hashKey(record, 2) >>> (32 - bits);
-    registers[bucket] = Math.max(registers[bucket], Math.clz32(hashKey(record, 3)) + 1);
-  }
-  await finish(inputs[0].feed({ add }));
-  yield [registers];
 }

@@ -7,12 +7,13 @@ import type { Pair } from '../records/pair.js';
 import { SizeMeter } from '../records/size.js';
 import type { Call, Task } from '../task/operator.js';
 import { finish, type Stream } from '../task/stream.js';
+import { type KeyCheck, notingKeyTypes } from './key-types.js';
 
 /** A key, and its values in each input. */
 export type Group = Pair<unknown, unknown[][]>;
 
-export function cogroup(_: undefined, { inputs, task }: Call): Batches {
-  return groupsOf(inputs, task);
+export function cogroup({ check }: { check?: KeyCheck }, { inputs, task }: Call): Batches {
+  return groupsOf(notingKeyTypes(inputs, check, task), task);
 }
 
 export async function* groupsOf(inputs: Stream[], task: Task): AsyncGenerator<Group[]> {

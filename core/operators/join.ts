@@ -5,10 +5,11 @@ import { sizeOfItems } from '../records/size.js';
 import type { Call, Task } from '../task/operator.js';
 import { Stream } from '../task/stream.js';
 import { groupsOf } from './group.js';
+import { type KeyCheck, notingKeyTypes } from './key-types.js';
 
 /** Hashes the smaller side and streams the other past it. If neither fits in memory, it joins their sorted groups. */
-export async function* join(args: JoinArgs, { inputs, task }: Call): Batches {
-  const sides = inputs.map((input) => new Side(input));
+export async function* join(args: JoinArgs & { check?: KeyCheck }, { inputs, task }: Call): Batches {
+  const sides = notingKeyTypes(inputs, args.check, task).map((input) => new Side(input));
   try {
     const small = await smallerSide(sides, task.memory);
     if (small === undefined) yield* joinGroups(args, sides, task);
@@ -66,7 +67,7 @@ async function smallerSide(sides: Side[], memory: number): Promise<number | unde
 }
 
 async function* joinGroups({ matched, unmatched }: JoinArgs, sides: Side[], task: Task): Batches {
-  const inputs = sides.map((side) => new Stream(() => side.batches(), task.pause));
+  const inputs = sides.map((side) => new Stream(() => side.batches(), task));
   const rows = new Batcher<Pair>();
   for await (const groups of groupsOf(inputs, task)) {
     for (const [key, [lefts, rights]] of groups) {

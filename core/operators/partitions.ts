@@ -1,8 +1,8 @@
 import { HowdahError, preview } from '../../connectors/base/index.js';
 import { RecordBuffer } from '../collections/record-buffer.js';
-import { Batcher, type Batches, batched, batchedAsync } from '../records/batches.js';
+import { Batcher, type Batches, batched } from '../records/batches.js';
 import type { Call, Task } from '../task/operator.js';
-import { finish, type Stream } from '../task/stream.js';
+import { finish, Stream } from '../task/stream.js';
 
 /** What a function over whole partitions can know of its task. */
 export interface TaskContext {
@@ -15,25 +15,57 @@ export interface TaskContext {
 
 export type Records<T> = Iterable<T> | AsyncIterable<T>;
 
-export async function* concatenate(_: undefined, { inputs }: Call): Batches {
+/** How many records a user's iterator gives between two chances to pause. */
+const RECORDS_PER_TURN = 256;
+
+export function concatenate(_: undefined, { inputs }: Call): Batches {
+  return inputs.length === 1 ? inputs[0] : oneAfterAnother(inputs);
+}
+
+async function* oneAfterAnother(inputs: Stream[]): Batches {
   for (const input of inputs) yield* input;
 }
 
-/** A synchronous iterator cannot wait for a store, so each input is first gathered, on disk if need be. */
-export async function* transformPartitions(
-  { fn }: { fn: (inputs: IterableIterator<never>[], context: TaskContext) => unknown },
-  { inputs, partition, task }: Call,
-): Batches {
+type PartitionFunction = (inputs: IterableIterator<never>[], context: TaskContext) => unknown;
+
+/** The steps that follow take each record as it is made, as a plain loop over the function's result would. */
+export function transformPartitions({ fn }: { fn: PartitionFunction }, call: Call): Batches {
+  return new Stream(() => resultParts(fn, call), call.task).with({ kind: 'flatMap', fn: (part) => part });
+}
+
+/** Each batch holds one lazy part of the result. A synchronous iterator cannot wait, so the inputs are gathered first. */
+async function* resultParts(fn: PartitionFunction, { inputs, partition, task }: Call): Batches<Iterable<unknown>> {
   const iterators = [];
   for (const input of inputs) iterators.push((await gather(input as Stream<never>, task)).records());
   const result = await fn(iterators, { partition, attempt: task.attempt, signal: task.signal });
-  if (typeof result === 'object' && result !== null && Symbol.asyncIterator in result) {
-    yield* batchedAsync(result as AsyncIterable<unknown>);
+  if (Array.isArray(result)) for (const batch of batched(result)) yield [batch];
+  else if (typeof result === 'object' && result !== null && Symbol.asyncIterator in result) {
+    for await (const record of result as AsyncIterable<unknown>) yield [[record].values()];
   } else if (typeof result === 'object' && result !== null && Symbol.iterator in result) {
-    yield* batched(result as Iterable<unknown>);
+    yield* partsOf((result as Iterable<unknown>)[Symbol.iterator]());
   } else {
     const advice = 'Return an array or another iterable, or write it as a generator.';
     throw new HowdahError('TYPE_MISMATCH', `A function over a partition returned ${preview(result)}. ${advice}`);
+  }
+}
+
+function* partsOf(records: Iterator<unknown>): Generator<[Iterable<unknown>]> {
+  let isDone = false;
+  let left = 0;
+  function next(): IteratorResult<unknown> {
+    if (left-- === 0) return { done: true, value: undefined };
+    const result = records.next();
+    isDone = Boolean(result.done);
+    return result;
+  }
+  const part = { [Symbol.iterator]: () => ({ next }) };
+  try {
+    while (!isDone) {
+      left = RECORDS_PER_TURN;
+      yield [part];
+    }
+  } finally {
+    if (!isDone) records.return?.();
   }
 }
 
@@ -42,11 +74,11 @@ export async function* glom(_: undefined, { inputs, task }: Call): Batches {
 }
 
 export async function* cartesian(_: undefined, { inputs, task }: Call): Batches {
-  const rights = await gather(inputs[1], task);
+  const rights = (await gather(inputs[1], task)).toArray();
   const batcher = new Batcher<unknown>();
   for await (const lefts of inputs[0]) {
     for (const left of lefts) {
-      for (const right of rights.records()) if (batcher.add([left, right])) yield batcher.take();
+      for (const right of rights) if (batcher.add([left, right])) yield batcher.take();
     }
   }
   yield batcher.take();
@@ -78,9 +110,9 @@ export async function* zip(_: undefined, { inputs, partition }: Call): Batches {
 }
 
 /** Pairs each record with a number: the partition's own first one, and then every `stride`. */
-export async function* number({ stride }: { stride: number }, { inputs, data }: Call): Batches {
+export function number({ stride }: { stride: number }, { inputs, data }: Call): Batches {
   let index = 0;
-  for await (const batch of inputs[0]) yield batch.map((record) => [record, (data as number) + stride * index++]);
+  return inputs[0].with({ kind: 'map', fn: (record) => [record, (data as number) + stride * index++] });
 }
 
 export async function gather<T>(input: Stream<T>, task: Task): Promise<RecordBuffer<T>> {

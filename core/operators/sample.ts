@@ -15,7 +15,7 @@ export interface SampleArgs {
 
 export function sample({ seed, withReplacement, fraction }: SampleArgs, { inputs, partition }: Call): Batches {
   const random = seededRandom(seed, partition);
-  const fractionOf = typeof fraction === 'number' ? () => fraction : fractionByKey(fraction);
+  const fractionOf = typeof fraction === 'number' ? () => fraction : byKey('sampleByKey', fraction);
   if (!withReplacement) return inputs[0].with({ kind: 'filter', fn: (record) => random() < fractionOf(record) });
   return inputs[0].with({
     kind: 'flatMap',
@@ -68,15 +68,71 @@ export async function* pick({ positions }: { positions: number[][] }, { inputs, 
   }
 }
 
-function fractionByKey(fractions: [unknown, number][]): (record: unknown) => number {
+/** For one key in one partition: how many records there are, and how many to draw. */
+export interface Quota {
+  records: number;
+  draws: number;
+}
+
+export interface ExactSampleArgs {
+  seed: number;
+  withReplacement: boolean;
+  keys: unknown[];
+}
+
+/** How many records each of the keys has. */
+export async function* countByKeys({ keys }: { keys: unknown[] }, { inputs }: Call): Batches {
+  const counts = keys.map(() => 0);
+  const indexOf = byKey(
+    'sampleByKeyExact',
+    keys.map((key, i) => [key, i]),
+  );
+  await finish(inputs[0].feed({ add: (record) => counts[indexOf(record)]++, keepsNothing: true }));
+  yield counts;
+}
+
+/** The partition's data is a Quota for each key. */
+export function sampleExactly(
+  { seed, withReplacement, keys }: ExactSampleArgs,
+  { inputs, partition, data }: Call,
+): Batches {
+  const random = seededRandom(seed, partition);
+  const quotaOf = byKey(
+    'sampleByKeyExact',
+    keys.map((key, i) => [key, (data as Quota[])[i]]),
+  );
+  const fn = (record: unknown): unknown[] =>
+    new Array(drawFrom(quotaOf(record), 1, withReplacement, random)).fill(record);
+  return inputs[0].with({ kind: 'flatMap', fn });
+}
+
+/** How many of a quota's remaining draws fall on its next `count` records. Both are then taken off it. */
+export function drawFrom(quota: Quota, count: number, withReplacement: boolean, random: () => number): number {
+  const { records, draws } = quota;
+  let drawn = 0;
+  if (count >= records) drawn = draws;
+  else if (!withReplacement) {
+    for (let i = 0; i < count && drawn < draws; i++) if (random() * (records - i) < draws - drawn) drawn++;
+  } else if (count > 0) {
+    // A binomial, by the geometric gaps between its successes.
+    const gap = (): number => Math.floor(Math.log(1 - random()) / Math.log1p(-count / records)) + 1;
+    for (let trial = gap(); trial <= draws; trial += gap()) drawn++;
+  }
+  quota.records -= count;
+  quota.draws -= drawn;
+  return drawn;
+}
+
+/** Finds the entry of a pair's key. */
+function byKey<T>(operation: string, entries: [unknown, T][]): (record: unknown) => T {
   const table = new KeyTable();
-  const byIndex: number[] = [];
-  for (const [key, fraction] of fractions) byIndex[table.indexOf(key, true)] = fraction;
+  const byIndex: T[] = [];
+  for (const [key, entry] of entries) byIndex[table.indexOf(key, true)] = entry;
   return (record) => {
     checkPair(record);
     const index = table.indexOf(record[0], false);
     if (index >= 0) return byIndex[index];
-    throw new HowdahError('INVALID_ARGUMENT', `sampleByKey has no fraction for the key ${preview(record[0])}.`);
+    throw new HowdahError('INVALID_ARGUMENT', `${operation} has no fraction for the key ${preview(record[0])}.`);
   };
 }
 

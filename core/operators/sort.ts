@@ -1,12 +1,17 @@
 import { ExternalSorter } from '../collections/external-sorter.js';
 import type { Batches } from '../records/batches.js';
-import { compareKeys } from '../records/order.js';
+import { type Comparator, compareKeys } from '../records/order.js';
 import { checkPair } from '../records/pair.js';
 import type { Call } from '../task/operator.js';
 import { finish } from '../task/stream.js';
 
-export async function* sortPairs({ ascending }: { ascending: boolean }, { inputs, task }: Call): Batches {
-  const sorter = new ExternalSorter(task, ascending);
+export interface SortArgs {
+  ascending: boolean;
+  comparator?: Comparator<never>;
+}
+
+export async function* sortPairs({ ascending, comparator }: SortArgs, { inputs, task }: Call): Batches {
+  const sorter = new ExternalSorter(task, ascending, comparator);
   await finish(inputs[0].feedPairs(sorter));
   yield* sorter.sorted();
 }

@@ -1,4 +1,4 @@
-import { HowdahError } from '../../connectors/base/index.js';
+import { countWhile, HowdahError } from '../../connectors/base/index.js';
 import { cartesian, concatenate } from '../operators/partitions.js';
 import { samePartitioner } from '../partitioners.js';
 import type { Operator } from '../task/operator.js';
@@ -13,11 +13,18 @@ export function united(name: string, nodes: PlanNode[]): PlanNode {
   if (partitioner && parents.every((node) => samePartitioner(node.partitioner, partitioner))) {
     return narrowNode(name, parents, concatenating, partitioner);
   }
-  const inputs = parents.flatMap((node, parent) =>
-    Array.from({ length: node.partitionCount }, (_, index): [number, number] => [parent, index]),
-  );
-  const partition = (index: number): Partition => ({ inputs: [inputs[index]] });
-  return newNode({ name, parents, operator: concatenating, partitionCount: inputs.length, partition });
+  const starts = [0];
+  for (const node of parents) starts.push(starts[starts.length - 1] + node.partitionCount);
+  function partition(index: number): Partition {
+    const parent = countWhile(starts, (start) => start <= index) - 1;
+    return { inputs: [[parent, index - starts[parent]]] };
+  }
+  return newNode({ name, parents, operator: concatenating, partitionCount: starts[parents.length], partition });
+}
+
+/** Whether the node only passes on its parents' records, as a union does. */
+export function isConcatenation(node: PlanNode): boolean {
+  return node.operator === concatenating;
 }
 
 /** Joins neighbouring partitions, so the order of the records stays. */

@@ -76,9 +76,16 @@ export function lineageOf(root: PlanNode, follows: (node: PlanNode) => boolean =
   return ordered;
 }
 
-/** The nodes that run in one task with `root`. The shuffles among them are where the stage begins. */
+/** A stage of an iterative job can reach back through every round. */
+const MAX_SHOWN = 200;
+
+/** For display: the nodes that run in one task with `root`. The shuffles among them are where the stage begins. */
 export function stageOf(root: PlanNode): PlanNode[] {
-  return lineageOf(root, (node) => node.operator.kind !== 'shuffle');
+  const followed = new Set<PlanNode>();
+  return lineageOf(root, (node) => {
+    if (node.operator.kind !== 'shuffle' && followed.size < MAX_SHOWN) followed.add(node);
+    return followed.has(node);
+  });
 }
 
 /** The names of a stage's operations. One operation can take several nodes in a row. */

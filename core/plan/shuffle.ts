@@ -9,6 +9,12 @@ export function partitioned(name: string, node: PlanNode, partitioner: Partition
   return shuffle(name, node, computing(routeByKey, { partitioner }), partitioner.numPartitions, partitioner);
 }
 
+/** Places all the nodes by one partitioner, and runs an operator on their matching partitions. */
+export function copartitioned(name: string, nodes: PlanNode[], operator: Operator, partitioner: Partitioner): PlanNode {
+  const placed = nodes.map((node) => partitioned(name, node, partitioner));
+  return narrowNode(name, placed, operator, partitioner);
+}
+
 export function spreadEvenly(name: string, node: PlanNode, count: number): PlanNode {
   return shuffle(name, node, computing(routeEvenly, { count }), count);
 }

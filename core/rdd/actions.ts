@@ -3,6 +3,7 @@ import { ResultQueue } from '../driver/result-queue.js';
 import { take as takeRecords } from '../driver/take.js';
 import { count as countOperator, foreach as foreachOperator } from '../operators/fold.js';
 import { type TaskContext, transformPartitions } from '../operators/partitions.js';
+import { isConcatenation } from '../plan/layouts.js';
 import { computing, narrowNode, nextId, type PlanNode } from '../plan/node.js';
 import { checkCount, checkFunction } from './arguments.js';
 import { act, step, summarize } from './primitives.js';
@@ -23,9 +24,12 @@ export function count(rdd: RDD<unknown>): Promise<number> {
   });
 }
 
-/** A plan that gives each partition's number of records. */
+/** A plan that gives numbers which add up to the number of records. */
 function counting(node: PlanNode): PlanNode {
   if (node.counted && !node.storage && !node.materialize) return { ...node, id: nextId(), operator: node.counted };
+  if (isConcatenation(node) && !node.storage && !node.materialize && node.parents.some(({ counted }) => counted)) {
+    return { ...node, id: nextId(), parents: node.parents.map(counting) };
+  }
   return narrowNode('count', [node], computing(countOperator, undefined));
 }
 

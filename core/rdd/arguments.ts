@@ -1,6 +1,7 @@
 import { HowdahError, preview } from '../../connectors/base/index.js';
 import { FunctionPartitioner, HashPartitioner, type Partitioner } from '../partitioners.js';
-import type { Placement } from './types.js';
+import type { Comparator } from '../records/order.js';
+import type { Ordering, Placement } from './types.js';
 
 export function invalid(operation: string, expected: string, given: unknown): HowdahError {
   return new HowdahError('INVALID_ARGUMENT', `${operation} needs ${expected}, not ${preview(given)}.`);
@@ -23,10 +24,14 @@ export function checkSynchronous(operation: string, ...functions: unknown[]): vo
   }
 }
 
-/** A comparator given in the place of a key would sort by NaN. */
-export function checkKeyFunction(operation: string, fn: (...args: never[]) => unknown): void {
-  checkSynchronous(operation, fn);
-  if (fn.length === 2) throw invalid(operation, 'a function from one record to its sort key', fn.toString());
+/** Tells a comparator, which has two parameters, from a function that gives a sort key. */
+export function orderingOf<T>(
+  operation: string,
+  by?: Ordering<T>,
+): { key?: (item: T) => unknown; comparator?: Comparator<never> } {
+  if (by === undefined) return {};
+  checkSynchronous(operation, by);
+  return by.length === 2 ? { comparator: by as Comparator } : { key: by as (item: T) => unknown };
 }
 
 export function checkCount(operation: string, what: string, count: unknown, least: number): void {

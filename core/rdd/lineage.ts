@@ -1,3 +1,4 @@
+import { unlessAborted } from '../driver/unless-aborted.js';
 import type { PlanNode } from '../plan/node.js';
 import type { StorageLevel } from '../storage-level.js';
 
@@ -64,11 +65,13 @@ class SharedAttempt<T> {
       this.#attempt ??= { signal, result: Promise.resolve(signal).then(this.#work) as Promise<T> };
       const attempt = this.#attempt;
       try {
-        const result = await attempt.result;
+        const result = await (attempt.signal === signal ? attempt.result : unlessAborted(attempt.result, signal));
         // The work refers to the parent RDDs, which a checkpoint must be able to free.
         this.#work = undefined;
         return result;
       } catch (error) {
+        // Another action's attempt goes on without this one.
+        if (signal.aborted && attempt.signal !== signal) throw error;
         if (this.#attempt === attempt) this.#attempt = undefined;
         if (!attempt.signal.aborted || signal.aborted) throw error;
       }

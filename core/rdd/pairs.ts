@@ -2,13 +2,13 @@ import { KeyTable } from '../collections/key-table.js';
 import { type Aggregator, combine, combinePartly } from '../operators/combine.js';
 import { cogroup } from '../operators/group.js';
 import { keysBetween } from '../operators/sort.js';
-import { type Partitioner, samePartitioner } from '../partitioners.js';
-import { computing, narrowNode, type PlanNode } from '../plan/node.js';
-import { defaultPartitioner, partitioned } from '../plan/shuffle.js';
+import { HashPartitioner, type Partitioner, samePartitioner } from '../partitioners.js';
+import { computing, narrowNode, type PlanNode, stepping } from '../plan/node.js';
+import { copartitioned, defaultPartitioner, partitioned } from '../plan/shuffle.js';
 import { checkPair } from '../records/pair.js';
 import type { Operator } from '../task/operator.js';
 import { checkSynchronous, invalid, partitionerOf } from './arguments.js';
-import { act, derive, step, transform } from './primitives.js';
+import { act, derive, functionsOf, step, summarize, transform } from './primitives.js';
 import type { RDD } from './rdd.js';
 import type { Merge, Pair, Placement, Value, Widened } from './types.js';
 
@@ -53,12 +53,8 @@ export function combineByKey<K, V, C extends Value>(
 }
 
 export function groupByKey<K, V>(rdd: RDD<Pair<K, V>>, placement?: Placement<K>): RDD<[K, V[]]> {
-  return step(
-    together(rdd, 'groupByKey', [], computing(cogroup, undefined), placement),
-    'mapValues',
-    (lists) => lists[0],
-    'groupByKey',
-  );
+  const groups = together(rdd, 'groupByKey', [], computing(cogroup, {}), placement);
+  return step(groups, 'mapValues', (lists) => lists[0], 'groupByKey');
 }
 
 export function groupBy<T, K extends Value>(
@@ -69,19 +65,27 @@ export function groupBy<T, K extends Value>(
   return step<[K, T]>(rdd, 'keyBy', fn, 'groupBy').groupByKey(placement);
 }
 
+/** As in Spark, it keeps a partitioner, under which equal records are in one partition already. */
 export function distinct<T>(rdd: RDD<T>, placement?: Placement<T>): RDD<T> {
+  const name = 'distinct';
+  const chosen = partitionerOf(name, placement);
   const first = (a: null): null => a;
-  return step(
-    combined(
-      step(rdd, 'map', (record) => [record, null], 'distinct'),
-      'distinct',
-      { mergeValue: first, mergeCombiners: first },
-      placement,
-    ),
-    'keys',
-    undefined,
-    'distinct',
-  );
+  const asKey = stepping('map', (record) => [record, null]);
+  return derive(rdd, name, ([node]) => {
+    const count = Math.max(1, node.partitionCount);
+    const kept = (placement ?? count) === count ? node.partitioner : undefined;
+    const keyed = narrowNode(name, [node], asKey, kept);
+    const partitioner = kept ?? chosen ?? new HashPartitioner(count);
+    const unique = combinedNode(name, keyed, { mergeValue: first, mergeCombiners: first }, partitioner);
+    return narrowNode(name, [unique], stepping('keys'), kept);
+  });
+}
+
+export async function reduceByKeyLocally<K, V>(rdd: RDD<Pair<K, V>>, fn: Merge<V>): Promise<Map<K, Widened<V>>> {
+  const name = 'reduceByKeyLocally';
+  checkSynchronous(name, fn);
+  const operator = computing(combinePartly, { mergeValue: fn, mergeCombiners: fn });
+  return summarize(rdd, name, operator, (parts: Pair<K, Widened<V>>[]) => mapOf(parts, fn));
 }
 
 export function lookup<K, V>(rdd: RDD<Pair<K, V>>, key: K): Promise<V[]> {
@@ -94,42 +98,48 @@ export function lookup<K, V>(rdd: RDD<Pair<K, V>>, key: K): Promise<V[]> {
 }
 
 export function collectAsMap<K, V>(rdd: RDD<Pair<K, V>>): Promise<Map<K, V>> {
-  return act(rdd, 'collectAsMap', async (request) => {
-    const table = new KeyTable();
-    const entries: Pair<K, V>[] = [];
-    for (const pair of (await rdd.driver.collect<Pair<K, V>>(request)).flat()) {
-      checkPair(pair);
-      entries[table.indexOf(pair[0], true)] = pair;
-    }
-    return new Map(entries);
-  });
+  return act(rdd, 'collectAsMap', async (request) =>
+    mapOf((await rdd.driver.collect<Pair<K, V>>(request)).flat(), (_, last) => last),
+  );
 }
 
+/** Merges the values of keys that are equal by value, which a Map would keep apart. */
+function mapOf<K, V>(pairs: Pair<K, V>[], merge: (a: V, b: V) => V): Map<K, V> {
+  const table = new KeyTable();
+  const entries: Pair<K, V>[] = [];
+  for (const pair of pairs) {
+    checkPair(pair);
+    const index = table.indexOf(pair[0], true);
+    entries[index] = index < entries.length ? [pair[0], merge(entries[index][1], pair[1])] : pair;
+  }
+  return new Map(entries);
+}
+
+/** Every aggregation by key. */
 export function combined<R, K>(
   rdd: RDD<unknown>,
   name: string,
   aggregator: Aggregator,
   placement?: Placement<K>,
 ): RDD<R> {
-  const { mergeValue, mergeCombiners } = aggregator;
+  const { create, mergeValue, mergeCombiners } = aggregator;
   checkSynchronous(name, mergeValue, mergeCombiners);
   const chosen = partitionerOf(name, placement);
-  const build = ([node]: PlanNode[]): PlanNode => {
-    const partitioner = chosen ?? defaultPartitioner([node], rdd.driver.configuredParallelism);
-    if (samePartitioner(node.partitioner, partitioner))
-      return narrowNode(name, [node], computing(combine, aggregator), partitioner);
-    const shuffled = partitioned(name, narrowNode(name, [node], computing(combinePartly, aggregator)), partitioner);
-    return narrowNode(
-      name,
-      [shuffled],
-      computing(combine, { mergeValue: mergeCombiners, mergeCombiners }),
-      partitioner,
-    );
-  };
-  return derive(rdd, name, build, [], [mergeValue, mergeCombiners, ...(aggregator.create ? [aggregator.create] : [])]);
+  const build = ([node]: PlanNode[]): PlanNode =>
+    combinedNode(name, node, aggregator, chosen ?? defaultPartitioner([node], rdd.driver.configuredParallelism));
+  return derive(rdd, name, build, [], [mergeValue, mergeCombiners, ...(create ? [create] : [])]);
 }
 
-/** Places this RDD and `others` alike, and runs an operator on their matching partitions. */
+function combinedNode(name: string, node: PlanNode, aggregator: Aggregator, partitioner: Partitioner): PlanNode {
+  if (samePartitioner(node.partitioner, partitioner)) {
+    return narrowNode(name, [node], computing(combine, aggregator), partitioner);
+  }
+  const { mergeCombiners } = aggregator;
+  const shuffled = partitioned(name, narrowNode(name, [node], computing(combinePartly, aggregator)), partitioner);
+  return narrowNode(name, [shuffled], computing(combine, { mergeValue: mergeCombiners, mergeCombiners }), partitioner);
+}
+
+/** Places `rdd` and `others` alike, and runs an operator on their matching partitions. */
 export function together<R, K>(
   rdd: RDD<unknown>,
   name: string,
@@ -138,18 +148,7 @@ export function together<R, K>(
   placement?: Placement<K>,
 ): RDD<R> {
   const chosen = partitionerOf(name, placement);
-  return derive(
-    rdd,
-    name,
-    (nodes) => {
-      const partitioner = chosen ?? defaultPartitioner(nodes, rdd.driver.configuredParallelism);
-      return narrowNode(
-        name,
-        nodes.map((node) => partitioned(name, node, partitioner)),
-        operator,
-        partitioner,
-      );
-    },
-    others,
-  );
+  const build = (nodes: PlanNode[]): PlanNode =>
+    copartitioned(name, nodes, operator, chosen ?? defaultPartitioner(nodes, rdd.driver.configuredParallelism));
+  return derive(rdd, name, build, others, functionsOf(operator));
 }

@@ -84,7 +84,8 @@ export function checkRdd<R>(operation: string, rdd: R): R {
   return rdd;
 }
 
-function functionsOf(operator: Operator): object[] {
+/** The user's functions among an operator's arguments. */
+export function functionsOf(operator: Operator): object[] {
   const given = operator.kind === 'step' ? operator.step : operator.kind === 'compute' && operator.args;
   return Object.values(given || {}).filter((value) => typeof value === 'function');
 }
@@ -92,6 +93,7 @@ function functionsOf(operator: Operator): object[] {
 function plannerOf(name: string, parents: Lineage[], build: Build): Planner {
   return async (signal) => {
     const nodes = await Promise.all(parents.map((parent) => parent.plan(signal)));
+    signal.throwIfAborted();
     const node = await build(nodes, signal);
     // Each RDD needs a node of its own that can be persisted, even if it has nothing to do.
     const isOwn = !nodes.includes(node) && node.operator.kind !== 'shuffle';

@@ -22,7 +22,7 @@ import * as sampling from './sampling.js';
 import { saveTo } from './saving.js';
 import * as sorting from './sorting.js';
 import * as transformations from './transformations.js';
-import type { Merge, Pair, Placement, Produced, Value, Widened } from './types.js';
+import type { Merge, Ordering, Pair, Placement, Produced, Value, Widened } from './types.js';
 
 /** A format's registered name, or the format itself. */
 export type FormatOf<Format> = string | Format;
@@ -236,6 +236,16 @@ export class RDD<out T> {
     return pairs.reduceByKey(this, fn, placement);
   }
 
+  /**
+   * `reduceByKey` with no shuffle: the driver merges the partitions' results into a Map, which must fit in its memory.
+   *
+   * @example
+   * const totals = await sales.reduceByKeyLocally((a, b) => a + b);
+   */
+  reduceByKeyLocally<K, V>(this: RDD<Pair<K, V>>, fn: Merge<V>): Promise<Map<K, Widened<V>>> {
+    return pairs.reduceByKeyLocally(this, fn);
+  }
+
   /** `reduceByKey` with a start. A copy of `zero` may be merged in any number of times, so it must be neutral. */
   foldByKey<K, V>(
     this: RDD<Pair<K, V>>,
@@ -278,7 +288,7 @@ export class RDD<out T> {
     return pairs.groupBy(this, fn, placement);
   }
 
-  /** Each record once. */
+  /** Each record once. An RDD that has a partitioner keeps it, and is not shuffled. */
   distinct(placement?: Placement<T>): RDD<T> {
     return pairs.distinct(this, placement);
   }
@@ -303,7 +313,7 @@ export class RDD<out T> {
 
   /** A row for each pair of values that share a key. */
   join<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, placement?: Placement<K>): RDD<[K, [V, W]]> {
-    return joins.join(this, other, placement);
+    return joins.join(this, 'join', other, placement);
   }
 
   /** `join`, with `null` on the right where `other` lacks the key. */
@@ -312,7 +322,7 @@ export class RDD<out T> {
     other: RDD<Pair<K, W>>,
     placement?: Placement<K>,
   ): RDD<[K, [V, W | null]]> {
-    return joins.leftOuterJoin(this, other, placement);
+    return joins.join(this, 'leftOuterJoin', other, placement);
   }
 
   /** `join`, with `null` on the left where this RDD lacks the key. */
@@ -321,7 +331,7 @@ export class RDD<out T> {
     other: RDD<Pair<K, W>>,
     placement?: Placement<K>,
   ): RDD<[K, [V | null, W]]> {
-    return joins.rightOuterJoin(this, other, placement);
+    return joins.join(this, 'rightOuterJoin', other, placement);
   }
 
   /** `join`, with `null` on whichever side lacks the key. */
@@ -330,7 +340,7 @@ export class RDD<out T> {
     other: RDD<Pair<K, W>>,
     placement?: Placement<K>,
   ): RDD<[K, [V | null, W | null]]> {
-    return joins.fullOuterJoin(this, other, placement);
+    return joins.join(this, 'fullOuterJoin', other, placement);
   }
 
   /** Each key of any of the RDDs, with an array of its values for each RDD. */
@@ -349,10 +359,15 @@ export class RDD<out T> {
     placement?: Placement<K>,
   ): RDD<[K, [V[], W[], X[], Y[]]]>;
   cogroup(...args: unknown[]): RDD<unknown> {
-    return joins.cogroup(this, ...args);
+    return joins.cogroup(this, args);
   }
 
-  /** The pairs whose key `other` lacks. */
+  /** The same as `cogroup`. */
+  get groupWith(): this['cogroup'] {
+    return this.cogroup;
+  }
+
+  /** The pairs whose key `other` lacks. By default the result has this RDD's partitions. */
   subtractByKey<K, V, W>(this: RDD<Pair<K, V>>, other: RDD<Pair<K, W>>, placement?: Placement<K>): RDD<[K, V]> {
     return joins.subtractByKey(this, other, placement);
   }
@@ -370,30 +385,36 @@ export class RDD<out T> {
   // Sorts are stable, and spill to disk. Numbers sort as numbers, strings by UTF-16 code unit, and arrays element by
   // element. A full sort computes its input twice, first to sample the keys, so cache an input that is costly.
 
-  /** Sorts the records by `key(record)`, across partitions. */
-  sortBy(key: (record: T) => unknown, ascending = true, numPartitions?: number): RDD<T> {
-    return sorting.sortBy(this, key, ascending, numPartitions);
+  /**
+   * Sorts the records across partitions, by a key or with a comparator.
+   *
+   * @example
+   * orders.sortBy((order) => [order.day, order.id]);
+   * names.sortBy((a, b) => a.localeCompare(b));
+   */
+  sortBy(by: Ordering<T>, ascending = true, numPartitions?: number): RDD<T> {
+    return sorting.sortBy(this, by, ascending, numPartitions);
   }
 
-  /** Sorts the pairs by their key, or by `key` of it, across partitions. */
+  /** Sorts the pairs by their key, across partitions. `by` orders the keys as in `sortBy`, and may also come first. */
   sortByKey<K, V>(
     this: RDD<Pair<K, V>>,
-    ascending = true,
+    ascending: boolean | Ordering<K> = true,
     numPartitions?: number,
-    key?: (key: K) => unknown,
+    by?: Ordering<K>,
   ): RDD<[K, V]> {
-    return sorting.sortByKey(this, ascending, numPartitions, key);
+    return sorting.sortByKey(this, ascending, numPartitions, by);
   }
 
-  /** Places the pairs as `partitionBy` does, and sorts each partition by its keys, or by `key` of them. */
+  /** Places the pairs as `partitionBy` does, and sorts each partition by its keys. `by` orders them as in `sortBy`. */
   repartitionAndSortWithinPartitions<K, V>(
     this: RDD<Pair<K, V>>,
     placement?: Placement<K>,
     partitionOf?: (key: K) => number,
     ascending = true,
-    key?: (key: K) => unknown,
+    by?: Ordering<K>,
   ): RDD<[K, V]> {
-    return sorting.repartitionAndSortWithinPartitions(this, placement, partitionOf, ascending, key);
+    return sorting.repartitionAndSortWithinPartitions(this, placement, partitionOf, ascending, by);
   }
 
   /** The pairs whose key is from `lower` to `upper`, both included. After a sort it reads only the partitions that can hold them. */
@@ -421,6 +442,21 @@ export class RDD<out T> {
     seed: number = sampling.newSeed(),
   ): RDD<[K, V]> {
     return sampling.sampleByKey(this, withReplacement, fractions, seed);
+  }
+
+  /**
+   * `sampleByKey`, with exactly `Math.ceil(count * fraction)` pairs of each key. It first runs a job to count them.
+   *
+   * @example
+   * const balanced = labelled.sampleByKeyExact(false, { spam: 1, ham: 0.1 });
+   */
+  sampleByKeyExact<K, V>(
+    this: RDD<Pair<K, V>>,
+    withReplacement: boolean,
+    fractions: Map<K, number> | Record<string, number>,
+    seed: number = sampling.newSeed(),
+  ): RDD<[K, V]> {
+    return sampling.sampleByKeyExact(this, withReplacement, fractions, seed);
   }
 
   /** Deals each record to exactly one of several RDDs, in proportion to `weights`. */
@@ -529,24 +565,24 @@ export class RDD<out T> {
     return reductions.treeAggregate(this, zero, add, merge, depth);
   }
 
-  /** The `limit` smallest records, smallest first, by their own order or that of `key(record)`. It does not shuffle. */
-  takeOrdered(limit: number, key?: (record: T) => unknown): Promise<T[]> {
-    return reductions.takeOrdered(this, limit, key);
+  /** The `limit` smallest records, smallest first, by their own order, a key or a comparator. It does not shuffle. */
+  takeOrdered(limit: number, by?: Ordering<T>): Promise<T[]> {
+    return reductions.takeOrdered(this, limit, by);
   }
 
   /** The `limit` largest records, largest first. */
-  top(limit: number, key?: (record: T) => unknown): Promise<T[]> {
-    return reductions.top(this, limit, key);
+  top(limit: number, by?: Ordering<T>): Promise<T[]> {
+    return reductions.top(this, limit, by);
   }
 
-  /** The smallest record, by its own order or that of `key(record)`. EMPTY_COLLECTION if there is none. */
-  min(key?: (record: T) => unknown): Promise<T> {
-    return reductions.min(this, key);
+  /** The smallest record, by its own order, a key or a comparator. EMPTY_COLLECTION if there is none. */
+  min(by?: Ordering<T>): Promise<T> {
+    return reductions.min(this, by);
   }
 
   /** The largest record. */
-  max(key?: (record: T) => unknown): Promise<T> {
-    return reductions.max(this, key);
+  max(by?: Ordering<T>): Promise<T> {
+    return reductions.max(this, by);
   }
 
   /** How often each record occurs. The distinct records must fit in the driver's memory. */
@@ -557,6 +593,16 @@ export class RDD<out T> {
   /** Estimates the number of distinct records in one pass and little memory, with this relative standard deviation. */
   countApproxDistinct(relativeSD = 0.05): Promise<number> {
     return reductions.countApproxDistinct(this, relativeSD);
+  }
+
+  /**
+   * Estimates the number of distinct values of each key. Unlike `countApproxDistinct`, it is a transformation.
+   *
+   * @example
+   * const visitors = await visits.map(({ page, user }) => [page, user]).countApproxDistinctByKey().collectAsMap();
+   */
+  countApproxDistinctByKey<K, V>(this: RDD<Pair<K, V>>, relativeSD = 0.05, placement?: Placement<K>): RDD<[K, number]> {
+    return reductions.countApproxDistinctByKey(this, relativeSD, placement);
   }
 
   // Actions on numbers. Any other record is a TYPE_MISMATCH. Only `sum` keeps bigints exact; the rest use doubles.
@@ -614,7 +660,7 @@ export class RDD<out T> {
   }
 
   /**
-   * Keeps each partition once an action has computed it. Records are kept encoded, so every reader gets copies that
+   * Computes each partition once, and keeps it. Records are kept encoded, so every reader gets copies that
    * it may change. A partition that does not fit or is lost is computed again.
    */
   persist(level: StorageLevel = StorageLevel.MEMORY_ONLY): this {
@@ -687,13 +733,13 @@ export class RDD<out T> {
     return this.saveAsHadoopDataset;
   }
 
-  /** A line for each record. */
-  saveAsTextFile(path: string, options?: io.TextWriteOptions): Promise<void> {
+  /** A line for each record. As in Spark, a codec or its Hadoop class can be given in the place of the options. */
+  saveAsTextFile(path: string, options?: io.TextWriteOptions | string): Promise<void> {
     return saveTo(this, 'saveAsTextFile', path, 'text', options);
   }
 
   /** Pairs as Hadoop Writables. */
-  saveAsSequenceFile(this: RDD<Pair>, path: string, options?: io.SequenceWriteOptions): Promise<void> {
+  saveAsSequenceFile(this: RDD<Pair>, path: string, options?: io.SequenceWriteOptions | string): Promise<void> {
     return saveTo(this, 'saveAsSequenceFile', path, 'seq', options);
   }
 

@@ -1,14 +1,15 @@
 import { driverClasses } from '../closures/pack.js';
-import { distinctSketch, type FoldArgs, fold, smallest } from '../operators/fold.js';
+import { type FoldArgs, fold, smallest } from '../operators/fold.js';
+import { addToSketch, distinctSketch, estimateDistinct, mergeSketches } from '../operators/sketch.js';
 import { computing } from '../plan/node.js';
 import { copier } from '../records/copy.js';
-import { type Comparator, compareKeys, compareKeysDescending } from '../records/order.js';
+import { orderOf } from '../records/order.js';
 import { emptyError } from './actions.js';
-import { checkCount, checkKeyFunction, checkSynchronous, invalid } from './arguments.js';
+import { checkCount, checkSynchronous, invalid, orderingOf } from './arguments.js';
 import { combined } from './pairs.js';
 import { step, summarize, transform } from './primitives.js';
 import type { RDD } from './rdd.js';
-import type { Merge, Value, Widened } from './types.js';
+import type { Merge, Ordering, Pair, Placement, Value, Widened } from './types.js';
 
 export async function reduce<V>(rdd: RDD<V>, fn: Merge<V>): Promise<Widened<V>> {
   checkSynchronous('reduce', fn);
@@ -44,20 +45,20 @@ export async function treeAggregate<T, U extends Value>(
   return mergeInLevels(rdd, 'treeAggregate', { zero: { value: zero }, fn: add }, merge, depth, conclude);
 }
 
-export function takeOrdered<T>(rdd: RDD<T>, limit: number, key?: (record: T) => unknown): Promise<T[]> {
-  return best(rdd, 'takeOrdered', limit, compareKeys, key);
+export function takeOrdered<T>(rdd: RDD<T>, limit: number, by?: Ordering<T>): Promise<T[]> {
+  return best(rdd, 'takeOrdered', limit, true, by);
 }
 
-export function top<T>(rdd: RDD<T>, limit: number, key?: (record: T) => unknown): Promise<T[]> {
-  return best(rdd, 'top', limit, compareKeysDescending, key);
+export function top<T>(rdd: RDD<T>, limit: number, by?: Ordering<T>): Promise<T[]> {
+  return best(rdd, 'top', limit, false, by);
 }
 
-export async function min<T>(rdd: RDD<T>, key?: (record: T) => unknown): Promise<T> {
-  return merged('min', await best(rdd, 'min', 1, compareKeys, key), (only) => only);
+export async function min<T>(rdd: RDD<T>, by?: Ordering<T>): Promise<T> {
+  return merged('min', await best(rdd, 'min', 1, true, by), (only) => only);
 }
 
-export async function max<T>(rdd: RDD<T>, key?: (record: T) => unknown): Promise<T> {
-  return merged('max', await best(rdd, 'max', 1, compareKeysDescending, key), (only) => only);
+export async function max<T>(rdd: RDD<T>, by?: Ordering<T>): Promise<T> {
+  return merged('max', await best(rdd, 'max', 1, false, by), (only) => only);
 }
 
 export async function countByValue<T>(rdd: RDD<T>): Promise<Map<T, number>> {
@@ -66,26 +67,35 @@ export async function countByValue<T>(rdd: RDD<T>): Promise<Map<T, number>> {
 }
 
 export async function countApproxDistinct<T>(rdd: RDD<T>, relativeSD: number): Promise<number> {
-  if (!(relativeSD >= 0.0003)) throw invalid('countApproxDistinct', 'a relativeSD from 0.0003', relativeSD);
-  const bits = Math.max(4, Math.ceil(2 * Math.log2(1.054 / relativeSD)));
+  const bits = sketchBits('countApproxDistinct', relativeSD);
   const sketches = transform<Buffer>(rdd, 'countApproxDistinct', computing(distinctSketch, { bits }));
-  const registers = new Uint8Array(2 ** bits);
-  for await (const sketch of sketches)
-    for (let i = 0; i < sketch.length; i++) registers[i] = Math.max(registers[i], sketch[i]);
-  return estimateDistinct(registers);
+  const total = Buffer.alloc(2 ** bits);
+  for await (const sketch of sketches) mergeSketches(total, sketch);
+  return estimateDistinct(total);
 }
 
-async function best<T>(
-  rdd: RDD<T>,
-  name: string,
-  limit: number,
-  compare: Comparator,
-  key?: (record: T) => unknown,
-): Promise<T[]> {
+export function countApproxDistinctByKey<K, V>(
+  rdd: RDD<Pair<K, V>>,
+  relativeSD: number,
+  placement?: Placement<K>,
+): RDD<[K, number]> {
+  const name = 'countApproxDistinctByKey';
+  const size = 2 ** sketchBits(name, relativeSD);
+  const aggregator = { zero: { value: Buffer.alloc(size) }, mergeValue: addToSketch, mergeCombiners: mergeSketches };
+  return step(combined(rdd, name, aggregator, placement), 'mapValues', estimateDistinct, name);
+}
+
+function sketchBits(name: string, relativeSD: number): number {
+  if (!(relativeSD >= 0.0003)) throw invalid(name, 'a relativeSD from 0.0003', relativeSD);
+  return Math.max(4, Math.ceil(2 * Math.log2(1.054 / relativeSD)));
+}
+
+async function best<T>(rdd: RDD<T>, name: string, limit: number, ascending: boolean, by?: Ordering<T>): Promise<T[]> {
   checkCount(name, 'the number of records', limit, 0);
-  if (key !== undefined) checkKeyFunction(name, key);
+  const { key, comparator } = orderingOf(name, by);
   if (limit === 0) return [];
-  return summarize(rdd, name, computing(smallest, { limit, key, compare }), (ranked: [unknown, T][]) =>
+  const compare = orderOf(comparator, ascending);
+  return summarize(rdd, name, computing(smallest, { limit, key, comparator, ascending }), (ranked: [unknown, T][]) =>
     ranked
       .sort((a, b) => compare(a[0], b[0]))
       .slice(0, limit)
@@ -122,12 +132,4 @@ async function mergeInLevels<T, U>(
     parts = step(combined(keyed, name, { mergeValue: merge, mergeCombiners: merge }, count), 'values', undefined, name);
   }
   return summarize(parts, name, computing(fold, { fn: merge }), conclude);
-}
-
-/** HyperLogLog's estimate, by linear counting while that is the better one. */
-function estimateDistinct(registers: Uint8Array): number {
-  const size = registers.length;
-  const empty = registers.reduce((total, rank) => total + Number(rank === 0), 0);
-  const raw = ((0.7213 / (1 + 1.079 / size)) * size * size) / registers.reduce((total, rank) => total + 2 ** -rank, 0);
-  return Math.round(raw <= 2.5 * size && empty > 0 ? size * Math.log(size / empty) : raw);
 }

@@ -1,9 +1,17 @@
 import { seededRandom } from '../../connectors/base/index.js';
 import { count } from '../operators/fold.js';
-import { pick, sample as sampleOperator, sampleRange } from '../operators/sample.js';
+import {
+  countByKeys,
+  drawFrom,
+  pick,
+  type Quota,
+  sampleExactly,
+  sample as sampleOperator,
+  sampleRange,
+} from '../operators/sample.js';
 import { allPartitions, computing, narrowNode } from '../plan/node.js';
 import { checkCount, invalid } from './arguments.js';
-import { act, transform } from './primitives.js';
+import { act, derive, transform } from './primitives.js';
 import type { RDD } from './rdd.js';
 import type { Pair } from './types.js';
 
@@ -18,14 +26,41 @@ export function sampleByKey<K, V>(
   fractions: Map<K, number> | Record<string, number>,
   seed: number,
 ): RDD<[K, V]> {
-  const fraction: [unknown, number][] = fractions instanceof Map ? [...fractions] : Object.entries(fractions);
-  checkSample(
-    'sampleByKey',
-    withReplacement,
-    fraction.map(([, value]) => value),
-    seed,
-  );
+  const fraction = checkFractions('sampleByKey', withReplacement, fractions, seed);
   return transform(rdd, 'sampleByKey', computing(sampleOperator, { withReplacement, fraction, seed }), true);
+}
+
+/** A job counts each key in each partition, and the driver then shares each key's draws among the partitions. */
+export function sampleByKeyExact<K, V>(
+  rdd: RDD<Pair<K, V>>,
+  withReplacement: boolean,
+  fractions: Map<K, number> | Record<string, number>,
+  seed: number,
+): RDD<[K, V]> {
+  const name = 'sampleByKeyExact';
+  const entries = checkFractions(name, withReplacement, fractions, seed);
+  const keys = entries.map(([key]) => key);
+  return derive(rdd, name, async ([parent], signal) => {
+    const root = narrowNode(name, [parent], computing(countByKeys, { keys }));
+    const counts = await rdd.driver.collect<number>({ name, root, signal, isTrial: true });
+    const remaining = entries.map(([, fraction], key): Quota => {
+      const records = counts.reduce((total, part) => total + part[key], 0);
+      return { records, draws: Math.ceil(records * fraction) };
+    });
+    const random = seededRandom(seed, counts.length);
+    const quotas = counts.map((part) =>
+      part.map(
+        (records, key): Quota => ({ records, draws: drawFrom(remaining[key], records, withReplacement, random) }),
+      ),
+    );
+    const node = narrowNode(
+      name,
+      [parent],
+      computing(sampleExactly, { withReplacement, keys, seed }),
+      parent.partitioner,
+    );
+    return { ...node, partition: (index) => ({ inputs: [[0, index]], data: () => quotas[index] }) };
+  });
 }
 
 export function randomSplit<T>(rdd: RDD<T>, weights: number[], seed: number): RDD<T>[] {
@@ -75,6 +110,17 @@ export async function takeSample<T>(rdd: RDD<T>, withReplacement: boolean, size:
 
 export function newSeed(): number {
   return Math.floor(Math.random() * 2 ** 53);
+}
+
+function checkFractions(name: string, withReplacement: boolean, fractions: object, seed: number): [unknown, number][] {
+  const entries = fractions instanceof Map ? [...fractions] : Object.entries(fractions);
+  checkSample(
+    name,
+    withReplacement,
+    entries.map(([, fraction]) => fraction),
+    seed,
+  );
+  return entries;
 }
 
 function checkSample(name: string, withReplacement: boolean, fractions: number[], seed: number): void {

@@ -3,11 +3,16 @@ import type { Partitioner } from '../partitioners.js';
 
 export type { Pair } from '../records/pair.js';
 
-/** Any value. As a constraint, it makes TypeScript read `[word, 1]` as a pair, not as an array of strings and numbers. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a function given to `map` may return nothing
-export type Value = NonNullable<unknown> | null | undefined | void | [unknown, unknown];
+type Anything = NonNullable<unknown> | null | undefined | void;
 
-/** The type of what can be computed from a literal: `[word, 1] as const` still sums to a number. */
+/** Any value. As a constraint, it makes TypeScript read `[word, 1]` as a pair, and the key of `[[a, b], 1]` as a tuple. */
+export type Value = Anything | [Anything | [unknown, unknown], unknown] | [unknown, unknown];
+
+/**
+ * The type of what can be computed from a literal: `[word, 1] as const` still sums to a number, and so does the field
+ * of `{ n: 1 } as const`. An empty array may come to hold anything.
+ */
 export type Widened<V> = V extends number
   ? number
   : V extends string
@@ -16,7 +21,32 @@ export type Widened<V> = V extends number
       ? bigint
       : V extends boolean
         ? boolean
-        : V;
+        : V extends readonly never[]
+          ? // biome-ignore lint/suspicious/noExplicitAny: `[]` says nothing of its items
+            any[]
+          : true extends HasConstant<V>
+            ? { [Key in keyof V]: true extends IsConstant<V[Key]> ? Widened<V[Key]> : V[Key] }
+            : V;
+
+type HasConstant<V> = V extends readonly unknown[]
+  ? { [Key in keyof V]: IsConstant<V[Key]> }[number]
+  : V extends object
+    ? { [Key in keyof V]: IsConstant<V[Key]> }[keyof V]
+    : false;
+
+/** Whether the type is one literal number. A union of them was declared on purpose, and stays. */
+type IsConstant<V, Whole = V> = number extends V
+  ? false
+  : bigint extends V
+    ? false
+    : V extends number | bigint
+      ? [Whole] extends [V]
+        ? true
+        : false
+      : false;
+
+/** A function from one item to its sort key, or a comparator of two as for `Array.prototype.sort`. */
+export type Ordering<T> = (item: T, other: T) => unknown;
 
 export type Merge<V> = (a: Widened<V>, b: Widened<V>) => Widened<V>;
 

@@ -2,6 +2,9 @@ const SAMPLED_ITEMS = 16;
 const BATCH_BYTES = 256 * 1024;
 const BATCH_RECORDS = 2048;
 
+/** An array that is on disk has its size under this key, so that nothing reads it only to measure it. */
+export const ESTIMATED_SIZE = Symbol('estimated size');
+
 /** A quick estimate of the heap that a value holds. It samples long collections and ignores sharing. */
 export function sizeOf(value: unknown, depth = 0): number {
   if (typeof value === 'string') return 40 + value.length;
@@ -9,7 +12,9 @@ export function sizeOf(value: unknown, depth = 0): number {
   if (typeof value !== 'object' || value === null) return 12;
   if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return 104 + value.byteLength;
   if (depth > 5) return 64;
-  if (Array.isArray(value)) return 56 + sizeOfItems(value, depth + 1);
+  if (Array.isArray(value)) {
+    return (value as { [ESTIMATED_SIZE]?: number })[ESTIMATED_SIZE] ?? 56 + sizeOfItems(value, depth + 1);
+  }
   if (value instanceof Map || value instanceof Set) return 200 + sizeOfEntries(value, depth + 1);
   return 32 + sizeOfItems(Object.values(value), depth + 1);
 }

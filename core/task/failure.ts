@@ -24,8 +24,11 @@ export function asHowdahError(thrown: unknown, partition?: number): HowdahError 
 }
 
 export function toFailure(thrown: unknown, partition: number): Failure {
-  const { code, message, uri, offset, line, cause } = asHowdahError(thrown, partition);
-  const place = Object.fromEntries(Object.entries({ uri, offset, line, partition }).filter(([, v]) => v !== undefined));
+  const error: HowdahError & { wider?: string } = asHowdahError(thrown, partition);
+  const { code, message, uri, offset, line, cause, wider } = error;
+  const place = Object.fromEntries(
+    Object.entries({ uri, offset, line, partition, wider }).filter(([, v]) => v !== undefined),
+  );
   if (!(cause instanceof Error)) return { code, message, place };
   const causeCode = 'code' in cause && typeof cause.code === 'string' ? { code: cause.code } : {};
   return {

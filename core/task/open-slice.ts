@@ -1,33 +1,41 @@
-import { asBuffer, decodeValue, hasCode, messageOf } from '../../connectors/base/index.js';
+import { asBuffer, decodeValue } from '../../connectors/base/index.js';
 import type { Batches } from '../records/batches.js';
 import { decodeBlocks } from '../records/decode-block.js';
-import { encodeBlock } from '../records/encode-block.js';
 import type { Operator, Task } from './operator.js';
-import type { Slice, TaskHost } from './protocol.js';
+import { PersistedParts } from './persisted-parts.js';
+import type { TaskHost } from './protocol.js';
+import { readCounts, type Slice, type SlicePart } from './slice.js';
 import { Stream } from './stream.js';
 
-/** Joins the operators of a slice into one stream. */
-export function openSlice<Location>(
-  root: Slice<Location>,
+/** Each operator calls the one before it, so a longer chain is cut into runs that have a stack each. */
+const MAX_DEPTH = 128;
+
+/** Joins the operators of a slice, and gives the batches of the last. */
+export async function* openSlice<Location>(
+  slice: Slice<Location>,
   operators: Map<number, Operator>,
   task: Task,
   host: TaskHost<Location>,
-): Stream {
-  const streamOf = (open: () => Batches): Stream => new Stream(open, task.pause);
+): AsyncGenerator<unknown[]> {
+  const persisted = new PersistedParts(task, host);
+  const reads = readCounts(slice);
+  const streams: Stream[] = [];
+  const depths: number[] = [];
 
-  function open(slice: Slice<Location>): Stream {
-    const operator = operators.get(slice.node) as Operator;
-    if (slice.stored !== undefined || operator.kind === 'shuffle') {
-      return streamOf(() => readStored(slice.stored as Location, operator.kind === 'shuffle'));
+  function open(part: SlicePart<Location>, isShared: boolean): Stream {
+    const { node, partition, stored, data } = part;
+    const operator = operators.get(node) as Operator;
+    if (stored !== undefined || operator.kind === 'shuffle') {
+      return new Stream(() => readStored(stored as Location, operator.kind === 'shuffle'), task);
     }
-    const inputs = slice.inputs.map(open);
+    const inputs = part.inputs.map((at) => streams[at]);
+    const call = () => ({ inputs, partition, data: data && decodeValue(asBuffer(data)), task });
     const computed =
       operator.kind === 'step'
         ? inputs[0].with(operator.step)
-        : streamOf(() =>
-            operator.compute(operator.args as never, { inputs, partition: slice.partition, data: dataOf(slice), task }),
-          );
-    return slice.storage ? streamOf(() => keep(slice, computed)) : computed;
+        : new Stream(() => operator.compute(operator.args as never, call()), task);
+    if (!part.storage) return computed;
+    return isShared ? persisted.readMany(part, computed) : persisted.readOnce(part, computed);
   }
 
   async function* readStored(location: Location, isShuffle: boolean): Batches {
@@ -38,26 +46,27 @@ export function openSlice<Location>(
     }
   }
 
-  /** Each batch is encoded before any later function sees it, so none can change what is kept. */
-  async function* keep(slice: Slice<Location>, computed: Stream): Batches {
-    task.metrics.cacheMisses++;
-    let kept = host.keep?.(slice);
-    for await (const batch of computed) {
-      try {
-        kept?.add(encodeBlock(batch, task.classes));
-      } catch (error) {
-        if (!hasCode(error, 'NOT_SERIALIZABLE') || slice.storage?.useDisk) throw error;
-        task.warn(`Some partitions are not cached, and will be computed again. ${messageOf(error)}`);
-        kept = undefined;
-      }
+  for (const [at, part] of slice.parts.entries()) {
+    const stream = open(part, reads[at] > 1);
+    const depth = part.inputs.reduce((deepest, input) => Math.max(deepest, depths[input]), 0) + 1;
+    streams.push(depth < MAX_DEPTH ? stream : new Stream(() => fromNewStack(stream), task));
+    depths.push(depth % MAX_DEPTH);
+  }
+  try {
+    for await (const batch of streams[streams.length - 1]) {
+      if (slice.onlyPersists) break;
       yield batch;
     }
-    kept?.end();
+    await persisted.complete();
+  } finally {
+    await persisted.close();
   }
-
-  return open(root);
 }
 
-function dataOf({ data }: Slice<unknown>): unknown {
-  return data && decodeValue(asBuffer(data));
+async function* fromNewStack(stream: Stream): Batches {
+  await undefined;
+  for await (const batch of stream) {
+    yield batch;
+    await undefined;
+  }
 }

@@ -1,8 +1,8 @@
 import type { Payload } from '../closures/payload.js';
 import type { Metrics } from '../events.js';
-import type { StorageLevel } from '../storage-level.js';
 import type { Environment } from './environment.js';
 import type { Operator } from './operator.js';
+import type { Slice, SlicePart } from './slice.js';
 
 /** A worker's memory is half for the cache. A task often has two collections at work, so each gets half the rest. */
 export const CACHE_SHARE = 0.5;
@@ -32,18 +32,6 @@ export interface JobFunctions {
   plugIns: [name: string, implementation: unknown][][];
 }
 
-/** One partition of one node, and what it reads. `Location` is the engine's own way to say where blocks are. */
-export interface Slice<Location> {
-  node: number;
-  partition: number;
-  inputs: Slice<Location>[];
-  data?: Uint8Array;
-  /** Read the partition from here instead of computing it. */
-  stored?: Location;
-  /** Keep the partition once it is computed. */
-  storage?: StorageLevel;
-}
-
 export interface TaskSpec<Location> {
   slice: Slice<Location>;
   attempt: number;
@@ -58,8 +46,8 @@ export interface TaskHost<Location> {
   metrics: Metrics;
   /** Runs of whole blocks. For a shuffle they must come in the order of the map partitions, and then of writing. */
   read(location: Location): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
-  /** Takes each block of a slice that has `storage`. `end` is called only if the partition was read to its end. */
-  keep?(slice: Slice<Location>): { add(block: Uint8Array): void; end(): void };
+  /** Takes the blocks of a part that has `storage`, until `add` gives false because there is no room for it. */
+  keep?(part: SlicePart<Location>): { add(block: Uint8Array): boolean; end(): void };
   /** Takes the task's output. `partition` is set for a shuffle. A promise holds the task back. */
   emit(block: Uint8Array, partition?: number): void | Promise<void>;
   warn(message: string): void;

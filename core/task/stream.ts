@@ -1,5 +1,6 @@
 import { Batcher, type Batches } from '../records/batches.js';
 import { fuse, type Sink, type Step } from './fuse.js';
+import { ReuseGuard } from './reuse-guard.js';
 
 /** Each task's loop makes generators of a new shape. Looking up `next` on one would make V8 compile `run` again. */
 const resume: Generator['next'] = Object.getPrototypeOf(function* () {}).prototype.next;
@@ -8,12 +9,12 @@ const resume: Generator['next'] = Object.getPrototypeOf(function* () {}).prototy
 export class Stream<T = unknown> implements AsyncIterable<T[]> {
   constructor(
     private readonly open: () => Batches,
-    private readonly pause: () => Promise<void> | undefined,
+    private readonly task: { pause(): Promise<void> | undefined; warn(message: string): void },
     private readonly steps: Step[] = [],
   ) {}
 
   with(step: Step): Stream {
-    return new Stream(this.open, this.pause, [...this.steps, step]);
+    return new Stream(this.open, this.task, [...this.steps, step]);
   }
 
   /** No batch is empty. */
@@ -21,7 +22,7 @@ export class Stream<T = unknown> implements AsyncIterable<T[]> {
     if (this.steps.length === 0) {
       for await (const batch of this.open()) {
         if (batch.length > 0) yield batch as T[];
-        await this.pause();
+        await this.task.pause();
       }
       return;
     }
@@ -42,15 +43,23 @@ export class Stream<T = unknown> implements AsyncIterable<T[]> {
   }
 
   private async *run(sink: Sink<never>, takesPairs: boolean): AsyncGenerator<void> {
-    const loop = fuse(this.steps, sink, takesPairs);
-    for await (const batch of this.open()) {
-      for (const steps = loop(batch); !resume.call(steps).done; ) {
+    const { pause, warn } = this.task;
+    let { steps } = this;
+    let source = this.open();
+    // An operator may answer with a stream, whose steps then join this loop.
+    for (; source instanceof Stream; source = source.open()) steps = [...source.steps, ...steps];
+    const makesRecords = steps.some(({ kind, fn }) => fn && kind !== 'filter');
+    const guard = makesRecords && !sink.keepsNothing ? new ReuseGuard(sink as Sink<[unknown]>, warn) : undefined;
+    const loop = fuse(steps, sink, takesPairs, guard);
+    for await (const batch of source) {
+      for (const running = loop(batch); !resume.call(running).done; ) {
         yield;
-        await this.pause();
+        await pause();
       }
-      const pausing = this.pause();
+      const pausing = pause();
       if (pausing) await pausing;
     }
+    if (guard?.flush()) yield;
   }
 }
 

@@ -51,6 +51,40 @@ export async function usage(sc = new Context()) {
   for await (const [word] of counts) typeOf(word).is<string>();
   for await (const batch of readBatches<string>('text', 'in')) typeOf(batch).is<string[]>();
 
+  const orders = sc.csvFile<{ id: number; at: string; amount: number }>('orders.csv', { inferTypes: true });
+  orders
+    .map((row) => [row.at, { n: 1, total: row.amount }] as const)
+    .reduceByKey((a, b) => ({ n: a.n + b.n, total: a.total + b.total }));
+  orders.map((row) => [row.at, [1, row.amount]] as const).reduceByKey((a, b) => [a[0] + b[0], a[1] + b[1]]);
+  typeOf(orders.map((row) => [[row.id, row.at], row.amount]).reduceByKey((a, b) => a + b)).is<
+    RDD<[[number, string], number]>
+  >();
+  typeOf(orders.map((row) => [row.at, [row.amount]]).reduceByKey((a, b) => a.concat(b))).is<RDD<[string, number[]]>>();
+  orders
+    .keyBy((row) => row.id)
+    .aggregateByKey(
+      [],
+      (list, row) => [...list, row.amount],
+      (a, b) => [...a, ...b],
+    );
+  typeOf(sc.parallelize<[string, { level: 1 | 2; at: Date }]>([]).reduceByKey((a) => a)).is<
+    RDD<[string, { level: 1 | 2; at: Date }]>
+  >();
+  typeOf(
+    await sc
+      .csvFile('orders.csv')
+      .map((row) => row.at?.length ?? 0)
+      .first(),
+  ).is<number>();
+  typeOf(await orders.sortBy((a, b) => a.amount - b.amount).max((row) => row.at)).is<{
+    id: number;
+    at: string;
+    amount: number;
+  }>();
+  counts.sortByKey((a, b) => a.localeCompare(b)).groupWith(counts);
+
+  // @ts-expect-error: a field may be a number
+  sc.csvFile('orders.csv', { inferTypes: true }).map((row) => row.at?.length);
   // @ts-expect-error: strings are not pairs
   words.reduceByKey((a, b) => a + b);
   // @ts-expect-error: strings have no sum

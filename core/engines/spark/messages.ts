@@ -38,6 +38,7 @@ export type ToBridge =
       level?: string;
     }
   | { type: 'release'; stages: string[]; id?: number }
+  | { type: 'dropShuffle'; stage: string }
   | { type: 'run'; job: number; name: string; stage: string; windows: number[][] }
   | { type: 'resume' | 'cancel'; job: number };
 
@@ -85,7 +86,11 @@ export type ToWorker =
   | { type: 'task'; job: number; kind: StageKind; attempt: number }
   | { type: 'answer'; request: number; isLast?: boolean };
 
-export type Question = { type: 'code' } | { type: 'shared'; id: number } | { type: 'read'; input: Location };
+export type Question =
+  | { type: 'code' }
+  | { type: 'shared'; id: number }
+  /** A task can read one input several times, each under a number of its own. */
+  | { type: 'read'; input: Location; reader: number };
 
 export type FromWorker =
   | (Question & { request: number })

@@ -1,19 +1,29 @@
 import { serialize } from 'node:v8';
 import { cancelled, HowdahError, inBackground } from '../../../connectors/base/index.js';
 import type { Payload } from '../../closures/payload.js';
+import { unlessAborted } from '../../driver/unless-aborted.js';
 import { jarsOfPlan } from '../../java-formats/jars.js';
 import type { Channel, Frame } from '../../jvm/channel.js';
 import { findInstallation, type Installation } from '../../jvm/installation.js';
 import { Jvm } from '../../jvm/jvm.js';
+import { lineageOf, type PlanNode } from '../../plan/node.js';
 import type { Engine, EngineSettings, Job } from '../engine.js';
+import { type Demand, demandsOf } from './demand.js';
 import { forwardedEnvironment } from './environment.js';
 import { checkReachable, launchOf } from './launch.js';
 import type { Consignment, FromBridge, Report, ToBridge } from './messages.js';
 import { Shipment } from './shipment.js';
 import { SparkJob } from './spark-job.js';
-import { type Message, Stages } from './stages.js';
+import { type Message, type Stage, Stages } from './stages.js';
 
 const STARVED = 'Initial job has not accepted any resources';
+
+interface JobPlan {
+  stages: Stage[];
+  /** Defines the result stage. */
+  last: Message;
+  demands: Demand[];
+}
 
 export async function startSpark(settings: EngineSettings): Promise<Engine> {
   const installation = await findInstallation(`The master '${settings.master}'`);
@@ -34,6 +44,8 @@ class SparkEngine implements Engine {
   #lost?: HowdahError;
   #lastNumber = 0;
   #lastStage = 0;
+  /** The job whose code the bridge gives to the stages that it is told of. */
+  #lastCode?: number;
 
   constructor(
     private readonly settings: EngineSettings,
@@ -68,22 +80,54 @@ class SparkEngine implements Engine {
     });
   }
 
+  /**
+   * Spark computes a persisted partition in every task that finds it missing. So a job waits for any other that is
+   * computing what it needs, and first computes by itself what it would read twice.
+   */
   async run(job: Job): Promise<void> {
     const { partitions, signal } = job;
     await this.#jvm.hold(() => unlessAborted(this.#ready, signal));
     const width = job.isStreamed ? await this.parallelism() : partitions.length;
-    if (signal.aborted) throw cancelled();
-    if (this.#lost) throw this.#lost;
-    if (partitions.length === 0) return;
+    for (;;) {
+      if (signal.aborted) throw cancelled();
+      if (this.#lost) throw this.#lost;
+      if (partitions.length === 0) return;
+      const plan = this.#define(job);
+      const uncached = plan.demands.filter(({ stage, missing }) => stage.kind === 'cache' && missing.length > 0);
+      const busy = uncached.find(({ stage }) => stage.computing)?.stage.computing;
+      // A streamed job pauses for the user, so no other can wait for it.
+      const first = uncached.find(({ shared }) => job.isStreamed || shared.length > 0);
+      if (busy) await unlessAborted(busy, signal);
+      else if (first) await this.#persist(job, first.stage, job.isStreamed ? first.missing : first.shared);
+      else return this.#submit(job, plan, width);
+    }
+  }
+
+  async #persist(job: Job, stage: Stage, partitions: number[]): Promise<void> {
+    const root = lineageOf(job.root).find(({ id }) => id === stage.node) as PlanNode;
+    const persisting: Job = { ...job, root, partitions, isStreamed: false, receive: () => ({ add() {}, end() {} }) };
+    await this.#submit(persisting, this.#define(persisting, true), partitions.length);
+    // Those that did not fit, too.
+    for (const partition of partitions) stage.finished.add(partition);
+  }
+
+  /** Tells the bridge of a job's code and stages, all but the last. `#submit` must follow with nothing awaited. */
+  #define(job: Job, onlyPersists = false): JobPlan {
+    if (this.#lastCode !== job.id) this.#sendCode(job);
+    this.#lastCode = job.id;
+    const { stages, messages } = this.#stages.plan(job, onlyPersists);
+    const last = messages.pop() as Message;
+    for (const message of messages) this.#send(...message);
+    return { stages, last, demands: demandsOf(stages, job.partitions) };
+  }
+
+  async #submit(job: Job, { stages, last, demands }: JobPlan, width: number): Promise<void> {
+    const { partitions } = job;
     const windows = Array.from({ length: Math.ceil(partitions.length / width) }, (_, i) =>
       partitions.slice(i * width, (i + 1) * width),
     );
-
-    // Nothing is awaited from here to the last message, so that no other job's come between them.
-    this.#sendCode(job);
-    const { stages, messages } = this.#stages.plan(job.root, partitions);
     const { key, operations } = stages[stages.length - 1];
-    for (const message of messages) this.#send(...message);
+    this.#send(...last);
     this.#send({ type: 'run', job: job.id, name: operations.join(', '), stage: key, windows });
     const running = new SparkJob(job, stages, windows, {
       send: this.#send,
@@ -91,7 +135,20 @@ class SparkEngine implements Engine {
       setBusy: (isBusy) => this.#jvm.setHeld(job, isBusy),
     });
     this.#jobs.set(job.id, running);
-    await running.ended.finally(() => this.#jobs.delete(job.id));
+    const ended = running.ended.finally(() => {
+      this.#jobs.delete(job.id);
+      this.#stages.endComputing(computing);
+      for (const { stage } of demands) if (stage.kind === 'shuffle') job.useShuffle(stage.node, stage.shuffledBytes);
+    });
+    const computing: Promise<void> = ended.catch(() => {});
+    for (const { stage, missing } of demands)
+      if (stage.kind === 'cache' && missing.length > 0) stage.computing = computing;
+    await ended;
+  }
+
+  dropShuffle(id: number): void {
+    const stage = this.#stages.drop(id);
+    if (stage) this.#send({ type: 'dropShuffle', stage });
   }
 
   release(id: number): void {
@@ -173,13 +230,4 @@ class SparkEngine implements Engine {
       return;
     }
   }
-}
-
-function unlessAborted<T>(waiting: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const cancel = (): void => reject(cancelled());
-    if (signal.aborted) cancel();
-    signal.addEventListener('abort', cancel);
-    waiting.then(resolve, reject).finally(() => signal.removeEventListener('abort', cancel));
-  });
 }

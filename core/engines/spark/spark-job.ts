@@ -25,6 +25,7 @@ interface Bridge {
 /** Follows one job on Spark: passes on its results, its events and its accumulator updates. */
 export class SparkJob {
   readonly ended: Promise<void>;
+  readonly #planned: Map<string, Stage>;
   readonly #stages = new Map<number, RunningStage>();
   readonly #tasks = new Map<number, { info: TaskInfo; stage: RunningStage }>();
   readonly #taskMetrics = new Map<number, Metrics>();
@@ -43,6 +44,7 @@ export class SparkJob {
     windows: number[][],
     private readonly bridge: Bridge,
   ) {
+    this.#planned = new Map(plan.map((stage) => [stage.key, stage]));
     this.#windows = windows.map(({ length }) => ({ unseen: length, untaken: length }));
     this.#noteBusy();
     this.ended = this.#follow();
@@ -113,6 +115,12 @@ export class SparkJob {
     metrics.cacheHits = Math.max(0, metrics.cacheHits - computed.length);
     for (const { outputBytes } of computed) metrics.cachedBytes += outputBytes;
     this.#taskMetrics.set(own.task, metrics);
+    for (const report of reports) {
+      const source = this.#planned.get(report.stage);
+      if (!source || source.finished.has(report.partition)) continue;
+      source.finished.add(report.partition);
+      source.shuffledBytes += report.metrics.shuffleBytesWritten;
+    }
     const isFirst = !stage.counted.has(own.partition);
     stage.counted.add(own.partition);
     this.#guarded(() => {
@@ -149,14 +157,12 @@ export class SparkJob {
 
   #startStage({ stageId, stage: key, tasks }: { stageId: number; stage: string; tasks: number }): void {
     this.#endStage(stageId, this.#lastTaskFailure);
-    const stage = this.plan.find((each) => each.key === key);
-    const shufflesOf = ({ parents }: Stage): Stage[] =>
-      parents.flatMap((parent) => (parent.kind === 'cache' ? shufflesOf(parent) : [parent]));
+    const stage = this.#planned.get(key);
     const info: StageInfo = {
       id: this.bridge.nextStageId(),
       jobId: this.job.id,
       operations: stage?.operations ?? [],
-      parents: stage ? [...new Set(shufflesOf(stage).flatMap(({ lastRun }) => lastRun ?? []))] : [],
+      parents: stage ? shufflesOf(stage).flatMap(({ lastRun }) => lastRun ?? []) : [],
       tasks,
       bytes: stage?.bytes ?? 0,
       started: Date.now(),
@@ -199,4 +205,11 @@ export class SparkJob {
     if (!error) addMetrics(running.stage.metrics, metrics);
     this.job.emit('taskEnd', { ...running.info, ended: Date.now(), metrics, error });
   }
+}
+
+/** The shuffles that a stage reads, itself or through persisted stages. */
+function shufflesOf(stage: Stage): Stage[] {
+  const reached = new Set(stage.parents);
+  for (const { kind, parents } of reached) if (kind === 'cache') for (const parent of parents) reached.add(parent);
+  return [...reached].filter(({ kind }) => kind === 'shuffle');
 }

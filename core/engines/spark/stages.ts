@@ -1,13 +1,17 @@
 // Cuts a plan into the stages that the bridge makes RDDs of: at each shuffle, and at each persisted node.
 import { serialize } from 'node:v8';
 import { lineageOf, operationsOf, type PlanNode } from '../../plan/node.js';
-import { sliceOf } from '../../plan/slice.js';
-import type { Slice } from '../../task/protocol.js';
+import { dependenciesOf, sliceOf } from '../../plan/slice.js';
+import { readCounts } from '../../task/slice.js';
+import type { Job } from '../engine.js';
 import type { Location, StageKind, StagePartition, ToBridge } from './messages.js';
 
 export interface Stage {
   key: string;
   kind: StageKind;
+  node: number;
+  /** The job whose code it last took. */
+  job: number;
   operations: string[];
   parents: Stage[];
   /** The bytes that its sources will read. */
@@ -17,6 +21,13 @@ export interface Stage {
   partitionCount: number;
   /** The partitions whose accumulator updates have been counted. */
   counted: Set<number>;
+  /** For each partition, what it reads of `parents`, and whether more than once. */
+  reads: [parent: number, partition: number, times: number][][];
+  /** The partitions that Spark has cached or shuffled, as far as the driver knows, and the bytes of the shuffle. */
+  finished: Set<number>;
+  shuffledBytes: number;
+  /** Set while a job is computing partitions of a persisted stage. Never rejects. */
+  computing?: Promise<void>;
   /** The id under which it last ran. */
   lastRun?: number;
 }
@@ -34,7 +45,7 @@ export class Stages {
   #lastKey = 0;
 
   /** The stages of a job, parents first and its result last, with the messages that tell the bridge of them. */
-  plan(root: PlanNode, partitions: number[]): { stages: Stage[]; messages: Message[] } {
+  plan({ id: job, root, partitions }: Job, onlyPersists = false): { stages: Stage[]; messages: Message[] } {
     const stages: Stage[] = [];
     const messages: Message[] = [];
     const define = (kind: StageKind, node: PlanNode): void => {
@@ -52,7 +63,8 @@ export class Stages {
       const old = this.#known.get(`${kind} ${node.id}`);
       if (old?.shape === shape) {
         stages.push(old);
-        messages.push([{ type: 'stage', key: old.key, kind }]);
+        if (old.job !== job) messages.push([{ type: 'stage', key: old.key, kind }]);
+        old.job = job;
         return;
       }
       // A shuffle that is written stays as it was made, with the code of that time, which is how Spark would mend it.
@@ -69,10 +81,25 @@ export class Stages {
       const parts = Array.from({ length: partitionCount }, (_, index) =>
         wanted?.has(index) === false
           ? UNWANTED
-          : describe(top, index, (each) => parents.indexOf(inputOf(each) as Stage)),
+          : describe(top, index, (each) => parents.indexOf(inputOf(each) as Stage), onlyPersists && kind === 'result'),
       );
       const bytes = parts.reduce((total, part) => total + part.bytes, 0);
-      const stage: Stage = { key, kind, operations, parents, bytes, shape, partitionCount, counted: new Set() };
+      const stage: Stage = {
+        key,
+        kind,
+        node: node.id,
+        job,
+        operations,
+        parents,
+        bytes,
+        shape,
+        partitionCount,
+        counted: new Set(),
+        reads: parts.map(({ reads }) => reads),
+        finished: (kind === 'cache' && old?.finished) || new Set(),
+        shuffledBytes: 0,
+        computing: old?.computing,
+      };
       if (kind !== 'result') this.#known.set(`${kind} ${node.id}`, stage);
       stages.push(stage);
       const header: ToBridge = {
@@ -96,6 +123,19 @@ export class Stages {
     return { stages, messages };
   }
 
+  endComputing(computing: Promise<void>): void {
+    for (const stage of this.#known.values()) if (stage.computing === computing) stage.computing = undefined;
+  }
+
+  /** Notes that a shuffle's files are being removed, and gives its key. */
+  drop(id: number): string | undefined {
+    const stage = this.#known.get(`shuffle ${id}`);
+    if (!stage) return undefined;
+    stage.finished.clear();
+    stage.shuffledBytes = 0;
+    return stage.key;
+  }
+
   /** Forgets a node's stages, and gives their keys. */
   release(id: number): string[] {
     return [`shuffle ${id}`, `cache ${id}`].flatMap((name) => {
@@ -108,29 +148,29 @@ export class Stages {
 
 interface Part extends StagePartition {
   slice: Uint8Array;
+  reads: Stage['reads'][number];
   bytes: number;
 }
 
-const UNWANTED: Part = { inputs: [], hosts: [], slice: new Uint8Array(), bytes: 0 };
+const UNWANTED: Part = { inputs: [], hosts: [], reads: [], slice: new Uint8Array(), bytes: 0 };
 
 /** `parentOf` is -1 for a node that the stage computes itself. */
-function describe(top: PlanNode, index: number, parentOf: (node: PlanNode) => number): Part {
+function describe(top: PlanNode, index: number, parentOf: (node: PlanNode) => number, onlyPersists: boolean): Part {
   const inputs: Part['inputs'] = [];
-  const slice: Slice<Location> = sliceOf(top, index, (node, partition) =>
+  const dependencies = dependenciesOf<Location>(top, [index], (node, partition) =>
     parentOf(node) < 0 ? undefined : inputs.push([parentOf(node), partition]) - 1,
   );
+  const slice = { ...sliceOf(dependencies), onlyPersists };
+  const times = readCounts(slice);
+  const reads: Part['reads'] = [];
   const bytesByHost = new Map<string, number>();
   let bytes = 0;
-  const visit = (node: PlanNode, at: number): void => {
-    if (isCut(node) && parentOf(node) >= 0) return;
-    const partition = node.partition(at);
-    bytes += partition.bytes ?? 0;
-    for (const host of partition.hosts ?? [])
-      bytesByHost.set(host, (bytesByHost.get(host) ?? 0) + (partition.bytes ?? 1));
-    for (const [parent, inner] of partition.inputs) visit(node.parents[parent], inner);
-  };
-  visit(top, index);
+  for (const [at, { stored, plan }] of dependencies.entries()) {
+    if (stored !== undefined) reads.push([...inputs[stored], times[at]]);
+    bytes += plan?.bytes ?? 0;
+    for (const host of plan?.hosts ?? []) bytesByHost.set(host, (bytesByHost.get(host) ?? 0) + (plan?.bytes ?? 1));
+  }
   // Hadoop's file systems say `localhost` of a file that is nowhere in particular.
   const hosts = [...bytesByHost].filter(([host]) => host !== 'localhost').sort((a, b) => b[1] - a[1]);
-  return { inputs, hosts: hosts.slice(0, MAX_HOSTS).map(([host]) => host), slice: serialize(slice), bytes };
+  return { inputs, hosts: hosts.slice(0, MAX_HOSTS).map(([host]) => host), slice: serialize(slice), reads, bytes };
 }

@@ -10,8 +10,9 @@ import type { Unpack } from '../../closures/unpack.js';
 import { emptyMetrics } from '../../events.js';
 import { Channel, type Frame } from '../../jvm/channel.js';
 import { isTransient, toFailure } from '../../task/failure.js';
-import type { Slice, TaskHost } from '../../task/protocol.js';
+import type { TaskHost } from '../../task/protocol.js';
 import { TaskRunner } from '../../task/runner.js';
+import type { Slice } from '../../task/slice.js';
 import { environmentOnExecutor } from './environment.js';
 import type { Consignment, FromWorker, Location, Question, ToWorker } from './messages.js';
 
@@ -40,6 +41,7 @@ class ExecutorWorker {
   readonly #versions = new Map<number, number>();
   #runner?: TaskRunner;
   #lastRequest = 0;
+  #lastReader = 0;
   #crash?: (error: unknown) => void;
 
   constructor(private readonly channel: Channel<ToWorker, FromWorker>) {}
@@ -112,10 +114,11 @@ class ExecutorWorker {
 
   /** Asks one step ahead, so that the JVM fetches while Node computes. */
   async *#read(input: Location, isOver: () => boolean): AsyncGenerator<Uint8Array> {
-    let next: Promise<Answer> | undefined = this.#ask({ type: 'read', input });
+    const question: Question = { type: 'read', input, reader: ++this.#lastReader };
+    let next: Promise<Answer> | undefined = this.#ask(question);
     while (next) {
       const { blobs, isLast }: Answer = await next;
-      next = isLast || isOver() ? undefined : this.#ask({ type: 'read', input });
+      next = isLast || isOver() ? undefined : this.#ask(question);
       yield* blobs;
     }
   }

@@ -12,6 +12,8 @@ export const RESULT_WINDOW = 2 * 1024 * 1024;
 export type ToWorker =
   // A job's code comes with its first task on the thread.
   | { type: 'task'; task: number; job: number; code?: JobCode; spec: TaskSpec<Location> }
+  // Another thread needs these partitions of the worker's cache. The answer is an `end`.
+  | { type: 'copy'; task: number; partitions: PartitionId[] }
   | { type: 'taken'; task: number; bytes: number }
   | { type: 'cancel'; task: number }
   | { type: 'jobEnd'; job: number }
@@ -35,11 +37,15 @@ export interface TaskEnd {
   mapOutput?: MapOutput;
 }
 
-/** All the places where the reporting worker now has a partition. None means that it was evicted. */
-export interface CacheChange {
+export interface PartitionId {
   node: number;
   partition: number;
+}
+
+/** All the places where the reporting worker now has a partition. None means that it was evicted. */
+export interface CacheChange extends PartitionId {
   isInMemory: boolean;
+  isTooLarge?: boolean;
   file?: Extent;
   shared?: Uint8Array;
 }

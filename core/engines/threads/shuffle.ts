@@ -24,6 +24,13 @@ export class Shuffle {
     return this.#missing === 0;
   }
 
+  get bytes(): number {
+    let bytes = 0;
+    for (const output of this.#outputs)
+      for (let i = 2; output && i < output.index.length; i += 3) bytes += output.index[i];
+    return bytes;
+  }
+
   missingPartitions(): number[] {
     return this.#outputs.flatMap((output, partition) => (output ? [] : [partition]));
   }

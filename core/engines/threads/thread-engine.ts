@@ -46,13 +46,15 @@ export class ThreadEngine implements Engine {
     const ids = new Set([...lineageOf(job.root), ...job.code.shared].map(({ id }) => id));
     const unwritten = [...ids].filter((id) => !this.#shuffles.get(id)?.isComplete);
     this.#inUse.set(job, ids);
+    const scheduler = new JobScheduler(job, this.#resources);
     try {
-      await new JobScheduler(job, this.#resources).run();
+      await scheduler.run();
     } catch (error) {
       // What a failed job has shuffled is of no use until its code is mended, and it may have filled the disk.
       if (!job.signal.aborted) for (const id of unwritten) if (this.#shuffles.has(id)) this.#releasesDue.add(id);
       throw error;
     } finally {
+      for (const { id } of scheduler.used) job.useShuffle(id, this.#shuffles.get(id)?.bytes ?? 0);
       this.#inUse.delete(job);
       for (const thread of this.#resources.pool.threads) thread.endJob(job.id);
       for (const id of [...this.#releasesDue]) this.release(id);
@@ -68,6 +70,10 @@ export class ThreadEngine implements Engine {
     this.#shuffles.delete(id);
     this.#resources.cache.release(id);
     for (const thread of this.#resources.pool.threads) thread.release(id);
+  }
+
+  dropShuffle(id: number): void {
+    this.#shuffles.get(id)?.clear();
   }
 
   stop(): Promise<void> {

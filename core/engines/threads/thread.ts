@@ -12,7 +12,14 @@ import { emptyMetrics, type Metrics } from '../../events.js';
 import { toFailure } from '../../task/failure.js';
 import type { JobCode, TaskSpec, WorkerSettings } from '../../task/protocol.js';
 import type { Job } from '../engine.js';
-import { type FromWorker, type Location, RESULT_WINDOW, type TaskEnd, type ToWorker } from './messages.js';
+import {
+  type FromWorker,
+  type Location,
+  type PartitionId,
+  RESULT_WINDOW,
+  type TaskEnd,
+  type ToWorker,
+} from './messages.js';
 
 /** How long a cancelled task may take to stop before its thread is ended. */
 const GRACE_MS = 2000;
@@ -91,6 +98,17 @@ export class Thread {
   run(job: Job, spec: TaskSpec<Location>, listener: TaskListener): Promise<TaskEnd> {
     const task = ++this.#lastTask;
     this.#send({ type: 'task', task, job: job.id, code: this.#codeToSend(job), spec });
+    return this.#follow(task, job, spec.slice.partition, listener);
+  }
+
+  /** Has cached partitions written to files, which other threads can read. It does not wait for the thread's task. */
+  copyToDisk(job: Job, partitions: PartitionId[], signal: AbortSignal): Promise<TaskEnd> {
+    const task = ++this.#lastTask;
+    this.#send({ type: 'copy', task, partitions });
+    return this.#follow(task, job, partitions[0].partition, { signal, result() {}, progress() {} });
+  }
+
+  #follow(task: number, job: Job, partition: number, listener: TaskListener): Promise<TaskEnd> {
     return new Promise((resolve) => {
       let deadline: NodeJS.Timeout | undefined;
       const cancel = (): void => {
@@ -104,7 +122,7 @@ export class Thread {
         resolve(outcome);
       };
       listener.signal.addEventListener('abort', cancel);
-      this.#tasks.set(task, { job, partition: spec.slice.partition, listener, untaken: 0, end });
+      this.#tasks.set(task, { job, partition, listener, untaken: 0, end });
       this.#worker.ref();
     });
   }

@@ -1,6 +1,6 @@
 import { BlockFile, type Extent } from '../../collections/block-file.js';
 import type { StorageLevel } from '../../storage-level.js';
-import { type CacheChange, cacheKey } from './messages.js';
+import { type CacheChange, cacheKey, type PartitionId } from './messages.js';
 
 /** The persisted partitions in one worker's memory. When it is full, the least recently used go to disk or go. */
 export class WorkerCache {
@@ -34,14 +34,26 @@ export class WorkerCache {
   publish(entry: CachedPartition): void {
     const { node, partition, level, blocks } = entry;
     const file = entry.closeFile();
-    if (!blocks && !file) return;
     const shared = blocks && level.useOffHeap ? toSharedMemory(blocks) : undefined;
     if (shared) entry.leaveMemory();
     else if (blocks) {
       this.#entries.get(cacheKey(node, partition))?.leaveMemory();
       this.#entries.set(cacheKey(node, partition), entry);
     }
-    this.#changes.push({ node, partition, isInMemory: entry.blocks !== undefined, file, shared });
+    this.#changes.push({
+      node,
+      partition,
+      isInMemory: entry.blocks !== undefined,
+      file,
+      shared,
+      isTooLarge: !blocks && !file,
+    });
+  }
+
+  copyToDisk({ node, partition }: PartitionId): void {
+    const entry = this.#entries.get(cacheKey(node, partition));
+    entry?.copyToDisk();
+    this.#changes.push({ node, partition, isInMemory: entry !== undefined, file: entry?.closeFile() });
   }
 
   release(node: number): void {
@@ -92,7 +104,8 @@ export class CachedPartition {
     if (!level.useMemory) this.leaveMemory();
   }
 
-  add(block: Uint8Array): void {
+  /** False once the partition has outgrown memory and may not use the disk. It is then complete, with nothing kept. */
+  add(block: Uint8Array): boolean {
     if (this.blocks && !this.reserve(block.length)) {
       if (this.level.useDisk) this.copyToDisk();
       this.leaveMemory();
@@ -101,6 +114,8 @@ export class CachedPartition {
     this.blocks?.push(block);
     if (this.#extent) this.#extent.length += this.file.append([block]).length;
     this.bytes = this.#extent?.length ?? this.#reserved;
+    this.isComplete = !this.blocks && !this.#extent;
+    return !this.isComplete;
   }
 
   end(): void {

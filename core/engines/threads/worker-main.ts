@@ -6,7 +6,7 @@ import { TaskRunner } from '../../task/runner.js';
 import type { ToWorker } from './messages.js';
 import { ShuffleWriter } from './shuffle-writer.js';
 import { WorkerCache } from './worker-cache.js';
-import { WorkerTask } from './worker-task.js';
+import { copyToDisk, WorkerTask } from './worker-task.js';
 
 const SHUFFLE_BUFFER = 16 * 1024 * 1024;
 
@@ -30,6 +30,8 @@ port.on('message', (message: ToWorker) => {
   switch (message.type) {
     case 'task':
       return runTask(message);
+    case 'copy':
+      return port.postMessage(copyToDisk(cache, message));
     case 'taken':
       return tasks.get(message.task)?.taken(message.bytes);
     case 'cancel':

@@ -4,8 +4,9 @@ import { LostFileError, readExtents } from '../../collections/block-file.js';
 import { emptyMetrics } from '../../events.js';
 import type { StorageLevel } from '../../storage-level.js';
 import { toFailure } from '../../task/failure.js';
-import type { Slice, TaskHost } from '../../task/protocol.js';
-import { type FromWorker, type Location, RESULT_WINDOW, type TaskEnd } from './messages.js';
+import type { TaskHost } from '../../task/protocol.js';
+import type { SlicePart } from '../../task/slice.js';
+import { type FromWorker, type Location, RESULT_WINDOW, type TaskEnd, type ToWorker } from './messages.js';
 import type { ShuffleWriter } from './shuffle-writer.js';
 import type { CachedPartition, WorkerCache } from './worker-cache.js';
 
@@ -65,7 +66,7 @@ export class WorkerTask implements TaskHost<Location> {
     }
   }
 
-  keep({ node, partition, storage }: Slice<Location>): CachedPartition {
+  keep({ node, partition, storage }: SlicePart<Location>): CachedPartition {
     const entry = this.cache.begin(node, partition, storage as StorageLevel);
     this.#kept.push(entry);
     return entry;
@@ -100,6 +101,16 @@ export class WorkerTask implements TaskHost<Location> {
   #send(message: FromWorker, transfer?: ArrayBuffer[]): void {
     this.port.postMessage(message, transfer);
   }
+}
+
+export function copyToDisk(cache: WorkerCache, { task, partitions }: Extract<ToWorker, { type: 'copy' }>): FromWorker {
+  let failure: TaskEnd['failure'];
+  try {
+    for (const id of partitions) cache.copyToDisk(id);
+  } catch (error) {
+    failure = toFailure(error, partitions[0].partition);
+  }
+  return { type: 'end', task, metrics: emptyMetrics(), cacheChanges: cache.takeChanges(), failure };
 }
 
 /** A thread's output goes through the driver, which would lose the last of it by exiting after the job. */

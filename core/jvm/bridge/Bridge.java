@@ -72,6 +72,7 @@ public final class Bridge {
         case "code" -> plan.setCode(frame);
         case "stage" -> plan.define(frame);
         case "release" -> plan.release(frame);
+        case "dropShuffle" -> plan.dropShuffle(frame.text("stage"));
         case "run" -> new Job(this, frame, plan.take(frame.text("stage"))).start();
         case "resume" -> {
           if (job != null) job.resume();

@@ -3,8 +3,10 @@ package howdah;
 import java.io.IOException;
 import java.io.NotSerializableException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.NoSuchElementException;
 import org.apache.spark.TaskContext;
 import org.apache.spark.rdd.RDD;
@@ -20,13 +22,14 @@ final class NodeTask implements Iterator<Object> {
   /** Spark counts attempts afresh when it reruns a stage, but each needs a number of its own. */
   private static final int ATTEMPTS_PER_STAGE = 1000;
   /** A coalesced partition can have thousands of inputs, which should not all be held at once. */
-  private static final int MOST_OPENED_EARLY = 4;
+  private static final int MAX_OPENED_EARLY = 4;
 
   private final StageRDD stage;
   private final StageRDD.Part part;
   private final TaskContext context;
   private final Code code;
   private final List<scala.collection.Iterator<?>> inputs = new ArrayList<>();
+  private final Map<Integer, scala.collection.Iterator<?>> readers = new HashMap<>();
   private NodeProcess node;
   private Object ready;
   private int blocks;
@@ -38,9 +41,8 @@ final class NodeTask implements Iterator<Object> {
     this.context = context;
     code = stage.code;
     for (int index = 0; index < part.inputs.size(); index++) {
-      inputs.add(null);
       // A persisted input may need a Node process too. Going first, it leaves that process for this task.
-      if (index < MOST_OPENED_EARLY && parentOf(index) instanceof StageRDD) input(index);
+      inputs.add(index < MAX_OPENED_EARLY && parentOf(index) instanceof StageRDD ? open(index) : null);
     }
     context.addTaskCompletionListener(
         (TaskCompletionListener)
@@ -68,11 +70,14 @@ final class NodeTask implements Iterator<Object> {
     return stage.parents.get(part.inputs.get(input).parent());
   }
 
-  private scala.collection.Iterator<?> input(int index) {
-    if (inputs.get(index) == null) {
-      inputs.set(index, parentOf(index).iterator(part.inputs.get(index).partition(), context));
-    }
-    return inputs.get(index);
+  private scala.collection.Iterator<?> open(int index) {
+    return parentOf(index).iterator(part.inputs.get(index).partition(), context);
+  }
+
+  /** An input from its start: the one that was opened early, for its first reader. */
+  private scala.collection.Iterator<?> take(int index) {
+    var opened = inputs.set(index, null);
+    return opened != null ? opened : open(index);
   }
 
   @Override
@@ -110,13 +115,14 @@ final class NodeTask implements Iterator<Object> {
       case "shared":
         return answer.add(code.shared().get(frame.number("id")).value());
       case "read":
-        var input = input(frame.number("input"));
+        var input = readers.computeIfAbsent(frame.number("reader"), reader -> take(frame.number("input")));
         for (long size = 0; size < BYTES_PER_ANSWER && input.hasNext(); ) {
           Object item = input.next();
           byte[] block = (byte[]) (item instanceof Tuple2<?, ?> pair ? pair._2() : item);
           answer.add(block);
           size += block.length;
         }
+        if (!input.hasNext()) readers.remove(frame.number("reader"));
         return answer.with("isLast", !input.hasNext());
       case "block":
         byte[] block = frame.blobs().get(0);

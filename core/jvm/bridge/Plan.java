@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.apache.spark.Partitioner;
+import org.apache.spark.ShuffleDependency;
 import org.apache.spark.SparkContext;
 import org.apache.spark.api.java.JavaPairRDD;
 import org.apache.spark.broadcast.Broadcast;
@@ -88,6 +89,14 @@ final class Plan {
     }
     Broadcast<byte[]> value = shared.remove(frame.number("id"));
     if (value != null) value.unpersist(false);
+  }
+
+  /** Removes a shuffle's files now. Spark writes it again if a later job needs it. */
+  void dropShuffle(String key) {
+    RDD<?> output = outputs.get(key);
+    if (output == null || spark.cleaner().isEmpty()) return;
+    int id = ((ShuffleDependency<?, ?, ?>) output.dependencies().head()).shuffleId();
+    spark.cleaner().get().doCleanupShuffle(id, true);
   }
 
   /** Spark fetches map outputs in any order. Sorting the blocks makes a rerun task see the same sequence. */

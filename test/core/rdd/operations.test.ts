@@ -265,7 +265,7 @@ describe('actions', () => {
     const rdd = sc.range(4);
     expect(() => rdd.map()).toThrow(/map needs a function/);
     expect(() => rdd.repartition(0)).toThrow(/repartition needs the number of partitions/);
-    expect(() => rdd.sortBy((a, b) => a - b)).toThrow(/sort key/);
+    expect(() => rdd.sortBy()).toThrow(/a function/);
     expect(() => rdd.sample(0.5)).toThrow(/withReplacement/);
     expect(() => rdd.union([1])).toThrow(/needs an RDD/);
     await expect(rdd.zip(rdd.filter((n) => n > 0)).count()).rejects.toThrow(/as many records/);

@@ -1,7 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { compareKeys } from 'howdah';
 import { describe, expect, test } from 'vitest';
 import { parseTagged } from '../../judge/index.js';
+import { scratch } from '../../support/scratch.js';
 import { sc, sorted } from './context.js';
 
 // Recorded from real Spark by test/judge/Answers.scala, which has the same calls.
@@ -87,10 +88,56 @@ const inAnyOrder = {
   fullOuterJoin: () => pairs.fullOuterJoin(labels),
   'join with a partitioner': () => pairs.join(labels.partitionBy(2)),
   cogroup: () => pairs.cogroup(labels, pairs),
+  groupWith: () => pairs.groupWith(labels),
+  'subtract from fewer partitions': () => others.subtract(numbers),
+  'subtract from a partitioned RDD': () => pairs.partitionBy(2).subtract(pairs.filter(([, n]) => n > 4)),
+  'subtractByKey from fewer partitions': () => labels.subtractByKey(pairs.partitionBy(5)),
+  'distinct with a partitioner': () =>
+    pairs
+      .mapValues((n) => n % 2)
+      .partitionBy(2)
+      .distinct(),
 };
 
 const hundred = sc.range(1, 101, 1, 20);
 const values = {
+  'partitions of empty files'() {
+    const folder = scratch();
+    writeFileSync(`${folder}/a`, 'x\n');
+    writeFileSync(`${folder}/b`, '');
+    return Promise.all(
+      ['b', '*'].map((name) =>
+        sc.textFile(`${folder}/${name}`, { minPartitions: 1, combine: false }).getNumPartitions(),
+      ),
+    );
+  },
+  'partitioners kept'() {
+    const hashed = pairs.partitionBy(2);
+    const rdds = [
+      hashed.distinct(),
+      hashed.distinct(2),
+      hashed.distinct(3),
+      hashed.subtractByKey(labels),
+      hashed.subtract(pairs),
+    ];
+    return Promise.all(rdds.map(async (rdd) => (await rdd.getPartitioner()) !== undefined));
+  },
+  reduceByKeyLocally: () => pairs.reduceByKeyLocally(add),
+  countApproxDistinctByKey: () =>
+    pairs
+      .mapValues((n) => n % 3)
+      .countApproxDistinctByKey(0.01)
+      .collectAsMap(),
+  sampleByKeyExact() {
+    const thirds = sc.range(1, 101, 1, 4).keyBy((n) => n % 3);
+    const fractions = new Map([0.1, 0.5, 1].entries());
+    return Promise.all([false, true].map((replaces) => thirds.sampleByKeyExact(replaces, fractions, 7).countByKey()));
+  },
+  'sortBy with an ordering': () =>
+    pairs
+      .keys()
+      .sortBy((a, b) => b.length - a.length)
+      .collect(),
   sortBy: () => numbers.sortBy((n) => n % 4).collect(),
   sortByKey: () => pairs.sortByKey(false).collect(),
   filterByRange: () => numbers.keyBy(same).sortByKey().filterByRange(3, 7).collect(),

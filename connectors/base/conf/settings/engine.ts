@@ -5,6 +5,11 @@ export const ENGINE_SETTINGS = {
     type: 'string',
     summary: "Where shuffles, spills, disk caches and copies of streams go. The default is the system's folder.",
   },
+  'howdah.tmp.budget': {
+    type: 'size',
+    default: '2g',
+    summary: 'How much shuffle output is kept between actions, for later ones to reuse.',
+  },
   'howdah.worker.heap': {
     type: 'size',
     summary:
