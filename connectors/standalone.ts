@@ -1,8 +1,8 @@
 import type { Settings } from './base/conf/conf.js';
 import { ioContext } from './base/io-context.js';
-import { inputFormats, loadFormat, outputFormats } from './catalog.js';
+import { formats, inputFormats, loadFormat, outputFormats } from './catalog.js';
 import { checkOptions } from './datasets/check-options.js';
-import type { InputFormat, OutputFormat, ReadOptions, WriteOptions } from './datasets/format.js';
+import type { InputFormat, OutputFormat, ReadOptions, WriteJob, WriteOptions } from './datasets/format.js';
 import { abortSave, drainInto } from './datasets/output/drain.js';
 
 type FormatOptions = { conf?: Settings; [option: string]: unknown };
@@ -19,31 +19,79 @@ export async function* readBatches<T = unknown>(
   for (const split of await input.getSplits(job)) yield* input.read(split, job);
 }
 
-/** Writes batches of records as one partition, in this thread. A schema is inferred from the first batch. */
+/**
+ * Writes batches of records as one partition, in this thread. A schema is inferred from the first batch, and widened
+ * if a later one needs that. To write them again, it keeps a temporary copy of batches that are not in an array.
+ */
 export async function writeBatches<T>(
   format: string | OutputFormat<T>,
   path: string,
   batches: AsyncIterable<T[]> | Iterable<T[]>,
   { conf, ...options }: WriteOptions & FormatOptions = {},
 ): Promise<void> {
-  const output = await loadFormat(outputFormats, format);
-  const job = { ...ioContext(conf), path, options, jobId: crypto.randomUUID() };
-  checkOptions('writeBatches', format, 'write', options, job.warn);
+  const io = ioContext(conf);
+  checkOptions('writeBatches', format, 'write', options, io.warn);
+  if (!infersFields(format, options)) return writeOnce(format, { ...io, path, options }, nonEmpty(batches));
+
+  const { surveyOf, untilItFits } = await import('./datasets/typed/widening.js');
+  const replay = Array.isArray(batches)
+    ? undefined
+    : new (await import('./datasets/typed/replay.js')).Replay<T>(io.conf);
   const rest = nonEmpty(batches);
+  async function* fromStart(): AsyncGenerator<T[]> {
+    if (!replay) return yield* nonEmpty(batches);
+    yield* replay;
+    for (let next = await rest.next(); !next.done; next = await rest.next()) {
+      replay.add(next.value);
+      yield next.value;
+    }
+  }
   try {
-    const first: T[] = (await rest.next()).value ?? [];
-    const state = await output.setUp?.(job, { partitions: 1, inputs: [], sample: async () => first });
+    await untilItFits(
+      (_, wider) => writeOnce(format, { ...io, path, options: { ...options, ...{ wider } } }, fromStart()),
+      {
+        of: 'writer',
+        canRepeat: () => replay?.isWhole ?? true,
+        survey: () => surveyOf(fromStart(), true, io.conf),
+      },
+    );
+  } finally {
+    replay?.close();
+    await rest.return(undefined);
+  }
+}
+
+function infersFields(format: unknown, { schema, columns }: FormatOptions): boolean {
+  const { keeps = [], schemaless } = (typeof format === 'string' && formats.find(format)?.write) || {};
+  return keeps.includes('schema')
+    ? schema === undefined
+    : keeps.includes('columns') && !schemaless && columns === undefined;
+}
+
+async function writeOnce<T>(
+  format: string | OutputFormat<T>,
+  target: Omit<WriteJob, 'jobId'>,
+  batches: AsyncGenerator<T[]>,
+): Promise<void> {
+  try {
+    const output = await loadFormat(outputFormats, format);
+    const first: T[] = (await batches.next()).value ?? [];
+    const sample = async () => first;
+    const given = { ...target, jobId: crypto.randomUUID() };
+    const { fitToTarget } = await import('./datasets/typed/fit-target.js');
+    const job = { ...given, options: await fitToTarget(format, output, given, sample) };
+    const state = await output.setUp?.(job, { partitions: 1, inputs: [], sample });
     if (state === 'skip') return;
     try {
       const writer = await output.open(job, { partition: 0, attempt: 0 }, state);
-      const receipt = await drainInto(writer, prepend(first, rest));
+      const receipt = await drainInto(writer, prepend(first, batches));
       await output.commit?.(job, [receipt], state);
     } catch (error) {
       await abortSave(output, job, state);
       throw error;
     }
   } finally {
-    await rest.return(undefined);
+    await batches.return(undefined);
   }
 }
 

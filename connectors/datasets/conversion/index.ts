@@ -1,4 +1,4 @@
-export { fitToTarget } from '../typed/append.js';
+export { fitToTarget } from '../typed/fit-target.js';
 export { surveyOf, untilItFits } from '../typed/widening.js';
 export { warnOfUnused } from './options.js';
 export { type ConversionSource, describeSource, resolveSources, tableFormatOf } from './sources.js';

@@ -6,6 +6,7 @@ import type { FormatDescriptor } from '../descriptor.js';
 import { detectTarget } from '../detect.js';
 import { outputFormats } from '../registry.js';
 import type { DatasetSchema } from '../typed/dataset-schema.js';
+import { addsToFolder, tableAtTarget } from '../typed/fit-target.js';
 import { type ConvertOptions, optionsFor, passedOn, warnOfUnused } from './options.js';
 import { type ConversionSource, describeSource, descriptorNamed, tableFormatOf } from './sources.js';
 import { schemaOfSources, typeOptions } from './types.js';
@@ -51,6 +52,9 @@ export async function resolveTarget(
     throw invalid(`A schema is for formats that store one, such as Avro and Parquet, not ${name}.`);
   }
   if (chosen.schema !== undefined) for (const source of sources) source.options.writtenSchema = chosen.schema;
+  if (format.textual && !format.write?.keeps?.includes('schema') && given.partitionBy === undefined) {
+    for (const source of sources) if (source.format.name === 'jsonl') source.options.keepsDigits = true;
+  }
   warnOfUnused(from, format, given, io.warn);
   // A MapFile is a folder by nature, and so is anything that is partitioned.
   const singleFile = (named.format && !format.fileOfFolder && !given.partitionBy) || undefined;
@@ -79,11 +83,10 @@ async function existingFormat(
   io: IoContext,
 ): Promise<string | undefined> {
   if (dst === undefined || (given.mode ?? 'error') === 'error') return undefined;
-  const { addsToFolder, formatOfFolder, tableAtTarget } = await import('../typed/append.js');
   const target = await openStore(dst, io.conf);
   const table = await tableAtTarget(target, given);
   if (table?.format && table.folder.uri === target.uri && outputFormats.find(table.format)) return table.format;
-  return addsToFolder(given, io) ? formatOfFolder(dst, io) : undefined;
+  return addsToFolder(given, io) ? (await import('../typed/append.js')).formatOfFolder(dst, io) : undefined;
 }
 
 function defaultFormat(dst: string | undefined, from: FormatDescriptor[], codec?: string): string {

@@ -106,7 +106,7 @@ export function convertUntilItFits(
 /** The first records of a column batch, if there is one and it has been decoded. */
 export async function sampleOf(batch: unknown, count: number): Promise<unknown[]> {
   if (!batch || (batch as { encoded?: unknown }).encoded) return [];
-  const { recordsOfBatches } = await import('../typed/schema-input-format.js');
+  const { recordsOfBatches } = await import('../typed/file-reads.js');
   for await (const records of recordsOfBatches([batch as ColumnBatch])) return records.slice(0, count);
   return [];
 }

@@ -28,6 +28,7 @@ export class StoredFile implements InputFile {
   readonly start: number;
   readonly end: number;
   readonly partition: Record<string, string | null>;
+  readonly entry: unknown;
   /** What the store threw, if it did. It is no fault of the data, whatever a format has made of it. */
   storeFailure: unknown;
   readonly #range: FileRange;
@@ -41,6 +42,7 @@ export class StoredFile implements InputFile {
     this.start = range.start;
     this.end = range.end;
     this.partition = Object.fromEntries(range.fields ?? []);
+    this.entry = range.entry;
     this.badRecord = badRecord;
     this.#range = range;
     this.#fs = fs;

@@ -1,20 +1,18 @@
-// What a save must know of the folder that it writes to.
+// An append has the format, the partition columns and the types of the files that are there.
 import { HowdahError, hasCode } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { textOfType } from '../../schema/serialize.js';
 import { isRecord } from '../../schema/types.js';
-import { type Found, foundAt, isHidden, moveTo } from '../../stores/paths/entry.js';
+import { type Found, foundAt, isHidden } from '../../stores/paths/entry.js';
 import { isFolder, walk } from '../../stores/paths/walk.js';
 import { openStore, type StorePath } from '../../stores/registry.js';
-import { parentOf } from '../../stores/uri.js';
 import type { FormatDescriptor } from '../descriptor.js';
 import { detectSource } from '../detect.js';
 import type { WriteJob } from '../format.js';
 import { wholeRange } from '../input/inputs.js';
 import { withoutSideFiles } from '../input/side-files.js';
-import { datasetFolderOf, refuseTable, type TableFolder, tableAround, tableIn } from '../input/table-folders.js';
+import { refuseTable, tableIn } from '../input/table-folders.js';
 import type { FileWriteOptions } from '../options.js';
-import { FileOutputFormat } from '../output/file-output-format.js';
 import { isPartitionFolder } from '../partition-folders.js';
 import { formats, inputFormats, loadFormat } from '../registry.js';
 import { type DatasetSchema, schemaOfDataset } from './dataset-schema.js';
@@ -24,30 +22,16 @@ const MOST_FILES = 1000;
 
 type Options = FileWriteOptions & { columns?: string[]; delimiter?: string; header?: boolean };
 
-/** Whether files that are there stay beside the new ones. */
-export function addsToFolder({ mode }: FileWriteOptions, { conf }: IoContext): boolean {
-  const isDynamic = conf.get('spark.sql.sources.partitionOverwriteMode')?.toLowerCase() === 'dynamic';
-  return mode === 'append' || mode === 'overwritePartitions' || (mode === 'overwrite' && isDynamic);
-}
-
-/**
- * Runs in the driver before a save. For a format that writes files, it refuses a table's folder, and gives the options
- * with which an append fits what is there.
- */
-export async function fitToTarget(
+/** The options with which a save fits the files that are in its folder. */
+export async function fitToFolder(
   format: unknown,
-  output: object,
+  target: StorePath,
   job: WriteJob<Options>,
   sample: () => Promise<unknown[]>,
 ): Promise<Options> {
   const { options } = job;
-  if (!(output instanceof FileOutputFormat)) return options;
-  const target = await openStore(job.path, job.conf);
-  const table = options.looseFiles ? undefined : await tableAtTarget(target, options);
-  if (table) throw refuseTable(table, 'write');
   const descriptor = typeof format === 'string' ? formats.find(format) : undefined;
-  const isWhole = options.mode === 'overwrite' && options.partitionBy === undefined;
-  if (!addsToFolder(options, job) || isWhole || options.singleFile || descriptor?.fileOfFolder) return options;
+  if (descriptor?.fileOfFolder) return options;
   const files = await filesAt(target);
   if (files.length === 0) return options;
 
@@ -64,19 +48,6 @@ export async function fitToTarget(
   if (!schema) return fitted;
   if (hasHeader) return withHeaderOf(schema, { ...job, options: fitted }, sample);
   return { ...fitted, ...{ folderType: textOfType(schema.type) } };
-}
-
-/** The table whose folder is the target, or holds it. */
-export async function tableAtTarget(
-  target: StorePath,
-  { mode = 'error', singleFile }: FileWriteOptions,
-): Promise<TableFolder | undefined> {
-  const isInside = singleFile || isPartitionFolder(target.path);
-  const around = isInside ? await tableAround(moveTo(target, datasetFolderOf(parentOf(target.path)))) : undefined;
-  if (around || mode === 'error' || mode === 'ignore') return around;
-  if (!isFolder((await target.fs.stat(target.path)) ?? { type: 'absent' })) return undefined;
-  const own = await tableIn(target, await target.fs.list(target.path).catch(() => []));
-  return own ?? (target.path.endsWith('/data') ? tableAround(target) : undefined);
 }
 
 /** The format of the files in a folder, if it exists and they say. */

@@ -30,6 +30,8 @@ export interface ReadPlan {
   datasetType?: string;
   /** The `schema` that the user gave the writer, whose decimals need every digit of a number. */
   writtenSchema?: Schema;
+  /** The records go straight to a writer of text, so a JSON number may stay as it is written. */
+  keepsDigits?: boolean;
 }
 
 /** What a save tells a writer, beside its options. */

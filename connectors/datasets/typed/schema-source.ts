@@ -13,7 +13,9 @@ import { DATA_FAULTS } from '../input/bad-records.js';
 import { blame, FileSource } from '../input/file-source.js';
 import { type Listed, wholeRange } from '../input/inputs.js';
 import type { ByteRange } from '../input/splits.js';
-import { type DatasetSchema, summaryOf } from './dataset-schema.js';
+import { tableFormatFor } from '../input/table-folders.js';
+import { inputFormats, loadFormat } from '../registry.js';
+import { type DatasetSchema, schemaOfDataset, summaryOf } from './dataset-schema.js';
 import { distinctFiles, mergeFiles, type TypedFile, type Typing } from './dataset-type.js';
 import type { ReadPlan, SchemaReadOptions } from './options.js';
 import { folderFilterOf, type Request, requestOf } from './request.js';
@@ -33,7 +35,9 @@ export interface FileDescription extends Omit<SourceDescription, 'types'> {
 export interface TypedSplit extends Split {
   /** The text of the dataset's merged type, where reading needs that. */
   schema?: string;
-  /** Otherwise the types of some other files, for a warning where this one's differs. */
+  /** The format that made this split and reads it, where the path was a table's folder. */
+  table?: string;
+  /** Without `schema`, the types of some other files, for a warning where this one's differs. */
   others?: { uri: string; schema: string }[];
 }
 
@@ -68,7 +72,11 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
   override async getSplits(job: ReadJob<Options>): Promise<Split[]> {
     const request = requestOf(job);
     const { mergeSchema, datasetType } = job.options as Options & ReadPlan;
-    const files = await this.list(job, folderFilterOf(request));
+    const files = await this.#listOrTable(job, request);
+    if (typeof files === 'string') {
+      const splits = await (await loadFormat(inputFormats, files)).getSplits(job);
+      return splits.map((split): TypedSplit => ({ ...split, table: files }));
+    }
     const isSettled = datasetType !== undefined && (this.typing === 'stored' || request.clauses.length === 0);
     const plan: TypedSplit = {};
     if (!isSettled && (mergeSchema || this.infersTypes(job))) {
@@ -85,7 +93,8 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
   /** The one type of the records, as `columns` and `types` leave it. Undefined where no file says anything. */
   async schemaOf(job: ReadJob<Options>): Promise<DatasetSchema | undefined> {
     const request = requestOf(job);
-    let files = await this.list(job, folderFilterOf(request));
+    let files = await this.#listOrTable(job, request);
+    if (typeof files === 'string') return schemaOfDataset(await loadFormat(inputFormats, files), job);
     // A result with no records still has columns.
     if (files.length === 0 && request.clauses.length > 0) files = await this.list(job);
     const described = await this.#describeAll(files, job);
@@ -112,6 +121,11 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
       file.partition,
       datasetType === undefined ? undefined : this.typeOfText(datasetType),
     );
+    return this.cutFile(file, splitSize, job, scan);
+  }
+
+  /** The ranges of one file, also for a table that has a file of this format. */
+  async cutFile(file: InputFile, splitSize: number, job: ReadJob<Options>, scan: Scan): Promise<ByteRange[]> {
     return (await this.splitRanges?.(file, splitSize, job, scan)) ?? super.rangesOf(file, splitSize, job);
   }
 
@@ -125,6 +139,13 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
     });
     // Files of one type share it, so that ten thousand of them cost no more to hold and to merge than one.
     return type && { ...description, uri: file.uri, type: this.typeOfText(textOfType(type)) };
+  }
+
+  /** Where the path is a table's folder, a reader of stored types hands the job to the format that this names. */
+  #listOrTable(job: ReadJob<Options>, request: Request): Promise<Listed[] | string> {
+    return this.list(job, folderFilterOf(request)).catch(
+      (error) => (this.typing === 'stored' && tableFormatFor(error)) || Promise.reject(error),
+    );
   }
 
   async #describeAll(files: Listed[], job: ReadJob<Options>): Promise<DescribedFile[]> {

@@ -15,6 +15,8 @@ export interface Widening {
   onClash?: OnClash;
   /** Goes through all the data, and gives what `surveyOf` says of each part. */
   survey?(type: RecordType): Promise<string[]>;
+  /** Asked after a misfit: whether the data can be had again. */
+  canRepeat?(): boolean;
   /** Whose misfits to heed: a reader's, which name a file, or a writer's. */
   of: 'reader' | 'writer';
 }
@@ -25,7 +27,7 @@ export interface Widening {
  */
 export async function untilItFits(
   write: (type: RecordType | undefined, text: string | undefined) => Promise<void>,
-  { type, onClash = asUnion, survey, of }: Widening,
+  { type, onClash = asUnion, survey, of, canRepeat }: Widening,
 ): Promise<void> {
   const widen = (a: RecordType | undefined, b: RecordType) => (a ? (mergeTypes(a, b, onClash) as RecordType) : b);
   for (let round = 1; ; round++) {
@@ -35,8 +37,10 @@ export async function untilItFits(
       const isHeeded = ((error as { uri?: string })?.uri !== undefined) === (of === 'reader');
       const needed = isHeeded ? widerOf(error) : undefined;
       const wider = needed && widen(type, needed);
-      if (!wider || round === MAX_ROUNDS || (type && textOfType(wider) === textOfType(type))) throw error;
+      if (!wider || canRepeat?.() === false || round === MAX_ROUNDS || (type && textOfType(wider) === textOfType(type)))
+        throw error;
       const found = round > 1 && survey ? await survey(wider) : [];
+      if (canRepeat?.() === false) throw error;
       type = [...new Set(found)].map((text) => typeOfText(text) as RecordType).reduce(widen, wider);
     }
   }
