@@ -17,7 +17,7 @@ import type { FileJob, FileReadOptions } from '../options.js';
 import { isPartitionFolder, type PartitionFields, partitionFieldsOf } from '../partition-folders.js';
 import { withoutSideFiles } from './side-files.js';
 import type { FileRange } from './stored-file.js';
-import { datasetFolderOf, refuseTable, SINK_LOG, tableAround, tableIn } from './table-folders.js';
+import { datasetFolderOf, refuseTable, SINK_LOG, tableAround, tableIn, transactionalAbove } from './table-folders.js';
 
 /** Given the names in a folder, the one file that stands for the whole folder, if any. */
 export type FolderFile = (names: string[]) => string | undefined;
@@ -81,8 +81,7 @@ async function refuseParts(named: Found[]): Promise<void> {
     const folder = moveTo(entry, datasetFolderOf(isFolder(entry) ? path : parentOf(path)));
     if (isPart && folders.size < PARALLEL_CALLS) folders.set(folder.uri, folder);
   }
-  // A glob may have matched the folders of a transactional table.
-  const matched = named.length > 1 && tableIn(moveTo(named[0], parentOf(named[0].path)), named);
+  const matched = named.length > 1 ? named.map(transactionalAbove).find(Boolean) : undefined;
   const table = (await Promise.all([matched, ...[...folders.values()].map(tableAround)])).find(Boolean);
   if (table) throw refuseTable(table, 'read');
 }

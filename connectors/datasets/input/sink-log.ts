@@ -67,14 +67,11 @@ function relativePathOf(uri: string, sink: StorePath): string {
   } catch {
     throw damaged(sink, `has a path that is no URI, ${uri}`);
   }
-  const written = names.slice(0, -1).join('/');
-  const inPlace = written.indexOf(`${sink.path}/`);
-  if (written.endsWith(sink.path)) return names.at(-1) as string;
   let start = names.length - 1;
-  while (start > 0 && isPartitionFolder(names[start - 1])) start--;
-  const relative = names.slice(start).join('/');
-  const below = names.join('/').slice(inPlace + sink.path.length + 1);
-  return inPlace >= 0 && relative.endsWith(`/${below}`) ? below : relative;
+  // The sink's own name may look like that of a partition folder.
+  while (start > 0 && isPartitionFolder(names[start - 1]) && !names.slice(0, start).join('/').endsWith(sink.path))
+    start--;
+  return names.slice(start).join('/');
 }
 
 function damaged({ uri }: StorePath, problem: string): HowdahError {

@@ -19,11 +19,16 @@ export interface TableFolder {
 
 export const SINK_LOG = '_spark_metadata';
 
+const TRANSACTIONAL = {
+  pattern: /^(base_\d{7,}|(delete_)?delta_\d{7,}_\d{7,}(_\d+)?)(_v\d+)?$/,
+  kind: 'a Hive transactional table',
+};
+
 const LAYOUTS: { pattern: RegExp; kind: string; format?: string }[] = [
   { pattern: /^_delta_log$/, kind: 'a Delta table', format: 'delta' },
   { pattern: /^\.hoodie$/, kind: 'a Hudi table', format: 'hudi' },
   { pattern: /^_spark_metadata$/, kind: 'the output of a Spark stream' },
-  { pattern: /^(base_\d{7,}|(delete_)?delta_\d{7,}_\d{7,}(_\d+)?)(_v\d+)?$/, kind: 'a Hive transactional table' },
+  TRANSACTIONAL,
 ];
 
 /** The table whose folder has these children. */
@@ -40,6 +45,14 @@ async function icebergAt(folder: StorePath): Promise<TableFolder | undefined> {
   const files = await folder.fs.list(childOf(folder.path, 'metadata')).catch(() => []);
   const found = files.find(({ path }) => /\.metadata\.json(\.gz)?$/.test(path));
   return found && { folder, kind: 'an Iceberg table', marker: `metadata/${nameOf(found.path)}`, format: 'iceberg' };
+}
+
+/** The transactional table that this is a folder of, or a file in such a folder. */
+export function transactionalAbove(entry: StorePath): TableFolder | undefined {
+  const inner = [entry.path, parentOf(entry.path)].find((path) => TRANSACTIONAL.pattern.test(nameOf(path)));
+  return inner === undefined
+    ? undefined
+    : { folder: moveTo(entry, parentOf(inner)), kind: TRANSACTIONAL.kind, marker: nameOf(inner) };
 }
 
 /** The folder that a partition folder is a part of. */

@@ -55,11 +55,14 @@ export abstract class SchemaInputFormat<Options extends SchemaReadOptions, T = u
     const { schema, others = [] } = split as TypedSplit;
     const merged = schema === undefined ? undefined : this.typeOfText(schema);
     const target = given ?? (mergeSchema && merged ? requested(merged, request) : undefined);
-    return this.eachFile(split, job, (file) => {
+    return this.eachFile<T[]>(split, job, (file) => {
       const scan = new FileScan(request, file.partition, target);
       if (this.typing !== 'stored' && merged?.kind === 'record') scan.type = merged;
       scan.onType = (own) => {
+        const text = others.length > 0 && textOfType(own);
         for (const { uri, schema } of others) {
+          // Of two types in the list, the later one warns.
+          if (schema === text) break;
           warnOfForms(own, { uri, type: this.typeOfText(schema) }, request, job.warn);
         }
       };
