@@ -1,15 +1,36 @@
 import { type Limits, limitExceeded } from '../conf/limits.js';
 import { HowdahError } from '../errors.js';
+import { numberText } from './stringify.js';
 
 /** The native parser has no depth limit, and a long run of brackets would cost it gigabytes. */
 const MAX_NATIVE_LENGTH = 1 << 20;
+
+/** The end of a number that a double may print otherwise: it has a last zero, an exponent, many digits, or is -0. */
+const SUSPECT = /(?:\.(?:\d*0|\d{6,}|(?<=\d{9}\.)\d+)|[eE][+-]?\d+|-0)(?=\s*(?:[,\]}]|$))/g;
+
+/** False if every number in the text prints as it is written. */
+export function mayChange(text: string): boolean {
+  for (SUSPECT.lastIndex = 0; SUSPECT.test(text); ) {
+    let start = SUSPECT.lastIndex;
+    while (start > 0 && '0123456789.eE+-'.includes(text[start - 1])) start--;
+    const digits = text.slice(start, SUSPECT.lastIndex);
+    if (numberText(Number(digits)) !== digits) return true;
+  }
+  return false;
+}
+
+/**
+ * Asked about each number that would not print as it is written. `keys` lead to it through the objects that it is in.
+ * What it returns takes the number's place, unless that is undefined.
+ */
+export type DigitKeeper = (digits: string, keys: readonly string[]) => unknown;
 
 /**
  * Parses one JSON value. An integer beyond 2^53 is a bigint, and bare NaN and Infinity are numbers. Fails with
  * BAD_RECORD or LIMIT_EXCEEDED.
  */
-export function parseJson(text: string, limits: Limits): unknown {
-  if (text.length <= MAX_NATIVE_LENGTH) {
+export function parseJson(text: string, limits: Limits, keep?: DigitKeeper): unknown {
+  if (text.length <= MAX_NATIVE_LENGTH && !(keep && mayChange(text))) {
     try {
       // Looking through the result for a rounded number costs far less than searching the text for long digits.
       const value = JSON.parse(text);
@@ -18,7 +39,7 @@ export function parseJson(text: string, limits: Limits): unknown {
       // The exact parser accepts a little more, and says what is wrong in the same words on every Node version.
     }
   }
-  return new ExactParser(text, limits).document();
+  return new ExactParser(text, limits, keep).document();
 }
 
 function isExact(value: unknown, depth: number): boolean {
@@ -56,9 +77,12 @@ const MAX_DIGITS = 10_000;
 class ExactParser {
   readonly #text: string;
   readonly #limits: Limits;
+  readonly #keep?: DigitKeeper;
+  readonly #keys: string[] = [];
   #at = 0;
 
-  constructor(text: string, limits: Limits) {
+  constructor(text: string, limits: Limits, keep?: DigitKeeper) {
+    this.#keep = keep;
     this.#text = text;
     this.#limits = limits;
   }
@@ -94,7 +118,9 @@ class ExactParser {
       if (this.#peek() !== '"') throw this.#expected('a key in double quotes');
       const key = this.#string();
       if (!this.#take(':')) throw this.#expected("':'");
+      this.#keys.push(key);
       fields.push([key, this.#value(depth)]);
+      this.#keys.pop();
     } while (this.#take(','));
     if (!this.#take('}')) throw this.#expected("',' or '}'");
     return Object.fromEntries(fields);
@@ -127,7 +153,8 @@ class ExactParser {
     const value = Number(digits);
     if (whole ? digits.length > MAX_DIGITS : !Number.isFinite(value)) throw this.#invalid('a number is too large');
     this.#at += digits.length;
-    return whole && !Number.isSafeInteger(value) ? BigInt(digits) : value;
+    if (whole && !Number.isSafeInteger(value)) return BigInt(digits);
+    return (this.#keep && numberText(value) !== digits ? this.#keep(digits, this.#keys) : undefined) ?? value;
   }
 
   #peek(): string | undefined {

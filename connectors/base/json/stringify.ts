@@ -13,6 +13,15 @@ export function stringifyJson(value: unknown): string {
   return isOrdinary(value, 0) ? JSON.stringify(value) : write(value, 0);
 }
 
+/** A plain object, so that it stays what it is on its way between threads. */
+const DIGITS = 'howdah.digits';
+const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
+
+/** A number that is written with exactly these digits, such as `1.10`. Only conversions to text make them. */
+export function writtenNumber(digits: string): object {
+  return { [DIGITS]: digits };
+}
+
 /** The digits of a double. A huge one gets an exponent, or it would be read as an exact integer that it is not. */
 export function numberText(value: number): string {
   if (value === 0) return 1 / value < 0 ? '-0.0' : '0';
@@ -29,7 +38,8 @@ function isOrdinary(value: unknown, depth: number): boolean {
     return true;
   }
   if (Object.getPrototypeOf(value) !== Object.prototype) return false;
-  for (const key in value) if (!isOrdinary((value as Record<string, unknown>)[key], depth + 1)) return false;
+  for (const key in value)
+    if (key === DIGITS || !isOrdinary((value as Record<string, unknown>)[key], depth + 1)) return false;
   return true;
 }
 
@@ -85,8 +95,11 @@ function writeItems(items: unknown[], depth: number): string {
 
 /** A field that is `undefined` is left out, and so reads back as `undefined`. */
 function writeFields(value: object, depth: number): string {
+  const keys = Object.keys(value);
+  const digits = keys.length === 1 && (value as Record<string, unknown>)[DIGITS];
+  if (typeof digits === 'string' && NUMBER.test(digits)) return digits;
   let text = '';
-  for (const key of Object.keys(value)) {
+  for (const key of keys) {
     const field = (value as Record<string, unknown>)[key];
     if (field !== undefined) text += `${text === '' ? '' : ','}${quote(key)}:${write(field, depth)}`;
   }

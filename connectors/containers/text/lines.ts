@@ -22,7 +22,7 @@ import { terminatorOf } from './terminators.js';
 
 const TEXT_PIECE_SIZE = 64 * 1024;
 
-type TextJob = ReadJob<CodecReadOptions & { encoding?: string }>;
+export type TextJob = ReadJob<CodecReadOptions & { encoding?: string }>;
 type LineJob = ReadJob<CodecReadOptions & { encoding?: string; delimiter?: string }>;
 
 /** Bytes of an uncompressed, splittable file that the caller knows to be whole records. The end is exclusive. */
@@ -59,26 +59,34 @@ export function mapLines<T>(
   range?: Range,
 ): AsyncIterable<T> {
   let decoder: LineDecoder;
-  async function* runsOfEachChunk(): AsyncGenerator<Run[]> {
-    const start = range?.[0] ?? file.start;
-    const share = range ? { chunks: file.read(...range), start, end: Infinity } : await shareOf(file, job);
-    const chunks = await peeked(share.chunks, SAMPLE_SIZE);
-    try {
-      const { encoding, mark } = await detectEncoding(start === 0 ? chunks.head : undefined, job.options.encoding);
-      const terminator = terminatorOf(encoding, job.options.delimiter);
-      const limits = limitsOf(job.conf);
-      const cutter = new RunCutter(share, terminator, limits.record, range || start === 0 ? mark : undefined);
-      decoder = new LineDecoder(file, share, encoding, terminator, limits);
-      for await (const chunk of chunks) {
-        yield cutter.cut(chunk);
-        if (cutter.done) return;
-      }
-      yield cutter.finish();
-    } finally {
-      await chunks.return();
+  const runs = runsOfEachChunk(file, job, (made) => (decoder = made), range);
+  return mapEach(runs, (run) => parse(decoder.decode(run)));
+}
+
+/** The task's lines as bytes, valid until the next are asked for. First `onStart` gets what makes strings of them. */
+export async function* runsOfEachChunk(
+  file: InputFile,
+  job: LineJob,
+  onStart: (decoder: LineDecoder) => void,
+  range?: Range,
+): AsyncGenerator<Run[]> {
+  const start = range?.[0] ?? file.start;
+  const share = range ? { chunks: file.read(...range), start, end: Infinity } : await shareOf(file, job);
+  const chunks = await peeked(share.chunks, SAMPLE_SIZE);
+  try {
+    const { encoding, mark } = await detectEncoding(start === 0 ? chunks.head : undefined, job.options.encoding);
+    const terminator = terminatorOf(encoding, job.options.delimiter);
+    const limits = limitsOf(job.conf);
+    const cutter = new RunCutter(share, terminator, limits.record, range || start === 0 ? mark : undefined);
+    onStart(new LineDecoder(file, share, encoding, terminator, limits));
+    for await (const chunk of chunks) {
+      yield cutter.cut(chunk);
+      if (cutter.done) return;
     }
+    yield cutter.finish();
+  } finally {
+    await chunks.return();
   }
-  return mapEach(runsOfEachChunk(), (run) => parse(decoder.decode(run)));
 }
 
 /**

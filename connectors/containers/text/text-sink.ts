@@ -2,40 +2,81 @@ import { HowdahError } from '../../base/errors.js';
 import { type Encoding, encodingNamed, utf8 } from '../../base/text/encodings.js';
 import { compressing } from '../../codecs/files.js';
 import type { RecordWriter } from '../../datasets/format.js';
-import type { ByteSink } from '../../stores/file-system.js';
+import type { OutputPart } from '../../datasets/output/file-output-format.js';
+import type { Column, ColumnBatch } from '../../schema/columns/column.js';
+import { recordsOf } from '../../schema/columns/records.js';
+import { byteLengthOf, sliceBatch } from '../../schema/columns/select.js';
 
 /** Lines are joined into pieces this long, as one rare character makes a whole string several times slower to encode. */
 const PIECE_LENGTH = 4096;
 /** Encoding into room that is already there saves a pass to measure the text. It holds nothing between calls. */
 const scratch = Buffer.allocUnsafeSlow(512 * 1024);
 
+/** A batch is printed in slices of about this many bytes, which stay in the processor's cache. */
+const SLICE_SIZE = 512 * 1024;
+const MAX_SLICE_ROWS = 4096;
+
+/** How a format turns records into lines. */
+export interface LinePrinter {
+  linesOf(batch: unknown[]): string[];
+  /** The same lines for a column batch, as UTF-8 with the delimiter after each. Without them, records are made. */
+  bytesOf?(batch: ColumnBatch): Buffer | undefined;
+  /** What follows each line. The default is LF. */
+  delimiter?: string;
+}
+
+export interface TextOptions {
+  encoding?: string;
+  codec?: string;
+}
+
+/** Whether the pieces of such a file can simply follow each other: gzip and zstd allow several streams in a file. */
+export function joinsAsText({ encoding = 'utf-8', codec = 'none' }: TextOptions): boolean {
+  return /^utf-?8$/i.test(encoding) && ['none', 'gzip', 'zstd'].includes(codec);
+}
+
 /**
- * The one place where text becomes bytes: encoding, byte-order mark and codec. It writes the lines that `linesOf` makes
- * of each batch, with `delimiter` after each. A character that the encoding lacks is TYPE_MISMATCH.
+ * The one place where text becomes bytes: encoding, byte-order mark and codec. A character that the encoding lacks is
+ * TYPE_MISMATCH.
  */
 export async function lineWriter(
-  output: ByteSink,
-  options: { encoding?: string; codec?: string },
-  linesOf: (batch: unknown[]) => string[],
-  delimiter = '\n',
-): Promise<RecordWriter<unknown, void>> {
+  part: OutputPart,
+  options: TextOptions,
+  { linesOf, bytesOf, delimiter = '\n' }: LinePrinter,
+): Promise<Required<RecordWriter<unknown, void>>> {
   const encoding = await encodingNamed(options.encoding);
-  const sink = await compressing(output, options.codec);
-  let isEmpty = true;
-  return {
-    async write(batch) {
-      const lines = linesOf(batch);
-      const chunks = encodeLines(lines, delimiter, encoding);
-      // A reader drops one mark at the start, so text that begins with U+FEFF needs another in front.
-      if (isEmpty && chunks.length > 0 && (encoding.unit > 1 || lines[0].startsWith('\ufeff'))) {
-        chunks.unshift(encodeExactly('\ufeff', encoding));
-      }
-      isEmpty &&= chunks.length === 0;
-      for (const chunk of chunks) await sink.write(chunk);
-    },
-    close: () => sink.close(),
-    abort: () => sink.abort(),
-  };
+  const sink = await compressing(await part.create(), options.codec);
+  let atStart = !part.piece?.index;
+
+  async function write(batch: unknown[]): Promise<void> {
+    const lines = linesOf(batch);
+    const chunks = encodeLines(lines, delimiter, encoding);
+    // A reader drops one mark at the start, so text that begins with U+FEFF needs another in front.
+    if (atStart && chunks.length > 0 && (encoding.unit > 1 || lines[0].startsWith('\ufeff'))) {
+      chunks.unshift(encodeExactly('\ufeff', encoding));
+    }
+    atStart &&= chunks.length === 0;
+    for (const chunk of chunks) await sink.write(chunk);
+  }
+
+  async function writeColumns(batch: ColumnBatch): Promise<void> {
+    const step = Math.min(Math.ceil((SLICE_SIZE * batch.length) / (sizeOf(batch) + 1)), MAX_SLICE_ROWS);
+    for (let from = 0; from < batch.length; from += step) {
+      const slice = sliceBatch(batch, from, from + step);
+      const bytes = encoding === utf8 ? bytesOf?.(slice) : undefined;
+      await (bytes ? sink.write(bytes) : write(recordsOf(slice)));
+      atStart = false;
+    }
+  }
+
+  return { write, writeColumns, close: () => sink.close(), abort: () => sink.abort() };
+}
+
+/** As if each dictionary's values were written out. */
+function sizeOf({ columns, length }: ColumnBatch): number {
+  const spelled = (column: Column) =>
+    column.layout === 'dictionary' ? (byteLengthOf(column.dictionary) * length) / (column.dictionary.length || 1) : 0;
+  return columns.reduce((sum, column) => sum + byteLengthOf(column) + spelled(column), 0);
 }
 
 function encodeLines(lines: string[], delimiter: string, encoding: Encoding): Buffer[] {

@@ -1,93 +1,84 @@
-// A line break ends a row only outside quotes, which the bytes near it do not show. So a task looks back, and follows
-// both guesses about the start of what it reads. Once they agree, the boundary is proved. Where they never do (a file
-// with no quotes), it takes the next line break, and the task before it, which knows the truth, checks that choice.
+// A line break ends a row only outside quotes, which the bytes near it do not show. So a task looks back, and reads
+// from a line there under both guesses. Once they agree on the start of a row, it is proved. Where they never do (a
+// file with no quotes), it takes the likelier, and the task before it, which knows the truth, checks that choice.
 import type { InputFile } from '../../stores/input-file.js';
-import type { Dialect } from './parser.js';
+import { CR, LF } from './field-scanner.js';
+import type { Layout } from './layout.js';
+import { STRAY } from './rows.js';
+import { rowsOf } from './sample.js';
+import { Tokenizer } from './tokenizer.js';
 
-const LOOK_BACK = [64 << 10, 4 << 20];
-const LF = 0x0a;
-const CR = 0x0d;
+export const LOOK_BACK = 4 << 20;
+const FIRST_LOOK = 16 << 10;
 
-/** Whether the rules below are those of the parser. */
-export function hasPlainQuoting({ delimiter, quote, escape: mark, comment, trim }: Dialect): boolean {
-  return /^[\t!-~]$/.test(delimiter) && /^[!-~]?$/.test(quote) && mark === quote && comment === '' && !trim;
+/** The start of the first row that starts after `offset`, or the end of the file. */
+export async function nextRowStart(file: InputFile, offset: number, layout: Layout): Promise<number> {
+  if (offset < layout.data.offset) return layout.data.offset;
+  const known = layout.dialect.quote === '' ? undefined : await earlierRowStart(file, offset, layout);
+  if (known === undefined) return nextLineStart(file, offset);
+  const tokenizer = new Tokenizer(layout.dialect, layout.sample.limits, { offset: known, line: NaN }, FIRST_LOOK);
+  async function* batches() {
+    for await (const chunk of file.read(known)) yield* tokenizer.push(chunk);
+    yield* tokenizer.flush(true);
+  }
+  for await (const { rowStarts, count, position } of batches()) {
+    const start = rowStarts.subarray(0, count).find((start) => position + start > offset);
+    if (start !== undefined) return position + start;
+    if (tokenizer.next.offset > offset) break;
+  }
+  return tokenizer.next.offset;
 }
 
-/** Just past the first line break at or after `offset`. A CRLF may be cut in two, which adds only a blank row. */
-export async function nextLineStart(file: InputFile, offset: number, giveUpAt = Infinity): Promise<number> {
+/** Just past the first line break that ends after `offset`. */
+async function nextLineStart(file: InputFile, offset: number): Promise<number> {
+  // A task inside a very long line owns no row, and need not find where that line ends.
+  const giveUpAt = offset < file.end ? file.end : Infinity;
   let position = offset;
   for await (const chunk of file.read(offset)) {
-    const lf = chunk.indexOf(LF);
-    const cr = (lf < 0 ? chunk : chunk.subarray(0, lf)).indexOf(CR);
-    const at = cr < 0 ? lf : cr;
-    if (at >= 0) return position + at + 1;
+    const at = lineBreakIn(chunk);
+    if (at >= 0) {
+      const after = position + at + 1;
+      return chunk[at] === CR && (chunk[at + 1] ?? (await file.bytes(after, after + 1))[0]) === LF ? after + 1 : after;
+    }
     position += chunk.length;
     if (position > giveUpAt) return position;
   }
   return file.size;
 }
 
-/** Just past the first line break at or after `offset` that ends a row. */
-export async function nextRowStart(file: InputFile, offset: number, dialect: Dialect): Promise<number> {
-  // A task inside a very long line owns no row, and need not find where that line ends.
-  const owned = offset < file.end ? file.end : Infinity;
-  const lineStart = await nextLineStart(file, offset, owned);
-  if (dialect.quote === '' || lineStart === file.size || lineStart > owned) return lineStart;
-  const state = await provedState(file, offset, dialect);
-  if (!state) return lineStart;
-  let position = offset;
-  for await (const chunk of file.read(offset)) {
-    const at = state.follow(chunk, true);
-    if (at >= 0) return position + at + 1;
-    position += chunk.length;
-  }
-  return file.size;
+function lineBreakIn(bytes: Buffer): number {
+  const lf = bytes.indexOf(LF);
+  const cr = (lf < 0 ? bytes : bytes.subarray(0, lf)).indexOf(CR);
+  return cr < 0 ? lf : cr;
 }
 
-async function provedState(file: InputFile, offset: number, dialect: Dialect): Promise<QuoteState | undefined> {
-  for (const distance of LOOK_BACK) {
-    const start = Math.max(0, offset - distance);
-    const guesses = (start === 0 ? [FIELD_START] : [FIELD_START, UNQUOTED, QUOTED]).map(
-      (at) => new QuoteState(at, dialect),
-    );
-    let bytes = await file.bytes(start, Math.max(offset, 3));
-    if (start === 0) bytes = bytes.subarray(bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? 3 : 0, offset);
-    if (start > 0 && !bytes.includes(dialect.quote)) continue;
-    for (const guess of guesses) guess.follow(bytes, false);
-    if (guesses.every(({ place }) => place === guesses[0].place)) return guesses[0];
+async function earlierRowStart(file: InputFile, offset: number, layout: Layout): Promise<number | undefined> {
+  const quote = Buffer.from(layout.dialect.quote);
+  for (const distance of [FIRST_LOOK, LOOK_BACK]) {
+    const from = Math.max(offset - distance, layout.data.offset);
+    const window = await file.bytes(from, offset);
+    if (!window.includes(quote)) continue;
+    if (from === layout.data.offset) return from;
+    const line = lineBreakIn(window) + 1;
+    if (line === 0) continue;
+    const outside = follow(window.subarray(line), from + line, layout);
+    const inside = follow(Buffer.concat([quote, window.subarray(line)]), from + line - quote.length, layout);
+    if (outside.last === inside.last) return outside.last;
+    if (distance === LOOK_BACK && outside.isSound !== inside.isSound) {
+      const { last } = outside.isSound ? outside : inside;
+      if (last >= from + line) return last;
+    }
   }
   return undefined;
 }
 
-/** Also the place just after a closing quote: in both, a quote leads into QUOTED. */
-const FIELD_START = 0;
-const UNQUOTED = 1;
-const QUOTED = 2;
-
-class QuoteState {
-  place: number;
-  readonly #quote: number;
-  readonly #delimiter: number;
-
-  constructor(place: number, dialect: Dialect) {
-    this.place = place;
-    this.#quote = dialect.quote.charCodeAt(0);
-    this.#delimiter = dialect.delimiter.charCodeAt(0);
+/** Reads `bytes` as rows: where the last of them starts, and whether the quotes of all the others pair up. */
+function follow(bytes: Buffer, offset: number, { dialect, sample }: Layout) {
+  let last = offset;
+  let isSound = true;
+  for (const rows of rowsOf({ bytes, whole: false, limits: sample.limits }, { ...dialect, bareQuotes: false })) {
+    last = offset + rows.position + rows.end;
+    isSound &&= rows.flags.subarray(0, rows.count).every((flags) => (flags & STRAY) === 0);
   }
-
-  /** Moves through `bytes`, or with `untilRowEnd` up to the line break that ends a row, whose index it returns. */
-  follow(bytes: Buffer, untilRowEnd: boolean): number {
-    let { place } = this;
-    for (let at = 0; at < bytes.length; at++) {
-      const byte = bytes[at];
-      if (byte === this.#quote) place = place === FIELD_START ? QUOTED : place === QUOTED ? FIELD_START : UNQUOTED;
-      else if (place !== QUOTED) {
-        const lineBreak = byte === LF || byte === CR;
-        if (lineBreak && untilRowEnd) return at;
-        place = lineBreak || byte === this.#delimiter ? FIELD_START : UNQUOTED;
-      }
-    }
-    this.place = place;
-    return -1;
-  }
+  return { last, isSound };
 }

@@ -1,10 +1,12 @@
 import { DELIMITER_FLAG, OUTPUT_ENCODING, TEXT_READ } from '../../containers/text/options.js';
 import type { Describing, FormatDescriptor } from '../../datasets/descriptor.js';
 import type { FileReadOptions, FileWriteOptions } from '../../datasets/options.js';
+import { SCHEMA_READ } from '../../datasets/typed/described-options.js';
 import type { CsvReadOptions, CsvWriteOptions } from './options.js';
 
 const READ = {
   ...TEXT_READ,
+  ...SCHEMA_READ,
   delimiter: {
     type: 'string',
     summary: 'What stands between fields. By default it is detected.',
@@ -28,8 +30,23 @@ const READ = {
   },
   escape: {
     type: 'string',
-    summary: 'What comes before a quote inside quotes.',
-    flags: { '--escape <character>': 'what precedes a quote inside CSV quotes' },
+    summary: 'What comes before a quote that is text.',
+    flags: { '--escape <character>': 'what escapes a quote or a delimiter in CSV' },
+  },
+  escapeUnquoted: {
+    type: 'boolean',
+    summary: 'Whether the escape also works outside quotes. By default it is detected.',
+  },
+  nullValue: {
+    type: ['string', 'list'],
+    summary: 'What stands for null, or several such texts.',
+    flags: { '--null-value <text>': 'what stands for null in CSV; may be repeated' },
+    parse: (text, earlier) => (earlier === undefined ? text : [earlier, text].flat()),
+  },
+  keepEmptyRows: {
+    type: 'boolean',
+    summary: 'Read a row with no values as a row of nulls.',
+    flags: { '--keep-empty-rows': 'read empty CSV rows as rows of nulls' },
   },
   comment: {
     type: 'string',
@@ -63,6 +80,12 @@ const WRITE = {
     flags: { '--no-out-header': 'write no CSV header' },
     fromReader: 'always',
   },
+  nullValue: {
+    type: 'string',
+    summary: 'What is written for null. The default is an empty field.',
+    flags: { '--out-null-value <text>': 'what to write for null in CSV' },
+    fromReader: 'if-unused',
+  },
   encoding: OUTPUT_ENCODING,
   columns: { type: 'list', summary: 'The columns, in order. By default those of a sample.' },
   escapeFormulas: {
@@ -79,7 +102,12 @@ function delimited(name: string, summary: string, extensions: string[], delimite
     records: 'fields',
     extensions,
     textual: true,
-    read: { format: async () => new (await import('./input.js')).CsvInputFormat(delimiter), options: READ },
+    read: {
+      format: async () => new (await import('./input.js')).CsvInputFormat(delimiter),
+      options: READ,
+      projection: 'columns',
+      sequential: true,
+    },
     write: {
       format: async () => new (await import('./output.js')).CsvOutputFormat(delimiter),
       options: WRITE,

@@ -1,160 +1,149 @@
+import { isUtf8 } from 'node:buffer';
 import { RecordSpool } from '../../base/bytes/record-spool.js';
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
-import { HowdahError } from '../../base/errors.js';
 import { wholeOption } from '../../base/options.js';
-import { type ColumnType, inferType, regionalNumber } from './column-types.js';
-import {
-  dialectOf,
-  findDelimiter,
-  type Head,
-  hasHeader,
-  looksNumeric,
-  type SampleRow,
-  sampleRows,
-  titleRows,
-  USUAL_DELIMITERS,
-} from './dialect.js';
+import { undecodable, utf8 } from '../../base/text/encodings.js';
+import { BYTE_ORDER_MARK } from '../../containers/text/utf8.js';
+import { detectComments } from './detect-comments.js';
+import { detectDelimiter, USUAL_DELIMITERS } from './detect-delimiter.js';
+import { detectQuoting } from './detect-quoting.js';
+import { type Dialect, dialectOf, hasHeader } from './dialect.js';
+import { CR, LF } from './field-scanner.js';
+import { givenNames, headerNames } from './header.js';
 import type { CsvReadOptions } from './options.js';
-import type { Dialect, Row } from './parser.js';
+import type { Row } from './rows.js';
+import { type Head, type SampleRow, sampleRows, titleRows } from './sample.js';
+import type { Place } from './tokenizer.js';
 
-/** Every task of a file judges it by exactly this many characters, so they all agree. */
+/** Every task of a file judges it by exactly this many bytes, so they all agree. */
 const HEAD_LENGTH = 1 << 17;
 
 /** What the start of a file says about all of it. */
 export interface Layout {
   dialect: Dialect;
   columns: string[];
-  /** With `inferTypes`. */
-  types?: ColumnType[];
   /** The first row, when it is a header. */
   header?: Row;
-  /** Where the first row starts: in characters, and as a line number. */
-  start: number;
-  line: number;
+  /** Where the first row after any header starts. */
+  data: Place;
+  /** The part of the head that starts there. */
+  sample: Head;
   /** Guesses that the user should hear of. */
   notices: string[];
+  /** Nothing in the head showed whether escapes work outside quotes. */
+  guessesEscapes: boolean;
 }
 
-/** Reads as much of `pieces` as it needs, and returns that text too. A file with no rows has no layout. */
+export interface LayoutJob {
+  uri: string;
+  options: CsvReadOptions;
+  /** The delimiter that the format's name suggests. */
+  preferred: string;
+  limits: Limits;
+}
+
+/** Reads as much of `chunks` as it needs, and returns those bytes too. A file with no rows has no layout. */
 export async function readLayout(
-  pieces: AsyncIterator<string>,
-  options: CsvReadOptions,
-  preferred: string,
-  limits: Limits,
-): Promise<{ layout?: Layout; text: string }> {
-  let text = '';
+  chunks: AsyncIterator<Buffer>,
+  job: LayoutJob,
+): Promise<{ layout?: Layout; bytes: Buffer }> {
+  const { limits } = job;
+  let bytes = Buffer.alloc(0);
   let ended = false;
   let hasLineEnd = false;
-  for (let length = HEAD_LENGTH; ; length *= 8) {
-    const more = new RecordSpool<string>();
-    while ((text.length + more.length <= length || !hasLineEnd) && !ended) {
-      const next = await pieces.next();
+  for (let length = HEAD_LENGTH; ; ) {
+    const more = new RecordSpool<Buffer>();
+    // A pipe that has gone quiet gives an empty chunk. Its rows should not wait for a head that may take hours.
+    let isQuiet = false;
+    while ((bytes.length + more.length <= length || !hasLineEnd) && !ended && !isQuiet) {
+      const next = await chunks.next();
       ended = next.done === true;
-      if (!ended) more.add(next.value);
-      hasLineEnd ||= !ended && /[\r\n]/.test(next.value);
-      if (text.length + more.length > limits.record + HEAD_LENGTH * 8)
+      if (ended) break;
+      more.add(Buffer.from(next.value));
+      hasLineEnd ||= next.value.includes(LF) || next.value.includes(CR);
+      isQuiet = hasLineEnd && next.value.length === 0;
+      if (bytes.length + more.length > limits.record + HEAD_LENGTH * 8) {
         throw limitExceeded(limits, 'record', 'The first CSV row');
+      }
     }
-    text += more.take().join('');
-    const whole = text.length <= length;
-    const layout = layoutOf({ text: text.slice(0, length), whole, limits }, options, preferred);
-    if (layout || whole) return { layout, text };
+    bytes = Buffer.concat([bytes, ...more.take()]);
+    const whole = ended && bytes.length <= length;
+    const layout = layoutOf({ bytes: bytes.subarray(0, length), whole, limits }, job);
+    if (whole || (layout && (!isQuiet || layout.sample.bytes.includes(LF)))) return { layout, bytes };
+    if (!isQuiet) length *= 8;
   }
 }
 
-function layoutOf(file: Head, options: CsvReadOptions, preferred: string): Layout | undefined {
-  const { skipped, lines, declared } = preambleOf(file.text, options);
-  const head = { ...file, text: file.text.slice(skipped) };
+function layoutOf(file: Head, { options, preferred, uri }: LayoutJob): Layout | undefined {
+  const notices: string[] = [];
+  const { place, declared } = preambleOf(file.bytes, options);
+  const rest = (): Head => ({ ...file, bytes: file.bytes.subarray(place.offset) });
+  const skip = (bytes: number, lines: number) => {
+    place.offset += bytes;
+    place.line += lines;
+  };
   const chosen = options.delimiter ?? declared;
-  const looking = dialectOf(options, chosen ?? findDelimiter(head, options, preferred));
-  const sample = sampleRows(head, looking);
+  let looking = dialectOf(options, chosen ?? detectDelimiter(rest(), options, preferred));
+
+  const comments = options.comment === undefined ? detectComments(rest(), looking, hasHeader(options)) : undefined;
+  if (comments) {
+    notices.push(
+      "lines that start with # were taken for comments and skipped. Set comment to '#', or to '' to keep them.",
+    );
+    skip(comments.first.start, comments.first.line);
+    // The header itself may be written as a comment.
+    if (!comments.first.raw.startsWith('# ')) looking = { ...looking, comment: comments.comment };
+  }
+  const quoting = detectQuoting(rest(), options, looking);
+  if (quoting.notice) notices.push(quoting.notice);
+
+  const sample = sampleRows(rest(), quoting.dialect);
   const title = hasHeader(options) && options.skipLines === undefined ? titleRows(sample) : 0;
   const [first, ...others] = sample.slice(title);
   if (!first) return undefined;
+  const line = place.line + first.line;
+  if (title > 0) notices.push(`what stands above line ${line} was taken for a title and skipped. See skipLines.`);
+  const dialect = { ...quoting.dialect, trim: looking.trim && (options.trim ?? isPadded(first, looking.delimiter)) };
 
-  const line = lines + first.line + 1;
-  const notices = title > 0 ? [`what stands above line ${line} was taken for a title and skipped. See skipLines.`] : [];
-  const dialect = { ...looking, trim: looking.trim && (options.trim ?? isPadded(first, looking.delimiter)) };
   const header = hasHeader(options) ? first.fields : undefined;
-  const columns = header ? headerNames(first, others, line, notices) : givenNames(options, sample);
+  if (header) {
+    const written = rest().bytes.subarray(first.start, first.end);
+    if (!isUtf8(written)) throw undecodable(written, utf8, uri, (at) => place.offset + first.start + at);
+    skip(nextLine(rest().bytes, first.end), first.line + first.raw.split(/\r\n?|\n/).length);
+  } else if (!options.keepEmptyRows) skip(first.start, first.line);
+  const columns = header ? headerNames(first, others, line, options, notices) : givenNames(options, first);
   if (columns.length === 1 && chosen === undefined) {
     const other = USUAL_DELIMITERS.find((mark) => others.length > 0 && others.every(({ raw }) => isCut(raw, mark)));
     if (other) notices.push(`read as one column, though ${JSON.stringify(other)} is in each row. See delimiter.`);
   }
-  let types: ColumnType[] | undefined;
-  if (options.inferTypes) {
-    const rows = sampleRows({ ...head, text: head.text.slice(first.start) }, dialect, Infinity).slice(header ? 1 : 0);
-    types = columns.map((name, at) => {
-      const values = rows.flatMap(({ fields }) => fields[at] || []);
-      const regional = regionalNumber(values, dialect.delimiter);
-      if (regional === undefined) return inferType(values);
-      notices.push(`column '${name}' stays text, because what ${regional} means depends on the country.`);
-      return 'string';
-    });
+  if (options.nullValue === undefined && sample.some(({ fields }) => fields.includes('\\N'))) {
+    notices.push('\\N was read as text. If it stands for null, as in Hive and MySQL, set nullValue to it.');
   }
-  return { dialect, columns, types, header, start: skipped + first.start, line, notices };
+  return { dialect, columns, header, data: place, sample: rest(), notices, guessesEscapes: quoting.isGuess === true };
 }
 
 const isCut = (raw: string, mark: string) => raw.includes(mark) && !raw.startsWith('"');
 
-/** The lines that `skipLines` names, and Excel's `sep=;` line. */
-function preambleOf(text: string, { skipLines = 0 }: CsvReadOptions) {
+/** Just past the first line break from `from` on, or the end. */
+function nextLine(bytes: Buffer, from: number): number {
+  let at = from;
+  while (at < bytes.length && bytes[at] !== LF && bytes[at] !== CR) at++;
+  return Math.min(bytes.length, at + (bytes[at] === CR && bytes[at + 1] === LF ? 2 : 1));
+}
+
+/** Passes over the byte-order mark, the lines that `skipLines` names, and Excel's `sep=;` line. */
+function preambleOf(bytes: Buffer, { skipLines = 0 }: CsvReadOptions) {
   wholeOption('skipLines', skipLines, 0);
-  const declared = /^("?)sep=([^\r\n])\1[,;\t]*(?:[\r\n]|$)/i.exec(text)?.[2];
+  let offset = BYTE_ORDER_MARK.equals(bytes.subarray(0, 3)) ? 3 : 0;
+  const opening = bytes.toString(undefined, offset, Math.min(nextLine(bytes, offset), HEAD_LENGTH));
+  const declared = /^("?)sep=([^\r\n])\1[,;\t]*(?:[\r\n]|$)/i.exec(opening)?.[2];
   const lines = Math.max(skipLines, declared ? 1 : 0);
-  const lineEnd = /\r\n?|\n/g;
-  for (let line = 0; line < lines; line++) if (!lineEnd.test(text)) return { skipped: text.length, lines, declared };
-  return { skipped: lineEnd.lastIndex, lines, declared };
+  for (let line = 0; line < lines && offset < bytes.length; line++) offset = nextLine(bytes, offset);
+  return { place: { offset, line: lines + 1 }, declared };
 }
 
 /** Whether the row is typed as `a, b, c`. */
 function isPadded({ fields, raw }: SampleRow, delimiter: string): boolean {
   const parts = raw.split(delimiter).slice(1);
   return fields.length > 1 && parts.every((part) => part.startsWith(' '));
-}
-
-function givenNames({ header }: CsvReadOptions, sample: SampleRow[]): string[] {
-  if (header === false) return sample[0].fields.map((_, at) => `_c${at}`);
-  const names = Array.isArray(header) && header.every((name) => typeof name === 'string');
-  if (names && header.length > 0 && new Set(header).size === header.length) return header;
-  throw new HowdahError('INVALID_ARGUMENT', 'header must be true, false or an array of different names.');
-}
-
-/** Whether the first row has words where the rest have numbers, and no number of its own. */
-function isSecondHeader([first, ...rest]: SampleRow[]): boolean {
-  if (rest.length < 3 || first.fields.some(looksNumeric)) return false;
-  return first.fields.some((field, at) => field !== null && rest.every(({ fields }) => looksNumeric(fields[at])));
-}
-
-function headerNames(header: SampleRow, rows: SampleRow[], line: number, notices: string[]): string[] {
-  if (header.flawed) {
-    throw new HowdahError(
-      'BAD_RECORD',
-      `The quotes of the header, on line ${line}, do not pair up. Set quote or delimiter.`,
-    );
-  }
-  const names = [...header.fields];
-  // A delimiter that ends every line does not make a column.
-  while (names.at(-1) === null && rows.every(({ fields }) => !fields[names.length - 1])) names.pop();
-  if (names.length > 2 && names.slice(1).every((name) => name === null)) {
-    const advice = 'Set skipLines to the number of lines above the header, or header to false.';
-    throw new HowdahError('BAD_RECORD', `Line ${line} looks like a title, not a header. ${advice}`);
-  }
-  if (names.some(looksNumeric)) notices.push('the header has a number in it. If it is data, set header to false.');
-  if (names.includes(null, 1)) notices.push('some columns have no name in the header, and are called _c1 and so on.');
-  if (isSecondHeader(rows))
-    notices.push('the row below the header looks like units or a second header; it was read as data.');
-
-  const written = new Set(names);
-  const lastSuffix = new Map<string, number>();
-  return names.map((name, at) => {
-    const base = name ?? `_c${at}`;
-    let suffix = lastSuffix.get(base) ?? (name === null && written.has(base) ? 1 : 0);
-    do suffix++;
-    while (suffix > 1 && written.has(`${base}_${suffix}`));
-    lastSuffix.set(base, suffix);
-    if (suffix === 1) return base;
-    if (suffix < 10) notices.push(`the column name '${base}' is repeated; column ${at + 1} is '${base}_${suffix}'.`);
-    return `${base}_${suffix}`;
-  });
 }

@@ -1,12 +1,16 @@
 import { HowdahError } from '../../base/errors.js';
+import { invalidOption } from '../../base/options.js';
 import { codecExtension } from '../../codecs/files.js';
-import { lineWriter } from '../../containers/text/text-sink.js';
+import { joinsAsText, lineWriter } from '../../containers/text/text-sink.js';
 import type { RecordWriter, WriteJob } from '../../datasets/format.js';
 import { FileOutputFormat, type OutputPart } from '../../datasets/output/file-output-format.js';
-import { isRecord } from '../../schema/types.js';
+import type { WritePlan } from '../../datasets/typed/options.js';
+import { typeOfText } from '../../schema/serialize.js';
+import { isRecord, type RecordType } from '../../schema/types.js';
 import { CsvLines, type LineOptions } from './csv-lines.js';
-import { checkDelimiter } from './dialect.js';
+import { delimiterOf } from './dialect.js';
 import type { CsvWriteOptions } from './options.js';
+import { RowPrinter } from './print-rows.js';
 
 /** CSV as RFC 4180 has it, but with LF line ends. The columns are settled once, so that all parts agree. */
 export class CsvOutputFormat extends FileOutputFormat<unknown, CsvWriteOptions> {
@@ -22,15 +26,26 @@ export class CsvOutputFormat extends FileOutputFormat<unknown, CsvWriteOptions> 
   }
 
   protected override async settle(job: WriteJob<CsvWriteOptions>, sample: () => Promise<unknown[]>) {
-    const { delimiter = this.#delimiter, columns, header, partitionBy = [] } = job.options;
-    checkDelimiter(delimiter, '"');
+    const { columns, header, nullValue = '', partitionBy = [] } = job.options;
+    const delimiter = delimiterOf(job.options.delimiter ?? this.#delimiter, '"');
+    if (typeof nullValue !== 'string' || /["\r\n]/.test(nullValue) || nullValue.includes(delimiter)) {
+      throw invalidOption('nullValue', 'text with no quote, delimiter or line break in it', nullValue);
+    }
     if (columns === undefined) {
       const records = await sample();
+      const { wider } = job.options as WritePlan;
+      const late = wider === undefined ? [] : (typeOfText(wider) as RecordType).fields.map(({ name }) => name);
       const named = !Array.isArray(records[0]);
       if (!named && header === undefined) {
         job.warn('Arrays are saved with no header row, so read them with header: false. Or name their columns.');
       }
-      return { ...job.options, delimiter, columns: columnsOf(records), header: header ?? named };
+      return {
+        ...job.options,
+        delimiter,
+        columns: [...new Set([...columnsOf(records), ...late])],
+        header: header ?? named,
+        isSampled: true,
+      };
     }
     if (
       !Array.isArray(columns) ||
@@ -45,10 +60,19 @@ export class CsvOutputFormat extends FileOutputFormat<unknown, CsvWriteOptions> 
 
   protected async createWriter(part: OutputPart, job: WriteJob<CsvWriteOptions>): Promise<RecordWriter<unknown, void>> {
     const options = job.options as CsvWriteOptions & LineOptions;
-    const lines = new CsvLines(options);
-    const writer = await lineWriter(await part.create(), options, (batch) => batch.map((record) => lines.line(record)));
-    if (options.header && options.columns.length > 0) await writer.write([options.columns]);
+    const isFirst = !part.piece?.index;
+    const lines = new CsvLines(options, isFirst);
+    const printer = RowPrinter.suits(options) ? new RowPrinter(options) : undefined;
+    const writer = await lineWriter(part, options, {
+      linesOf: (batch) => lines.linesOf(batch),
+      bytesOf: (batch) => (lines.isCautious ? undefined : printer?.print(batch)),
+    });
+    if (isFirst && options.header && options.columns.length > 0) await writer.write([options.columns]);
     return writer;
+  }
+
+  protected override joinsPieces(options: CsvWriteOptions): boolean {
+    return joinsAsText(options);
   }
 }
 

@@ -1,153 +1,134 @@
-import { limitsOf } from '../../base/conf/limits.js';
-import { HowdahError, located } from '../../base/errors.js';
-import type { IoContext } from '../../base/io-context.js';
+import { isAscii } from 'node:buffer';
+import { Memo } from '../../base/memo.js';
 import { propertySource } from '../../base/text/properties.js';
-import type { InputFile } from '../../stores/input-file.js';
-import { booleanOf, numberOf } from './column-types.js';
+import { FRACTION, parseNumber, SAFE_INTEGER } from '../../containers/text/parse-number.js';
+import type { Scan } from '../../datasets/typed/scan.js';
+import { formOfType, withoutNull } from '../../schema/types.js';
+import { inferredValue, isText } from './column-types.js';
+import { emptyIsNull } from './dialect.js';
 import type { Layout } from './layout.js';
-import type { CsvRecord } from './options.js';
-import { CsvParser, type Flaw, isBlank, type Row } from './parser.js';
+import type { CsvReadOptions, CsvRecord } from './options.js';
+import { NULL, PLAIN, type Rows } from './rows.js';
 
-const UNDECODABLE = "A row has bytes that are not text. Set encoding to the file's own, such as 'windows-1252'.";
-const TOTAL = /^\s*((grand )?totals?|sum|summe|gesamt|合计|合計):?\s*$/i;
-const FLAWS: Record<Flaw, string> = {
-  unclosed: "A quote is never closed. The file may have been cut short; if its quotes mean nothing, set quote to ''.",
-  stray:
-    'Text follows a closing quote. If quotes are written \\" as Spark does, set escape to a backslash; ' +
-    "if they mean nothing, set quote to ''.",
-};
+/** Past this, a batch holds a row so long that its fields are better decoded one by one. */
+const MAX_DECODED = 4 << 20;
+/** The UTF-16 units of a character, by the high half of each of its bytes. */
+const UNITS = Uint8Array.of(1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 2);
 
-/** What each task has said: a thousand files with one quirk get one warning. */
-const warned = new WeakMap<object, Set<string>>();
+type Assembler = (rows: Rows, fields: FieldValues) => CsvRecord[];
 
-/** Turns the text of a file, from its first row or from the byte `offset`, into records. */
-export class RecordReader {
-  readonly #layout: Layout;
-  readonly #file: InputFile;
-  readonly #job: IoContext;
-  readonly #parser: CsvParser;
-  readonly #recordOf: (row: Row) => CsvRecord;
-  #records: CsvRecord[] = [];
-  #lastLabel: string | null = null;
-  #atHeader: boolean;
-  #sawInvalid = false;
-  /** The byte at which the text pushed so far ends, for a task that starts mid-file and so knows no line numbers. */
-  #offset?: number;
+const assemblers = new Memo<string, Assembler>(100);
+const number = new Float64Array(1);
 
-  constructor(layout: Layout, file: InputFile, job: IoContext, offset = 0) {
-    this.#layout = layout;
-    this.#file = file;
-    this.#job = job;
-    this.#parser = new CsvParser(layout.dialect, limitsOf(job.conf), layout.line, (row, flaw) =>
-      this.#onRow(row, flaw),
-    );
-    this.#recordOf = recordMaker(layout, (column) => {
-      this.#warn(
-        `column '${layout.columns[column]}' has values that are no ${layout.types?.[column]}; they stay text.`,
-      );
-    });
-    this.#atHeader = layout.header !== undefined && offset === 0;
-    if (offset > 0) this.#offset = offset;
-    for (const notice of layout.notices) this.#warn(notice);
-  }
-
-  async *read(pieces: AsyncIterable<string> | Iterable<string>): AsyncGenerator<CsvRecord[]> {
-    for await (const piece of pieces) {
-      if (this.#offset !== undefined) this.#offset += Buffer.byteLength(piece);
-      this.#sawInvalid ||= !piece.isWellFormed();
-      try {
-        this.#parser.push(piece);
-      } catch (error) {
-        throw located(error, { ...this.#place(), offset: this.#offset });
-      }
-      yield* this.#take();
+/** Turns rows into records. A value that does not fit its inferred type stays text, with a warning. */
+export function recordMaker(
+  { columns, dialect }: Layout,
+  options: CsvReadOptions,
+  scan: Scan,
+  warn: (message: string) => void,
+): (rows: Rows) => CsvRecord[] {
+  const types = new Map(scan.type?.fields.map(({ name, type }) => [name, type]));
+  const textMethod = emptyIsNull(options) ? 'textOrNull' : 'text';
+  const properties = columns.flatMap((name, at) => {
+    if (scan.type && !scan.isWhole && !types.has(name)) return [];
+    const given = scan.overrides.get(name);
+    const form = formOfType(withoutNull(given ?? types.get(name) ?? { kind: 'string', attributes: {} }));
+    let method = form === 'boolean' ? 'boolean' : form === 'number' || form === 'bigint' ? 'number' : textMethod;
+    if (given) method = isText(withoutNull(given)) ? textMethod : 'given';
+    return `${propertySource(name)}: width > ${at} ? fields.${method}(first + ${at}, ${at}) : null`;
+  });
+  // Generated, because one object literal is several times faster than adding fields one by one.
+  const body = `const records = new Array(rows.count);
+    for (let row = 0; row < records.length; row++) {
+      const first = rows.firsts[row], width = rows.widths[row];
+      records[row] = {${properties}};
     }
-  }
-
-  inQuotes(): boolean {
-    return !this.#parser.flush();
-  }
-
-  end(): CsvRecord[][] {
-    this.#parser.end();
-    if (this.#file.end === this.#file.size && TOTAL.test(this.#lastLabel ?? '')) {
-      this.#warn('the last row looks like a total; it was read as data.');
-    }
-    return this.#take();
-  }
-
-  #take(): CsvRecord[][] {
-    const records = this.#records;
-    this.#records = [];
-    return records.length > 0 ? [records] : [];
-  }
-
-  #onRow(row: Row, flaw?: Flaw): void {
-    const { columns, header } = this.#layout;
-    const ordinary = row.length === columns.length && row[0] !== null && row[0] !== header?.[0] && row.length > 1;
-    if ((!ordinary || flaw || this.#atHeader || this.#sawInvalid) && !this.#accepts(row, flaw)) return;
-    this.#records.push(this.#recordOf(row));
-    this.#lastLabel = row[0];
-  }
-
-  #accepts(row: Row, flaw?: Flaw): boolean {
-    const { columns, header } = this.#layout;
-    const invalid = this.#sawInvalid && !this.#parser.raw.isWellFormed();
-    if (this.#atHeader) {
-      if (invalid) throw new HowdahError('BAD_RECORD', UNDECODABLE, this.#place());
-      this.#atHeader = false;
-      return false;
-    }
-    if (invalid) return this.#reject(UNDECODABLE);
-    if (flaw) return this.#reject(FLAWS[flaw]);
-    if (isBlank(row, this.#parser.raw)) {
-      if (row.length > 1) this.#warn('rows with nothing but delimiters were skipped.');
-      return false;
-    }
-    if (row.length > columns.length && row.slice(columns.length).some(Boolean)) {
-      const advice =
-        'Look for a delimiter outside quotes, or set delimiter; for a title above the header, set skipLines.';
-      return this.#reject(`A row has ${row.length} fields, more than the ${columns.length} of the table. ${advice}`);
-    }
-    if (row.length < columns.length) this.#warn('some rows are short. The fields that they lack are null.');
-    else if (columns.length > 1 && header?.every((name, at) => name === row[at])) {
-      this.#warn('the header is repeated among the rows, and was read as one of them.');
-    }
-    return true;
-  }
-
-  #reject(problem: string): false {
-    this.#file.badRecord(new HowdahError('BAD_RECORD', problem, this.#place()), this.#parser.raw);
-    return false;
-  }
-
-  #place() {
-    const { uri } = this.#file;
-    if (this.#offset === undefined) return { uri, line: this.#parser.line };
-    return { uri, offset: this.#offset - Buffer.byteLength(this.#parser.rest) };
-  }
-
-  #warn(message: string): void {
-    const said = warned.get(this.#job.metrics) ?? new Set();
-    warned.set(this.#job.metrics, said);
-    if (!said.has(message)) this.#job.warn(`${this.#file.uri}: ${message}`);
-    said.add(message);
-  }
+    return records;`;
+  const assemble = assemblers.get(body, () => new Function('rows', 'fields', body) as Assembler);
+  const fields = new FieldValues(dialect.nullValues, (column, kind) =>
+    warn(`column '${columns[column]}' has values that are no ${kind}; they stay text.`),
+  );
+  return (rows) => assemble(rows, fields.load(rows));
 }
 
-/** Generated, because one object literal is several times faster than adding fields one by one. */
-function recordMaker({ columns, types }: Layout, onMisfit: (column: number) => void): (row: Row) => CsvRecord {
-  const typed = (parse: (field: string) => unknown) => (field: string | null | undefined, column: number) => {
-    if (!field) return null;
-    const value = parse(field);
-    if (value === undefined) onMisfit(column);
-    return value ?? field;
-  };
-  const fields = columns.map((name, at) => {
-    const type = types?.[at];
-    let value = `row.length > ${at} ? row[${at}] ?? '' : null`;
-    if (type) value = type === 'string' ? `row[${at}] ?? null` : `${type}(row[${at}], ${at})`;
-    return `${propertySource(name)}: ${value}`;
-  });
-  return new Function('number', 'boolean', `return (row) => ({${fields}})`)(typed(numberOf), typed(booleanOf));
+/** The values of a batch's fields. It decodes all their text at once, and cuts each string from that. */
+class FieldValues {
+  readonly #nullValues: string[];
+  readonly #onMisfit: (column: number, kind: string) => void;
+  #rows!: Rows;
+  /** The rows and then the spare bytes, unless they are too long or not all valid. */
+  #text: string | undefined;
+  #spareShift = 0;
+  /** Where the text is not ASCII: for each of its bytes, the index in `#text`. */
+  #units: Int32Array | undefined;
+  #unitRoom = new Int32Array(0);
+
+  constructor(nullValues: string[], onMisfit: (column: number, kind: string) => void) {
+    this.#nullValues = nullValues;
+    this.#onMisfit = onMisfit;
+  }
+
+  load(rows: Rows): this {
+    const { bytes, start, end, spareStart, spareEnd } = rows;
+    this.#rows = rows;
+    this.#text = this.#units = undefined;
+    if (end - start > MAX_DECODED || !rows.isText) return this;
+    const own = bytes.subarray(start, end);
+    const all = spareEnd > spareStart ? Buffer.concat([own, bytes.subarray(spareStart, spareEnd)]) : own;
+    this.#spareShift = spareStart - own.length;
+    if (isAscii(own)) this.#text = all.toString('latin1');
+    else {
+      this.#text = all.toString();
+      if (this.#unitRoom.length <= all.length) this.#unitRoom = new Int32Array(2 * all.length);
+      const units = this.#unitRoom;
+      for (let at = 0, count = 0; at < all.length; at++) units[at + 1] = count += UNITS[all[at] >> 4];
+      this.#units = units;
+    }
+    return this;
+  }
+
+  text(field: number): string | null {
+    const rows = this.#rows;
+    if (rows.kinds[field] === NULL) return null;
+    const start = rows.starts[field];
+    const end = rows.ends[field];
+    if (start === end) return '';
+    const text = this.#text;
+    if (text === undefined) return rows.text(field);
+    const shift = start < rows.spareStart ? rows.start : this.#spareShift;
+    const units = this.#units;
+    return units ? text.slice(units[start - shift], units[end - shift]) : text.slice(start - shift, end - shift);
+  }
+
+  textOrNull(field: number): string | null {
+    const rows = this.#rows;
+    return rows.starts[field] === rows.ends[field] && rows.kinds[field] === PLAIN ? null : this.text(field);
+  }
+
+  /** For a column that is not text, where quotes cannot make a value of what stands for null. */
+  given(field: number): string | null {
+    const text = this.text(field);
+    return text && !this.#nullValues.includes(text) ? text : null;
+  }
+
+  number(field: number, column: number): unknown {
+    const { bytes, starts, ends, kinds } = this.#rows;
+    if (kinds[field] === NULL || starts[field] === ends[field]) return null;
+    const form = parseNumber(bytes, starts[field], ends[field], number, 0);
+    return form === SAFE_INTEGER || form === FRACTION ? number[0] : this.#other(field, column, 'number');
+  }
+
+  boolean(field: number, column: number): unknown {
+    const text = this.text(field);
+    return text === 'true' || (text !== 'false' && this.#other(field, column, 'boolean'));
+  }
+
+  #other(field: number, column: number, kind: string): unknown {
+    const text = this.given(field);
+    if (text === null) return null;
+    const value = inferredValue(this.#rows.bytes, this.#rows.starts[field], this.#rows.ends[field]);
+    if (typeof value === kind) return value;
+    this.#onMisfit(column, kind);
+    return text;
+  }
 }

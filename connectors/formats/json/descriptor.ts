@@ -1,7 +1,8 @@
 import { TEXT_READ } from '../../containers/text/options.js';
 import type { Describing, FormatDescriptor } from '../../datasets/descriptor.js';
-import type { FileReadOptions } from '../../datasets/options.js';
-import type { JsonReadOptions } from './options.js';
+import type { FileReadOptions, FileWriteOptions } from '../../datasets/options.js';
+import { SCHEMA_READ } from '../../datasets/typed/described-options.js';
+import type { JsonReadOptions, JsonWriteOptions } from './options.js';
 
 export const jsonLines: FormatDescriptor = {
   name: 'jsonl',
@@ -13,6 +14,7 @@ export const jsonLines: FormatDescriptor = {
     format: async () => new (await import('./input.js')).JsonInputFormat(),
     options: {
       ...TEXT_READ,
+      ...SCHEMA_READ,
       multiLine: {
         type: 'boolean',
         summary: 'Whether values may span lines. By default it is detected.',
@@ -22,6 +24,15 @@ export const jsonLines: FormatDescriptor = {
         },
       },
     } satisfies Describing<JsonReadOptions, FileReadOptions>,
+    projection: 'columns',
+    sequential: true,
   },
-  write: { format: async () => new (await import('./output.js')).JsonOutputFormat(), schemaless: true },
+  write: {
+    format: async () => new (await import('./output.js')).JsonOutputFormat(),
+    options: {
+      columns: { type: 'list', summary: 'The order of the fields, where some are named by numbers.' },
+    } satisfies Describing<JsonWriteOptions, FileWriteOptions>,
+    keeps: ['columns'],
+    schemaless: true,
+  },
 };

@@ -1,26 +1,84 @@
-import { type Limits, limitsOf } from '../../base/conf/limits.js';
-import { located } from '../../base/errors.js';
-import { parseJson } from '../../base/json/parse.js';
-import { linesAreSplittable, readLines, readText } from '../../containers/text/lines.js';
+import { limitsOf } from '../../base/conf/limits.js';
+import { hasCode } from '../../base/errors.js';
+import { utf8 } from '../../base/text/encodings.js';
+import type { LineDecoder } from '../../containers/text/line-decoder.js';
+import { linesAreSplittable, mapLines, readText, runsOfEachChunk } from '../../containers/text/lines.js';
+import type { Run } from '../../containers/text/runs.js';
 import type { ReadJob } from '../../datasets/format.js';
-import { FileInputFormat } from '../../datasets/input/file-input-format.js';
+import type { Scan } from '../../datasets/typed/scan.js';
+import { type FileDescription, SchemaInputFormat } from '../../datasets/typed/schema-input-format.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
+import { inferType } from '../../schema/infer.js';
+import type { Overrides } from '../../schema/overrides.js';
+import type { RecordType } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
-import { type DocumentItem, DocumentScanner } from './document.js';
+import { digitKeeper, givenColumns } from './digits.js';
+import { DocumentScanner } from './document.js';
+import { inWrittenOrder } from './key-order.js';
 import type { JsonReadOptions } from './options.js';
-import { ShapeLearner } from './shape.js';
+import { RecordParser } from './records.js';
 import { isMultiLine } from './sniff.js';
 
 type Job = ReadJob<JsonReadOptions>;
 
+/** A file's type is inferred from about so many of its first records, or from those in so many batches. */
+const SAMPLE_RECORDS = 1000;
+const SAMPLE_BATCHES = 32;
+
 /** JSON Lines, split like text. A file that is one array, or pretty-printed, is streamed by one task. */
-export class JsonInputFormat extends FileInputFormat<unknown, JsonReadOptions> {
+export class JsonInputFormat extends SchemaInputFormat<JsonReadOptions> {
+  protected override readonly typing = 'values';
+
+  protected async describeFile(file: InputFile, job: Job): Promise<FileDescription> {
+    const batches: unknown[][] = [];
+    let count = 0;
+    const plain = { ...job, options: { ...job.options, keepsDigits: false, writtenSchema: undefined } };
+    for await (const batch of readRecords(file, plain, new Map())) {
+      count += batch.length;
+      if (batches.push(batch) === SAMPLE_BATCHES || count >= SAMPLE_RECORDS || file.size === Infinity) break;
+    }
+    if (count === 0) return {};
+    try {
+      const type = inferType(batches.flat(), limitsOf(job.conf));
+      return { type: await inWrittenOrder(type, () => readText(file, job, { markInvalid: true })) };
+    } catch (error) {
+      // Objects among other values have no one type, which matters only to a writer that needs one.
+      if (hasCode(error, 'TYPE_MISMATCH')) return {};
+      throw error;
+    }
+  }
+
   protected override async isSplittable(file: InputFile, job: Job): Promise<boolean> {
     return (await linesAreSplittable(file, textJob(job))) && !(await spansLines(file, job));
   }
 
-  protected async *readFile(file: InputFile, job: Job): AsyncGenerator<unknown[]> {
-    const whole = file.start === 0 && file.end === file.size;
-    yield* whole && (await spansLines(file, job)) ? readDocument(file, job) : readJsonLines(file, job);
+  protected override readFile(file: InputFile, job: Job, scan: Scan): AsyncIterable<unknown[]> {
+    return readRecords(file, job, scan.overrides);
+  }
+
+  protected override async *readFileColumns(file: InputFile, job: Job, scan: Scan): AsyncGenerator<ColumnBatch> {
+    const [{ ColumnParser }, { RecordFitter }] = await Promise.all([import('./columns.js'), import('./fit.js')]);
+    const type = scan.type as RecordType;
+    const limits = limitsOf(job.conf);
+    const keep = digitKeeper(new Map(givenColumns(type)), {}, limits);
+    const records = new RecordParser(file, limits, keep, job.options.multiLine === undefined);
+    const fitter = new RecordFitter(type, scan.isWhole, file, limits);
+    if (await spansLines(file, job)) {
+      for await (const batch of readDocument(file, job, records)) yield fitter.fit(batch);
+      return;
+    }
+    const columns = new ColumnParser(type, scan.isWhole, limits, keep);
+    let decoder!: LineDecoder;
+    function byRecords(run: Run): ColumnBatch {
+      const lines = decoder.decode(run);
+      const origins: number[] = [];
+      return fitter.fit(records.ofLines(lines, origins), (index) => ({ offset: lines.offsetOf(origins[index]) }));
+    }
+    for await (const runs of runsOfEachChunk(file, textJob(job), (made) => (decoder = made))) {
+      const batch = decoder.encoding === utf8 && columns.parse(runs);
+      if (batch) yield batch;
+      else for (const run of runs) yield (decoder.encoding === utf8 && columns.parse([run])) || byRecords(run);
+    }
   }
 }
 
@@ -28,75 +86,26 @@ export class JsonInputFormat extends FileInputFormat<unknown, JsonReadOptions> {
 const textJob = (job: Job) => ({ ...job, options: { ...job.options, delimiter: undefined } });
 
 async function spansLines(file: InputFile, job: Job): Promise<boolean> {
+  if (file.start > 0 || file.end < file.size) return false;
   return job.options.multiLine ?? isMultiLine(readText(file, job, { markInvalid: true }), file.uri, limitsOf(job.conf));
 }
 
-async function* readJsonLines(file: InputFile, job: Job): AsyncGenerator<unknown[]> {
+async function* readRecords(file: InputFile, job: Job, given: Overrides): AsyncGenerator<unknown[]> {
   const limits = limitsOf(job.conf);
-  const shapes = new ShapeLearner();
-  for await (const { lines, offsetOf } of readLines(file, textJob(job))) {
-    const records = parseLines(lines, shapes, limits, (error, index) => {
-      file.badRecord(located(error, { uri: file.uri, offset: offsetOf(index) }), lines[index]);
-    });
-    if (records.length > 0) yield records;
-  }
+  const parser = new RecordParser(
+    file,
+    limits,
+    digitKeeper(given, job.options, limits),
+    job.options.multiLine === undefined,
+  );
+  const batches = (await spansLines(file, job))
+    ? readDocument(file, job, parser)
+    : mapLines(file, textJob(job), (lines) => parser.ofLines(lines));
+  for await (const records of batches) if (records.length > 0) yield records;
 }
 
-function parseLines(
-  lines: string[],
-  shapes: ShapeLearner,
-  limits: Limits,
-  onBad: (error: unknown, index: number) => void,
-) {
-  const records: unknown[] = [];
-  const { parser } = shapes;
-  let misses = 0;
-  let lastMiss = -1;
-  let missed: unknown;
-  for (let index = 0; index < lines.length; index++) {
-    let record: unknown = parser?.(lines[index]);
-    if (record === undefined) {
-      const line = withoutMarks(lines[index]);
-      if (line === '') continue;
-      try {
-        record = parseJson(line, limits);
-      } catch (error) {
-        onBad(error, index);
-        continue;
-      }
-      misses++;
-      lastMiss = index;
-      missed = record;
-    }
-    records.push(record);
-  }
-  if (lastMiss >= 0) shapes.review(records.length, misses, lines[lastMiss], missed);
-  return records;
-}
-
-/** Drops spaces, the byte-order mark of a file that was joined on, and the Ctrl-Z with which DOS ends a file. */
-function withoutMarks(line: string): string {
-  return line === '\x1a' ? '' : line.trim();
-}
-
-async function* readDocument(file: InputFile, job: Job): AsyncGenerator<unknown[]> {
-  const limits = limitsOf(job.conf);
-  const scanner = new DocumentScanner(file.uri, limits, job.options.multiLine === undefined);
-  function parse(items: DocumentItem[]): unknown[] {
-    const records = [];
-    for (const { text, line } of items) {
-      try {
-        records.push(parseJson(text, limits));
-      } catch (error) {
-        file.badRecord(located(error, { uri: file.uri, line }), text);
-      }
-    }
-    return records;
-  }
-  for await (const piece of readText(file, job)) {
-    const records = parse(scanner.push(piece));
-    if (records.length > 0) yield records;
-  }
-  const last = parse(scanner.end());
-  if (last.length > 0) yield last;
+async function* readDocument(file: InputFile, job: Job, parser: RecordParser): AsyncGenerator<unknown[]> {
+  const scanner = new DocumentScanner(file.uri, limitsOf(job.conf), job.options.multiLine === undefined);
+  for await (const piece of readText(file, job)) yield parser.ofItems(scanner.push(piece));
+  yield parser.ofItems(scanner.end());
 }

@@ -35,6 +35,7 @@ export const text: FormatDescriptor = {
   read: {
     format: async () => new (await import('./input.js')).TextInputFormat(),
     options: { ...LINES_READ, delimiter: { ...LINES_READ.delimiter, flags: DELIMITER_FLAG, escapes: true } },
+    sequential: true,
   },
   write: {
     format: async () => new (await import('./output.js')).TextOutputFormat(),
@@ -52,6 +53,7 @@ export const keyValue: FormatDescriptor = {
     format: async () => new (await import('./key-value.js')).KeyValueInputFormat(),
     options: { ...LINES_READ, separator } satisfies Describing<KeyValueReadOptions, FileReadOptions>,
     asText: 'keyvalue',
+    sequential: true,
   },
   write: {
     format: async () => new (await import('./key-value.js')).KeyValueOutputFormat(),

@@ -1,4 +1,5 @@
 import { codecOfFile } from '../../codecs/files.js';
+import { withCodesResolved } from '../../containers/text/escapes.js';
 import { linesAreSplittable, mapLines } from '../../containers/text/lines.js';
 import type { ReadJob, SourceDescription } from '../../datasets/format.js';
 import { FileInputFormat } from '../../datasets/input/file-input-format.js';
@@ -8,7 +9,7 @@ import type { TextReadOptions } from './options.js';
 /** The job, with Hadoop's key for the delimiter as that option's default. */
 export function withDelimiter<Options extends TextReadOptions>(job: ReadJob<Options>): ReadJob<Options> {
   const delimiter = job.options.delimiter ?? (job.conf.get('textinputformat.record.delimiter') || undefined);
-  return { ...job, options: { ...job.options, delimiter } };
+  return { ...job, options: { ...job.options, delimiter: delimiter && withCodesResolved(delimiter) } };
 }
 
 /** The base of formats that have a record for each line. */

@@ -1,5 +1,6 @@
 import { HowdahError } from '../../base/errors.js';
 import { isPair } from '../../base/lists.js';
+import { withCodesResolved } from '../../containers/text/escapes.js';
 import { mapLines } from '../../containers/text/lines.js';
 import { textOf } from '../../containers/text/text-of.js';
 import type { ReadJob, WriteJob } from '../../datasets/format.js';
@@ -13,7 +14,7 @@ function separatorOf(
   key: string,
 ): string {
   const separator = options.separator ?? conf.get(key) ?? '\t';
-  if (typeof separator === 'string' && separator !== '') return separator;
+  if (typeof separator === 'string' && separator !== '') return withCodesResolved(separator);
   throw new HowdahError('INVALID_ARGUMENT', 'The option separator must be one or more characters.');
 }
 

@@ -1,8 +1,9 @@
 import { encodingNamed } from '../../base/text/encodings.js';
 import { codecExtension } from '../../codecs/files.js';
+import { withCodesResolved } from '../../containers/text/escapes.js';
 import { encodeDelimiter } from '../../containers/text/terminators.js';
 import { textOf } from '../../containers/text/text-of.js';
-import { lineWriter } from '../../containers/text/text-sink.js';
+import { joinsAsText, lineWriter } from '../../containers/text/text-sink.js';
 import type { RecordWriter, WriteJob, WriteOptions } from '../../datasets/format.js';
 import { FileOutputFormat, type OutputPart } from '../../datasets/output/file-output-format.js';
 import type { TextWriteOptions } from './options.js';
@@ -17,11 +18,17 @@ export class TextOutputFormat<Options extends TextWriteOptions> extends FileOutp
   }
 
   protected override async settle({ options }: WriteJob<Options>): Promise<Options & WriteOptions> {
-    encodeDelimiter(await encodingNamed(options.encoding), options.delimiter ?? '\n');
-    return options;
+    const delimiter = withCodesResolved(options.delimiter ?? '\n');
+    encodeDelimiter(await encodingNamed(options.encoding), delimiter);
+    return { ...options, delimiter };
   }
 
   protected async createWriter(part: OutputPart, job: WriteJob<Options>): Promise<RecordWriter<unknown, void>> {
-    return lineWriter(await part.create(), job.options, (batch) => this.linesOf(batch, job), job.options.delimiter);
+    const { delimiter } = job.options;
+    return lineWriter(part, job.options, { linesOf: (batch) => this.linesOf(batch, job), delimiter });
+  }
+
+  protected override joinsPieces(options: Options & WriteOptions): boolean {
+    return joinsAsText(options);
   }
 }

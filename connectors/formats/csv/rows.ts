@@ -1,0 +1,140 @@
+import type { Texts } from '../../containers/text/texts.js';
+
+/** A field with no quotes or escapes. If it is empty, it may stand for null. */
+export const PLAIN = 0;
+/** A field with quotes or escapes, which is text whatever it spells. */
+export const LITERAL = 1;
+/** A field that is one of the dialect's `nullValues`. */
+export const NULL = 2;
+
+// What may be unusual about a row.
+export const COMMENT = 1;
+/** The input ends inside quotes. */
+export const UNCLOSED = 2;
+/** Text follows a closing quote. */
+export const STRAY = 4;
+/** A quote that could not be quoting was taken for text. */
+export const BARE_QUOTE = 8;
+/** A field outside quotes had an escape. */
+export const ESCAPED = 16;
+/** A quoted field has a line break. */
+export const MULTI_LINE = 32;
+
+/** A field that is empty and has no quotes is null, and so is one of the `nullValues`. */
+export type Row = (string | null)[];
+
+/** Some rows, as places in UTF-8 bytes. The tokenizer fills the same object again for the next ones. */
+export class Rows {
+  count = 0;
+  /** The input, and after it the content of the fields that had escapes. */
+  bytes: Buffer = Buffer.alloc(0);
+  /** Where `bytes` are in the file. */
+  position = 0;
+  /** The rows lie from `start` to `end`, and the unescaped content from `spareStart` to `spareEnd`. */
+  start = 0;
+  end = 0;
+  spareStart = 0;
+  spareEnd = 0;
+  /** Whether all of those bytes have been found to be valid UTF-8. */
+  isText = false;
+
+  // For each field.
+  starts = new Int32Array(0);
+  ends = new Int32Array(0);
+  kinds = new Uint8Array(0);
+
+  // For each row: the index of its first field, how many it has, its bytes without the line break, and its line.
+  firsts = new Int32Array(0);
+  widths = new Int32Array(0);
+  rowStarts = new Int32Array(0);
+  rowEnds = new Int32Array(0);
+  lines = new Float64Array(0);
+  flags = new Uint8Array(0);
+
+  #column = new Int32Array(0);
+
+  reserve(rows: number, fields: number): void {
+    if (this.starts.length < fields) {
+      const size = fields + (fields >> 2);
+      [this.starts, this.ends, this.kinds] = [new Int32Array(size), new Int32Array(size), new Uint8Array(size)];
+    }
+    if (this.firsts.length < rows) {
+      const size = rows + (rows >> 2);
+      [this.firsts, this.widths, this.rowStarts, this.rowEnds] = Array.from({ length: 4 }, () => new Int32Array(size));
+      [this.lines, this.flags] = [new Float64Array(size), new Uint8Array(size)];
+    }
+  }
+
+  /** Puts a row in the place of an earlier one that is left out. */
+  move(from: number, to: number): void {
+    this.firsts[to] = this.firsts[from];
+    this.widths[to] = this.widths[from];
+    this.rowStarts[to] = this.rowStarts[from];
+    this.rowEnds[to] = this.rowEnds[from];
+    this.lines[to] = this.lines[from];
+    this.flags[to] = this.flags[from];
+  }
+
+  /** The row as it was written. */
+  raw(row: number): Buffer {
+    return this.bytes.subarray(this.rowStarts[row], this.rowEnds[row]);
+  }
+
+  text(field: number): string {
+    return this.bytes.toString(undefined, this.starts[field], this.ends[field]);
+  }
+
+  fields(row: number): Row {
+    const fields: Row = [];
+    for (let field = this.firsts[row]; fields.length < this.widths[row]; field++) {
+      fields.push(this.isNull(field) ? null : this.text(field));
+    }
+    return fields;
+  }
+
+  /** One column of all the rows, valid until the next is asked for. With `emptyIsNull`, so is an empty plain field. */
+  column(index: number, emptyIsNull: boolean): Texts {
+    const { count, firsts, widths, kinds } = this;
+    if (this.#column.length < 2 * count) this.#column = new Int32Array(4 * count);
+    const starts = this.#column.subarray(0, count);
+    const ends = this.#column.subarray(count, 2 * count);
+    for (let row = 0; row < count; row++) {
+      const field = firsts[row] + index;
+      if (index >= widths[row]) starts[row] = -1;
+      else {
+        const start = this.starts[field];
+        const end = this.ends[field];
+        const kind = kinds[field];
+        starts[row] = kind === NULL || (start === end && emptyIsNull && kind === PLAIN) ? -1 : start;
+        ends[row] = end;
+      }
+    }
+    return { bytes: this.bytes, starts, ends };
+  }
+
+  isNull(field: number): boolean {
+    return this.kinds[field] === NULL || (this.kinds[field] === PLAIN && this.starts[field] === this.ends[field]);
+  }
+
+  /** Whether a row has nothing in it but delimiters, spaces and the Ctrl-Z with which DOS ends a file. */
+  isBlank(row: number): boolean {
+    const { bytes, starts, ends, kinds } = this;
+    for (let field = this.firsts[row], last = field + this.widths[row]; field < last; field++) {
+      if (kinds[field] !== PLAIN) return false;
+      if (starts[field] === ends[field]) continue;
+      if (!mayStartSpace(bytes, starts[field])) return false;
+      const text = this.text(field);
+      if (text !== '\x1a' && text.trim() !== '') return false;
+    }
+    return true;
+  }
+}
+
+/** False if the character at `at` is neither white space nor a control. Every other script is ruled out by its bytes. */
+export function mayStartSpace(bytes: Buffer, at: number): boolean {
+  const lead = bytes[at];
+  if (lead < 0x80) return lead <= 0x20;
+  const next = bytes[at + 1];
+  if (lead === 0xe2 || lead === 0xe3) return next <= 0x81 && (lead === 0xe2 || bytes[at + 2] === 0x80);
+  return (lead === 0xc2 && next === 0xa0) || (lead === 0xe1 && next === 0x9a) || (lead === 0xef && next === 0xbb);
+}

@@ -1,0 +1,86 @@
+import type { Limits } from '../../base/conf/limits.js';
+import { located } from '../../base/errors.js';
+import { type DigitKeeper, mayChange, parseJson } from '../../base/json/parse.js';
+import type { LineBatch } from '../../containers/text/line-decoder.js';
+import type { InputFile } from '../../stores/input-file.js';
+import { type DocumentItem, DocumentScanner } from './document.js';
+import { ShapeLearner } from './shape.js';
+
+/** Makes records of the lines, or of the items of a document, and reports those that are not JSON. */
+export class RecordParser {
+  readonly #file: InputFile;
+  readonly #limits: Limits;
+  readonly #keep: DigitKeeper | undefined;
+  readonly #sharesLines: boolean;
+  readonly #shapes = new ShapeLearner();
+
+  /** With `sharesLines`, a line may hold several objects. */
+  constructor(file: InputFile, limits: Limits, keep: DigitKeeper | undefined, sharesLines: boolean) {
+    this.#file = file;
+    this.#limits = limits;
+    this.#keep = keep;
+    this.#sharesLines = sharesLines;
+  }
+
+  /** `origins` gets the index of each record's line. */
+  ofLines({ lines, offsetOf }: LineBatch, origins?: number[]): unknown[] {
+    const records: unknown[] = [];
+    const keep = this.#keep;
+    const { parser } = this.#shapes;
+    let misses = 0;
+    let lastMiss = -1;
+    let missed: unknown;
+    for (let index = 0; index < lines.length; index++) {
+      const record = keep && mayChange(lines[index]) ? undefined : parser?.(lines[index]);
+      if (record !== undefined) records.push(record);
+      else {
+        const line = withoutMarks(lines[index]);
+        if (line === '') continue;
+        try {
+          missed = parseJson(line, this.#limits, keep);
+          records.push(missed);
+          misses++;
+          lastMiss = index;
+        } catch (error) {
+          const several = this.#several(line);
+          if (several) for (const each of several) records.push(each);
+          else this.#file.badRecord(located(error, { uri: this.#file.uri, offset: offsetOf(index) }), lines[index]);
+        }
+      }
+      while (origins && origins.length < records.length) origins.push(index);
+    }
+    if (lastMiss >= 0) this.#shapes.review(records.length, misses, lines[lastMiss], missed);
+    return records;
+  }
+
+  ofItems(items: DocumentItem[]): unknown[] {
+    const records = [];
+    for (const { text, line } of items) {
+      try {
+        records.push(parseJson(text, this.#limits, this.#keep));
+      } catch (error) {
+        this.#file.badRecord(located(error, { uri: this.#file.uri, line }), text);
+      }
+    }
+    return records;
+  }
+
+  /** The objects of a line that has several, as Kinesis Firehose writes them. */
+  #several(line: string): unknown[] | undefined {
+    if (!this.#sharesLines || !/^\{.*\}\s*\{/s.test(line)) return undefined;
+    try {
+      const scanner = new DocumentScanner(this.#file.uri, this.#limits, true);
+      const items = [...scanner.push(line), ...scanner.end()];
+      if (items.every(({ text }) => text[0] === '{'))
+        return items.map(({ text }) => parseJson(text, this.#limits, this.#keep));
+    } catch {
+      // The line's own error says more.
+    }
+    return undefined;
+  }
+}
+
+/** Drops spaces, the byte-order mark of a file that was joined on, and the Ctrl-Z with which DOS ends a file. */
+function withoutMarks(line: string): string {
+  return line === '\x1a' ? '' : line.trim();
+}
