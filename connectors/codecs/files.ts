@@ -9,6 +9,8 @@ import { placed } from './damage.js';
 import { codecs } from './registry.js';
 
 const HEAD_SIZE = 16;
+/** A gzip file can be made to hold itself. */
+const MAX_LAYERS = 3;
 
 /** For formats whose files may be compressed as a whole. */
 export interface CodecReadOptions {
@@ -62,7 +64,18 @@ async function openContent(file: InputFile, job: CodecJob, transient = false): P
   const named = namedByOption(job);
   const stored = await peeked(file.read(0, file.size, { transient }), HEAD_SIZE);
   const found = stored.head.length > 0 && (optionOf(job) === undefined ? detect(file.uri, stored.head) : named);
-  return found ? decompressing(stored, found, file, job, transient) : stored;
+  if (!found) return stored;
+  const content = decompressing(stored, found, file, job, transient);
+  return found.name === 'gzip' && !named ? unwrapped(content, found, file, job) : content;
+}
+
+/** Firehose and upload scripts compress what is compressed already, such as the logs of CloudWatch. */
+async function unwrapped(outer: AsyncIterable<Buffer>, gzip: NamedCodec, file: InputFile, job: CodecJob) {
+  let content = await peeked(outer, HEAD_SIZE);
+  for (let layers = 1; layers < MAX_LAYERS && gzip.codec.recognises?.(content.head); layers++) {
+    content = await peeked(decompressing(content, gzip, file, job, false), HEAD_SIZE);
+  }
+  return content;
 }
 
 async function* decompressing(

@@ -3,9 +3,10 @@ import { type Encoding, encodingNamed, utf8 } from '../../base/text/encodings.js
 import { compressing } from '../../codecs/files.js';
 import type { RecordWriter } from '../../datasets/format.js';
 import type { OutputPart } from '../../datasets/output/file-output-format.js';
-import type { Column, ColumnBatch } from '../../schema/columns/column.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
 import { recordsOf } from '../../schema/columns/records.js';
-import { byteLengthOf, sliceBatch } from '../../schema/columns/select.js';
+import { sliceBatch } from '../../schema/columns/select.js';
+import { byteLengthOf } from '../../schema/columns/size.js';
 
 /** Lines are joined into pieces this long, as one rare character makes a whole string several times slower to encode. */
 const PIECE_LENGTH = 4096;
@@ -60,7 +61,8 @@ export async function lineWriter(
   }
 
   async function writeColumns(batch: ColumnBatch): Promise<void> {
-    const step = Math.min(Math.ceil((SLICE_SIZE * batch.length) / (sizeOf(batch) + 1)), MAX_SLICE_ROWS);
+    const size = batch.columns.reduce((sum, column) => sum + byteLengthOf(column), 1);
+    const step = Math.min(Math.ceil((SLICE_SIZE * batch.length) / size), MAX_SLICE_ROWS);
     for (let from = 0; from < batch.length; from += step) {
       const slice = sliceBatch(batch, from, from + step);
       const bytes = encoding === utf8 ? bytesOf?.(slice) : undefined;
@@ -70,13 +72,6 @@ export async function lineWriter(
   }
 
   return { write, writeColumns, close: () => sink.close(), abort: () => sink.abort() };
-}
-
-/** As if each dictionary's values were written out. */
-function sizeOf({ columns, length }: ColumnBatch): number {
-  const spelled = (column: Column) =>
-    column.layout === 'dictionary' ? (byteLengthOf(column.dictionary) * length) / (column.dictionary.length || 1) : 0;
-  return columns.reduce((sum, column) => sum + byteLengthOf(column) + spelled(column), 0);
 }
 
 function encodeLines(lines: string[], delimiter: string, encoding: Encoding): Buffer[] {

@@ -14,8 +14,12 @@ const FIRST_LOOK = 16 << 10;
 /** The start of the first row that starts after `offset`, or the end of the file. */
 export async function nextRowStart(file: InputFile, offset: number, layout: Layout): Promise<number> {
   if (offset < layout.data.offset) return layout.data.offset;
-  const known = layout.dialect.quote === '' ? undefined : await earlierRowStart(file, offset, layout);
-  if (known === undefined) return nextLineStart(file, offset);
+  // A task inside a very long line owns no row, and need not find where that line ends.
+  const owned = offset < file.end ? file.end : Infinity;
+  const lineStart = await nextLineStart(file, offset, owned);
+  if (layout.dialect.quote === '' || lineStart === file.size || lineStart > owned) return lineStart;
+  const known = await earlierRowStart(file, lineStart, layout);
+  if (known === undefined || known === lineStart) return lineStart;
   const tokenizer = new Tokenizer(layout.dialect, layout.sample.limits, { offset: known, line: NaN }, FIRST_LOOK);
   async function* batches() {
     for await (const chunk of file.read(known)) yield* tokenizer.push(chunk);
@@ -30,9 +34,7 @@ export async function nextRowStart(file: InputFile, offset: number, layout: Layo
 }
 
 /** Just past the first line break that ends after `offset`. */
-async function nextLineStart(file: InputFile, offset: number): Promise<number> {
-  // A task inside a very long line owns no row, and need not find where that line ends.
-  const giveUpAt = offset < file.end ? file.end : Infinity;
+async function nextLineStart(file: InputFile, offset: number, giveUpAt: number): Promise<number> {
   let position = offset;
   for await (const chunk of file.read(offset)) {
     const at = lineBreakIn(chunk);

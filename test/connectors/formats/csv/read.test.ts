@@ -40,7 +40,9 @@ describe('CSV as people save it', () => {
     ['Prices,,\na,b,\nx,y,z\n', /Line 1 looks like a title/],
     ['a,b\n"x\ny",1\n2,3,4\n', /3 fields.*line 4/],
     ['a,b\n1,"cut', /never closed.*line 2/],
-    ['a,b\n1,"say \\"hi\\""\n', /set escape/],
+    ['a,b\n1,"say "hi" twice"\n', /set escape/],
+    ["id|t\n1|'a|b'\n2|c\n", /set quote to "'".*line 2/],
+    ['a|b\n1|x\\|y\n2|z\n', /set escape to a backslash.*line 2/],
     [Buffer.from('a,b\n1,caf\xe9\n', 'latin1'), /encoding.*at byte 9/],
   ])('refuses %j', (content, message) => expect(read(content)).rejects.toThrow(message));
 
