@@ -22,6 +22,9 @@ describe('JSON Lines', () => {
     ['two files with byte-order marks, joined', '\ufeff{"a":1}\n\ufeff{"a":2}\n'],
     ['UTF-16', Buffer.from('\ufeff{"a":1}\n{"a":2}\n', 'utf16le')],
     ['gzip under a plain name', gzipSync('{"a":1}\n{"a":2}\n')],
+    ['gzip inside gzip', gzipSync(Buffer.concat([gzipSync('{"a":1}'), gzipSync('{"a":2}')]))],
+    ['objects with nothing between them', '{"a":1}{"a":2}'],
+    ['such objects on a later line', '\n\n{"a":1} {"a":2}\n\n'],
     ['one array on one line', '[{"a":1},{"a":2}]\n'],
     ['one array, an item to a line', '[{"a":1},\n{"a":2}\n]'],
     ['a pretty-printed array', JSON.stringify(two, null, 2)],
@@ -80,6 +83,28 @@ describe('JSON Lines', () => {
       null,
     ]);
     await expect(read(`${lines.join('\n')}\n{"id":01,"s":""}`)).rejects.toThrow(/Invalid JSON/);
+  });
+
+  it('reads lines of several objects among others, unless each line must be one record', async () => {
+    const text = '{"a":1}\n{"a":"}{"}{"a":2}\n{"a":3}{"a":\n';
+    const { records, skippedRecords } = await readContent('jsonl', text, { skipBad: 'records', splitSize: 9 });
+    expect([records, skippedRecords]).toEqual([[{ a: 1 }, { a: '}{' }, { a: 2 }], 1]);
+    await expect(read(text, { multiLine: false })).rejects.toMatchObject({ offset: 8 });
+  });
+
+  it('gives every digit to a decimal or a string', async () => {
+    const text = '{"a":1234567.123456789012345678,"b":{"c":[1.10]},"d":1.10,"e":1.10}\n';
+    const types = { a: 'decimal(38,18)', 'b.c': 'array<decimal(3,2)>', d: 'string' };
+    expect(await read(text, { types })).toEqual([
+      { a: '1234567.123456789012345678', b: { c: ['1.10'] }, d: '1.10', e: 1.1 },
+    ]);
+  });
+
+  it('writes fields that are named by numbers in the order of columns', async () => {
+    const records = [{ 2019: 4, 2020: 3, name: 'x', more: 1 }];
+    expect(await writtenText('jsonl', [records], { columns: ['name', '2020', '2019', '2018'] })).toBe(
+      '{"name":"x","2020":3,"2019":4,"more":1}\n',
+    );
   });
 
   it('writes a line for each record', async () => {

@@ -1,0 +1,142 @@
+import { expect, it } from 'vitest';
+import { numberText } from '../../../../connectors/base/json/stringify.js';
+import { Marks, nextMark } from '../../../../connectors/containers/text/marks.js';
+import * as counts from '../../../../connectors/containers/text/parse-counts.js';
+import * as forms from '../../../../connectors/containers/text/parse-number.js';
+import { printDouble, printLong } from '../../../../connectors/containers/text/print-number.js';
+import { printDate, printTimestamp } from '../../../../connectors/containers/text/print-time.js';
+import { formatDecimal, parseDecimal } from '../../../../connectors/schema/decimal.js';
+import { formatDate, formatTimestamp, parseDate, parseTimestamp } from '../../../../connectors/schema/temporal.js';
+
+/** More with HOWDAH_NUMBERS. */
+const COUNT = Number(process.env.HOWDAH_NUMBERS ?? 4000);
+
+let seed = 1;
+function word() {
+  seed ^= seed << 13;
+  seed ^= seed >>> 17;
+  seed ^= seed << 5;
+  return seed >>> 0;
+}
+const below = (bound) => word() % bound;
+const fraction = () => (word() * 2 ** 21 + (word() >>> 11)) / 2 ** 53;
+const long = () => BigInt.asIntN(64, (BigInt(word()) << 32n) | BigInt(word())) >> BigInt(below(64));
+const halves = (value) => new Int32Array(BigInt64Array.of(value).buffer);
+const digits = (count) => Array.from({ length: count }, () => below(10)).join('');
+
+const bytes = Buffer.alloc(64);
+const view = new DataView(bytes.buffer, bytes.byteOffset, 64);
+const printed = (end) => bytes.toString('latin1', 0, end);
+/** An `expect` for each of many values would be slow. */
+const same = (found, expected, what) => Object.is(found, expected) || expect(found, `${what}`).toBe(expected);
+
+function* doubles() {
+  yield* [0, -0, NaN, Infinity, 5e-324, Number.MAX_VALUE, 2 ** 53, 0.1 + 0.2, 5e-7];
+  for (let power = -25; power < 60; power++) {
+    for (const base of [2 ** power, Number(`1e${power}`)])
+      for (const ulps of [-2, -1, 0, 2]) yield base * (1 + ulps * 2 ** -53);
+  }
+  for (let i = 0; i < COUNT; i++) {
+    yield (fraction() - 0.5) * 10 ** (below(26) - 8);
+    yield below(1e5) / 100 + 0.001;
+    yield Number(`${digits(1 + below(12))}e-${below(14)}`);
+    yield Math.fround(fraction() * 10 ** below(9));
+  }
+}
+
+function parsed(text) {
+  const values = new Float64Array(1);
+  return { form: forms.parseNumber(Buffer.from(`${text}7`), 0, text.length, values, 0), value: values[0] };
+}
+
+it('prints doubles as JavaScript does, and reads them back', () => {
+  for (const value of doubles()) {
+    const text = numberText(value);
+    same(printed(printDouble(view, 0, Float64Array.of(value), 0)), text, value);
+    if (!Number.isFinite(value)) continue;
+    same(parsed(text).value, value, text);
+    same(parsed(text).form, /[.e]/.test(text) ? forms.FRACTION : forms.SAFE_INTEGER, text);
+  }
+});
+
+it('reads any digits as Number does, and knows which of them a double keeps', () => {
+  const significant = (text) => text.replace(/e.*|\D/g, '').replace(/^0+|0+$/g, '');
+  for (let i = 0; i < 2 * COUNT; i++) {
+    const text = `${below(2) ? '-' : ''}${BigInt(digits(1 + below(12)))}.${digits(1 + below(14))}`;
+    const { form, value } = parsed(text);
+    same(value, Number(text), text);
+    const own = significant(text);
+    const isKept = own === significant(`${value}`) || own === significant(value.toPrecision(own.length));
+    same(form, isKept ? forms.FRACTION : forms.ROUNDED, text);
+  }
+});
+
+it.each([
+  [forms.NOT_A_NUMBER, ['', '-', '01', '-01.5', '1.', '.5', '1.2.3', '+1', '1e', '1e999', '1 ', '0x1', '1234567890.']],
+  [forms.BIG_INTEGER, ['9007199254740992', '-9007199254740993', '1'.repeat(30)]],
+  [forms.FRACTION, ['0.15310000000000001', '1.530999999999999972e-01', '0.100000000000000000', '1e+3', '0e-5']],
+  [forms.ROUNDED, ['0.12345678901234567890', '9007199254740993.0', '1e-999']],
+  [forms.BARE_EXPONENT, ['12E3']],
+])('tells the form %i', (form, texts) => expect(texts.map((text) => parsed(text).form)).toEqual(texts.map(() => form)));
+
+/** What a parser of counts makes of the text, or undefined where it leaves the text to another. */
+function countOf(parse, text, ...rest) {
+  const result = new BigInt64Array(1);
+  return parse(Buffer.from(text), 0, text.length, new Int32Array(result.buffer), 0, ...rest) ? result[0] : undefined;
+}
+
+const damaged = (text, at = below(text.length)) =>
+  text.slice(0, at) + '0193-.:e '[below(9)] + text.slice(at + below(2));
+
+it('prints and reads longs and decimals', () => {
+  for (const value of [-(2n ** 63n), 2n ** 63n - 1n, -(2n ** 32n), 0n])
+    same(printed(printLong(view, 0, ...halves(value))), `${value}`, value);
+  for (const text of ['9223372036854775808', '-9223372036854775809', '007', '-', '1.0'])
+    same(countOf(counts.parseLong, text), undefined, text);
+  for (let i = 0; i < COUNT; i++) {
+    const value = long();
+    same(printed(printLong(view, 0, ...halves(value))), `${value}`, value);
+    same(countOf(counts.parseLong, `${value}`), value, value);
+    const precision = 1 + below(18);
+    const type = { precision, scale: below(precision + 1) };
+    const unscaled = value % 10n ** BigInt(precision);
+    same(countOf(counts.parseDecimal, formatDecimal(unscaled, type.scale), type), unscaled, unscaled);
+    const text = damaged(formatDecimal(unscaled, type.scale));
+    const found = countOf(counts.parseDecimal, text, type);
+    if (found !== undefined) same(found, parseDecimal(text, precision, type.scale), text);
+  }
+});
+
+it('prints and reads dates and timestamps', () => {
+  for (let i = 0; i < COUNT; i++) {
+    const days = i < 400 ? i - 719_162 : below(3_652_059) - 719_162;
+    same(printed(printDate(view, 0, days)), formatDate(days), days);
+    same(counts.parseDate(Buffer.from(formatDate(days)), 0), days, days);
+    const date = damaged(formatDate(days)).padEnd(10).slice(0, 10);
+    if (!date.startsWith('0000')) same(counts.parseDate(Buffer.from(date), 0), parseDate(date), date);
+
+    const [unit, utc] = [['millis', 'micros', 'nanos'][i % 3], i % 2 === 0];
+    const count = long() >> (unit === 'millis' ? 18n : unit === 'micros' ? 8n : 1n);
+    const text = formatTimestamp(count, unit, utc);
+    same(printed(printTimestamp(view, 0, ...halves(count), unit)) + (utc ? 'Z' : ''), text, count);
+    same(countOf(counts.parseTimestamp, text, unit, utc), count, text);
+    const other = damaged(text).slice(0, 18 + below(14));
+    const found = countOf(counts.parseTimestamp, other, unit, utc);
+    if (found !== undefined) same(found, parseTimestamp(other, unit, utc), other);
+  }
+  expect([printDate(view, 0, -719_529), printDate(view, 0, 2_932_897)]).toEqual([-1, -1]);
+});
+
+it('finds every mark, at any length', () => {
+  const marks = new Marks([0x22, 0xc3], 0x20);
+  for (const length of [70_001, 65_536, 33, 32, 31, 16, 1, 0]) {
+    const text = Buffer.from(Array.from({ length: length + 40 }, () => below(255)));
+    const expected = [...text.subarray(0, length).keys()].filter(
+      (at) => text[at] < 0x20 || [0x22, 0xc3].includes(text[at]),
+    );
+    expect(marks.find(text, length)).toBe(expected.length);
+    const found = [];
+    for (let at = nextMark(marks.bits, 0); at < length; at = nextMark(marks.bits, at + 1)) found.push(at);
+    expect(found.join()).toBe(expected.join());
+  }
+});
