@@ -74,7 +74,7 @@ it('reads any digits as Number does, and knows which of them a double keeps', ()
 it.each([
   [forms.NOT_A_NUMBER, ['', '-', '01', '-01.5', '1.', '.5', '1.2.3', '+1', '1e', '1e999', '1 ', '0x1', '1234567890.']],
   [forms.BIG_INTEGER, ['9007199254740992', '-9007199254740993', '1'.repeat(30)]],
-  [forms.FRACTION, ['0.15310000000000001', '1.530999999999999972e-01', '0.100000000000000000', '1e+3', '0e-5']],
+  [forms.FRACTION, ['0.15310000000000001', '1.531000000000000139e-01', '0.100000000000000000', '1e+3', '0e-5']],
   [forms.ROUNDED, ['0.12345678901234567890', '9007199254740993.0', '1e-999']],
   [forms.BARE_EXPONENT, ['12E3']],
 ])('tells the form %i', (form, texts) => expect(texts.map((text) => parsed(text).form)).toEqual(texts.map(() => form)));
