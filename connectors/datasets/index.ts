@@ -7,3 +7,4 @@ export type { Pieces } from './format.js';
 export { abortSave, drainInto, writeColumnsTo } from './output/drain.js';
 
 export const openPipe: typeof OpenPipe = async (...args) => (await import('./pipe-source.js')).openPipe(...args);
+export { isPartOfMountTable } from '../stores/registry.js';

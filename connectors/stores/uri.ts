@@ -1,7 +1,6 @@
 import { posix, sep } from 'node:path';
 import type { Conf } from '../base/conf/conf.js';
 import { HowdahError } from '../base/errors.js';
-import { identityOf } from '../net/auth/identity.js';
 
 /** A URI taken apart. As in Hadoop, nothing in it is percent-encoded: `a%20b` and `a b` are two names. */
 export interface Location {
@@ -14,14 +13,17 @@ export interface Location {
 // The slash after the colon keeps `run-08:15:00.log` a name; the second letter keeps `C:/data` one.
 const URI = /^([a-z][a-z0-9+.-]+):(?:\/\/([^/]*)|(?=\/))(.*)$/is;
 
-/** Takes a URI, or a path on the store that `fs.defaultFS` names. */
-export function parseUri(text: string, conf: Conf): Location {
+/**
+ * Takes a URI, or a path on the store that `fs.defaultFS` names. A relative path starts from the working folder on the
+ * local disk, and from `home` on any other store.
+ */
+export function parseUri(text: string, conf: Conf, home: string): Location {
   if (typeof text !== 'string' || text === '' || text.includes('\0')) {
     throw new HowdahError('INVALID_ARGUMENT', `A path must be a string that names something, not ${show(text)}.`);
   }
-  const home = defaultStore(conf);
+  const store = defaultStore(conf);
   const [, named, authority = '', path] = URI.exec(text) ?? [];
-  if (named === undefined) return { ...home, path: absolute(text, home.scheme, conf) };
+  if (named === undefined) return { ...store, path: absolute(text, store.scheme, home) };
   const scheme = named.toLowerCase();
   if (/:.*@/.test(authority) || (scheme.startsWith('s3') && authority.includes(':'))) {
     throw new HowdahError('INVALID_ARGUMENT', `A ${scheme} URI may not hold a password or key. Give it in conf.`);
@@ -30,7 +32,15 @@ export function parseUri(text: string, conf: Conf): Location {
     throw new HowdahError('INVALID_ARGUMENT', `${text} names a host. A local file has three slashes: file:///path.`);
   }
   if (scheme === 'file') return { scheme, authority: '', path: normalize(path) };
-  return { scheme, authority: authority || (scheme === home.scheme ? home.authority : ''), path: normalize(path) };
+  return { scheme, authority: authority || (scheme === store.scheme ? store.authority : ''), path: normalize(path) };
+}
+
+export function hasScheme(text: string): boolean {
+  return URI.test(text);
+}
+
+export function homeOf(user: string, conf: Conf): string {
+  return childOf(conf.setting('dfs.user.home.dir.prefix')?.trim() || '/user', user);
 }
 
 export function formatUri({ scheme, authority, path }: Location): string {
@@ -72,12 +82,9 @@ function defaultStore(conf: Conf): { scheme: string; authority: string } {
   return { scheme: scheme.toLowerCase(), authority: scheme.toLowerCase() === 'file' ? '' : authority };
 }
 
-/** A relative path starts from the working folder on a local disk, and from the user's home on any other store. */
-function absolute(path: string, scheme: string, conf: Conf): string {
+function absolute(path: string, scheme: string, home: string): string {
   if (path.startsWith('/')) return normalize(path);
-  if (scheme === 'file') return normalize(`${process.cwd().replaceAll(sep, '/')}/${path}`);
-  const { proxy, user } = identityOf(conf);
-  return normalize(`${conf.get('dfs.user.home.dir.prefix') ?? '/user'}/${proxy ?? user}/${path}`);
+  return normalize(`${scheme === 'file' ? process.cwd().replaceAll(sep, '/') : home}/${path}`);
 }
 
 function normalize(path: string): string {

@@ -71,8 +71,35 @@ async function bind() {
     };
   }
 
+  const krb5 = {
+    open: gss.func('krb5_init_context', 'int', [handle]),
+    close: gss.func('krb5_free_context', 'void', [ptr]),
+    hostRealms: gss.func('krb5_get_host_realm', 'int', [ptr, 'str', handle]),
+    freeHostRealms: gss.func('krb5_free_host_realm', 'int', [ptr, ptr]),
+    defaultRealm: gss.func('krb5_get_default_realm', 'int', [ptr, handle]),
+    freeDefaultRealm: gss.func('krb5_free_default_realm', 'void', [ptr, ptr]),
+  };
+
+  /** The realm that krb5.conf gives a host in `[domain_realm]`, or with no host its default realm. */
+  function realmOf(host?: string): string | undefined {
+    const [context, found]: Handle[] = [[null], [null]];
+    if (krb5.open(context) !== 0) return undefined;
+    try {
+      if ((host ? krb5.hostRealms(context[0], host, found) : krb5.defaultRealm(context[0], found)) !== 0)
+        return undefined;
+      const realm: string = host ? koffi.decode(found[0], 'str') : koffi.decode(found[0], 'char', -1);
+      (host ? krb5.freeHostRealms : krb5.freeDefaultRealm)(context[0], found[0]);
+      return realm || undefined;
+    } finally {
+      krb5.close(context[0]);
+    }
+  }
+
   return {
     take,
+    realmOf,
+    displayName: declare('gss_display_name', ptr, outBytes, ptr),
+    inquireCredential: declare('gss_inquire_cred', ptr, handle, ptr, ptr, ptr),
     importName: declare('gss_import_name', Bytes, Oid, handle),
     releaseName: declare('gss_release_name', handle),
     acquireCredential: declare('gss_acquire_cred_from', ptr, int, ptr, 'int', Store, handle, ptr, ptr),

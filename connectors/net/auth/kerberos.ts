@@ -92,18 +92,41 @@ function releaser(gss: GssLibrary, target: Handle, credential: Handle, context: 
   };
 }
 
+/** The principal that the keytab or the ticket cache logs in as. Undefined if there is no keytab and no ticket. */
+export async function ownPrincipal(conf: Conf): Promise<string | undefined> {
+  const gss = await gssLibrary();
+  const [name, credential]: Handle[] = [[null], [null]];
+  try {
+    logIn(gss, conf, credential);
+    gss.inquireCredential(credential[0], name, null, null, null);
+    const text = {};
+    gss.displayName(name[0], text, null);
+    return gss.take(text).toString();
+  } catch (cause) {
+    if (!keytabOf(conf)) return undefined;
+    throw new HowdahError('ACCESS_DENIED', `Kerberos failed with the keytab ${keytabOf(conf)}: ${messageOf(cause)}.`);
+  } finally {
+    releaser(gss, name, credential, [null])();
+  }
+}
+
+const keytabOf = (conf: Conf) => conf.setting('howdah.kerberos.keytab') || process.env.KRB5KEYTAB;
+
 function logIn(gss: GssLibrary, conf: Conf, credential: Handle): void {
-  const keytab = conf.setting('howdah.kerberos.keytab') || process.env.KRB5KEYTAB;
+  const keytab = keytabOf(conf);
   const principal = conf.setting('howdah.kerberos.principal') || process.env.KRB5PRINCIPAL;
   // The library renews tickets from the keytab as they age. They stay in memory, apart from the user's own cache.
+  const cache = keytab
+    ? `MEMORY:howdah ${threadId} ${principal} ${keytab}`
+    : conf.setting('hadoop.security.kerberos.ticket.cache.path')?.trim();
   const elements = [
     { key: 'client_keytab', value: keytab },
-    { key: 'ccache', value: `MEMORY:howdah ${threadId} ${principal} ${keytab}` },
-  ];
+    { key: 'ccache', value: cache },
+  ].filter(({ value }) => value);
   const user: Handle = [null];
   if (principal) gss.importName(bytes(Buffer.from(principal)), PRINCIPAL_NAME, user);
   try {
-    const store = keytab ? { count: elements.length, elements } : null;
+    const store = elements.length > 0 ? { count: elements.length, elements } : null;
     if (store || principal) gss.acquireCredential(user[0], 0, null, INITIATE, store, credential, null, null);
   } finally {
     if (user[0]) gss.releaseName(user);

@@ -26,6 +26,23 @@ export function namenodesOf(authority: string, kind: 'rpc' | WebScheme, conf: Co
   });
 }
 
+/** Each host behind each DNS name: by its own name with `byName`, which Kerberos and TLS need, or else by its address. */
+export async function everyHostOf(addresses: Address[], byName: boolean): Promise<Address[]> {
+  const dns = process.getBuiltinModule('node:dns/promises');
+  const expanded = addresses.map(async ({ host, port }) => {
+    // A name that does not resolve stays, for the connection to report.
+    const found = await dns.lookup(host, { all: true }).catch(() => []);
+    const nameOf = (ip: string) =>
+      dns.lookupService(ip, port).then(
+        ({ hostname }) => hostname,
+        () => ip,
+      );
+    const hosts = await Promise.all(found.map(({ address }) => (byName ? nameOf(address) : address)));
+    return [...new Set(hosts.length > 0 ? hosts : [host])].map((host) => ({ host, port }));
+  });
+  return (await Promise.all(expanded)).flat();
+}
+
 /** Where the cluster at `hdfs://authority` serves WebHDFS, as far as the settings say. No address is guessed. */
 export function webAddressesOf(authority: string, conf: Conf): { scheme: WebScheme; addresses: Address[] } | undefined {
   const rpc = parseAddress(authority, DEFAULT_PORTS.rpc, 'The authority of an HDFS URI');

@@ -1,16 +1,20 @@
-import { HowdahError, messageOf } from '../../base/errors.js';
+import type { Conf } from '../../base/conf/conf.js';
+import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
 import { malformed } from '../../net/protobuf.js';
 import type { BlockLocation, ByteSink, FileStatus, FileSystem, ReadRange } from '../file-system.js';
 import { childOf } from '../uri.js';
 import { type Inode, ifMissing, type Protocol, versionOf } from './protocol.js';
 import { createAside, rename } from './replace.js';
+import { moveToTrash } from './trash.js';
 
 /** The store contract on top of either protocol. */
 export class HdfsFileSystem implements FileSystem {
   readonly #root: string;
   readonly #protocol: Protocol;
+  readonly #conf: Conf;
 
-  constructor(root: string, protocol: Protocol) {
+  constructor(root: string, protocol: Protocol, conf: Conf) {
+    this.#conf = conf;
     this.#root = root;
     this.#protocol = protocol;
   }
@@ -88,6 +92,28 @@ export class HdfsFileSystem implements FileSystem {
 
   blocks(path: string): Promise<BlockLocation[]> {
     return this.#attempt('locate the blocks of', path, () => this.#protocol.blocks(path));
+  }
+
+  visibleSize({ path, size }: FileStatus): Promise<number> {
+    // Whoever goes on to read a file that is gone or forbidden is told so then.
+    const orListed = (error: unknown) =>
+      hasCode(error, 'NOT_FOUND') || hasCode(error, 'ACCESS_DENIED') ? size : Promise.reject(error);
+    return this.#attempt('read', path, () => this.#protocol.visibleSize(path, size).catch(orListed));
+  }
+
+  home(): Promise<string> {
+    return this.#attempt('find the home folder on', '/', () => this.#protocol.home());
+  }
+
+  moveToTrash(path: string): Promise<string | undefined> {
+    return this.#attempt('move to the trash', path, () => moveToTrash(this.#protocol, path, this.#conf));
+  }
+
+  copyPermissions(from: string, to: string): Promise<void> {
+    return this.#attempt('set the permissions of', to, async () => {
+      const { mode } = await this.#protocol.stat(from);
+      if (mode !== undefined) await this.#protocol.setMode(to, mode | 0o700);
+    });
   }
 
   async #attempt<T>(verb: string, path: string, action: () => Promise<T>): Promise<T> {

@@ -1,5 +1,7 @@
 import type { Conf } from '../../base/conf/conf.js';
+import { refuseSettings } from '../../base/conf/refusals.js';
 import { HDFS_SETTINGS } from '../../base/conf/settings/hdfs.js';
+import { HowdahError } from '../../base/errors.js';
 import { invalidOption } from '../../base/options.js';
 
 export const FILE_MODE = 0o666;
@@ -34,4 +36,36 @@ export function masked(mode: number, conf: Conf): number {
     for (const one of !who || who.includes('a') ? 'ugo' : who) allowed |= bits << (3 * 'ogu'.indexOf(one));
   }
   return mode & allowed;
+}
+
+/**
+ * Hadoop replaces a lost datanode in a pipeline, or fails. This client replaces none, so where the settings insist on
+ * it, the write fails and its task is run again.
+ */
+export function fewestCopies(replication: number, conf: Conf): number {
+  const KEY = 'dfs.client.block.write.replace-datanode-on-failure';
+  const policy = conf.setting(`${KEY}.policy`)?.trim().toUpperCase();
+  if (!conf.setting(`${KEY}.enable`) || policy === 'NEVER' || conf.setting(`${KEY}.best-effort`)) return 1;
+  const least = conf.setting(`${KEY}.min-replication`);
+  if (least > 0) return Math.min(least, replication);
+  if (policy === 'ALWAYS') return replication;
+  return policy === 'DEFAULT' && replication >= 3 ? Math.floor(replication / 2) + 1 : 1;
+}
+
+export function refuseUnsupported(scheme: string, conf: Conf): void {
+  const hasMounts = Object.keys(conf.toJSON()).some((key) => /^fs\.viewfs\.mounttable\.(path$|.*\.link)/.test(key));
+  if (hasMounts && /\.View\w+$/.test(conf.setting('fs.SCHEME.impl', scheme)?.trim() ?? '')) {
+    const fact = `fs.${scheme}.impl lays a mount table over ${scheme}:// paths, which Howdah does not support.`;
+    throw new HowdahError('UNSUPPORTED', `${fact} Set the key to '', and write viewfs:// for paths of the table.`);
+  }
+  const sockets = { feature: 'special sockets, such as SOCKS', allowed: /\.StandardSocketFactory$/ };
+  refuseSettings(
+    conf,
+    scheme === 'hdfs'
+      ? [
+          { key: 'hadoop.rpc.socket.factory.class.default', ...sockets },
+          { key: 'hadoop.rpc.socket.factory.class.ClientProtocol', ...sockets },
+        ]
+      : [{ key: 'dfs.webhdfs.oauth2.enabled', feature: 'a login by OAuth2' }],
+  );
 }

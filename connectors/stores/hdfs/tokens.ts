@@ -48,6 +48,14 @@ export async function findToken(conf: Conf, authority: string, namenodes: Addres
   return named();
 }
 
+/** The user to whom a delegation token was issued. Its identifier starts with a version and that user's principal. */
+export async function ownerOf({ identifier }: Token, conf: Conf): Promise<string> {
+  const input = new (await import('../../schema/writables/data-input.js')).DataInput(limitsOf(conf));
+  input.reset(identifier.subarray(1));
+  const principal = String(input.readBytes(input.readVInt()));
+  return (await import('../../net/auth/short-name.js')).shortNameOf(principal, conf);
+}
+
 /** The form that WebHDFS takes as `delegation`. */
 export async function tokenToUrl(token: Token): Promise<string> {
   const output = new (await import('../../schema/writables/data-output.js')).DataOutput();

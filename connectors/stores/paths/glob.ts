@@ -4,8 +4,8 @@ import type { Conf } from '../../base/conf/conf.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
 import type { FileStatus } from '../file-system.js';
-import { openStore, type StorePath } from '../registry.js';
-import { nameOf } from '../uri.js';
+import { openEntry, openStore, type StorePath } from '../registry.js';
+import { hasScheme, nameOf } from '../uri.js';
 import { isWorkFile } from '../work-files.js';
 import {
   type Found,
@@ -33,7 +33,7 @@ export async function matchPaths(paths: string | string[], conf: Conf, options: 
   const patterns = isList ? splitAtCommas(paths) : [paths].flat();
   const matches = await mapConcurrently(patterns, PARALLEL_CALLS, async (pattern) => {
     const found = await matchPattern(pattern, conf, options);
-    if (found.length === 0) throw await nothingAt(pattern, isList ? paths : pattern, conf);
+    if (found.length === 0) throw await nothingAt(pattern, isList ? paths : pattern, conf, options.literal);
     return found;
   });
   return matches.flat();
@@ -41,7 +41,7 @@ export async function matchPaths(paths: string | string[], conf: Conf, options: 
 
 async function matchPattern(pattern: string, conf: Conf, options: MatchOptions): Promise<Found[]> {
   if (options.literal || !/[*?[{\\]/.test(pattern)) {
-    const store = await openStore(pattern, conf);
+    const store = await openEntry(pattern, conf);
     const status = await store.fs.stat(store.path);
     return status ? [foundAt(store, status, store.path)] : [];
   }
@@ -52,7 +52,7 @@ async function matchPattern(pattern: string, conf: Conf, options: MatchOptions):
   const matches = await mapConcurrently(alternatives, PARALLEL_CALLS, async (alternative) => {
     // Only the user's own text is a pattern: the working folder may have a `[` in its name.
     const { start, rest } = splitStart(alternative);
-    const store = await openStore(start, conf);
+    const store = await openEntry(start, conf);
     const belowRoot = alternative.split('/').length - rest.length - rootDepth;
     const root = posix.resolve(store.path, '../'.repeat(Math.max(0, belowRoot)));
     return (await descend(store, rest, options)).map((status) => foundAt(store, status, root));
@@ -91,12 +91,23 @@ async function descend(store: StorePath, pattern: string[], options: MatchOption
   return matches;
 }
 
-async function nothingAt(pattern: string, given: string, conf: Conf): Promise<HowdahError> {
+async function nothingAt(pattern: string, given: string, conf: Conf, literal?: boolean): Promise<HowdahError> {
   const { uri } = await openStore(pattern, conf);
   const isPlain = !/[*?[{\\]/.test(pattern);
   const fact = isPlain ? `${uri} does not exist.` : `Nothing matches ${uri}.`;
   const whole = isPlain && given === pattern ? undefined : await openStore(given, conf);
   const exists = await whole?.fs.stat(whole.path).catch(() => undefined);
-  const advice = exists ? `To read the file named '${given}', set the option \`literal\`.` : 'Check the path.';
+  const advice = exists
+    ? `To read the file named '${given}', set the option \`literal\`.`
+    : ((await localAdvice(pattern, uri, conf, literal)) ?? 'Check the path.');
   return new HowdahError('NOT_FOUND', `${fact} ${advice}`, { uri });
+}
+
+/** On a Hadoop machine a path with no scheme is on the cluster, which surprises those who mean a local file. */
+async function localAdvice(pattern: string, uri: string, conf: Conf, literal?: boolean): Promise<string | undefined> {
+  if (hasScheme(pattern) || uri.startsWith('file:')) return undefined;
+  const local = conf.with({ 'fs.defaultFS': 'file:///' });
+  if ((await matchPattern(pattern, local, { literal }).catch(() => [])).length === 0) return undefined;
+  const meant = (await openStore(pattern, local)).uri;
+  return `A path with no scheme is on fs.defaultFS. For the one on the local disk, write ${meant}`;
 }

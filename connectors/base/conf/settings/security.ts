@@ -54,9 +54,4 @@ export const SECURITY_SETTINGS = {
   },
   'hadoop.rpc.socket.factory.class.ClientProtocol': { type: 'string', summary: 'The same, for calls to namenodes.' },
   'dfs.webhdfs.oauth2.enabled': { type: 'boolean', default: false, summary: 'OAuth2 for WebHDFS is refused.' },
-  'dfs.client.https.need-auth': {
-    type: 'boolean',
-    default: false,
-    summary: 'Client certificates for WebHDFS are refused.',
-  },
 } as const satisfies SettingDeclarations;

@@ -4,7 +4,8 @@ import { MAPPING_ADVICE } from '../addresses.js';
 import type { Token } from '../tokens.js';
 import { checksumsLength, checksumsOf } from './checksums.js';
 import { type Datanodes, nameOf } from './datanodes.js';
-import { type Block, type Datanode, PacketHeader, ReadBlock, ReadStatus, STATUS } from './messages.js';
+import type { Block, Datanode } from './messages.js';
+import { PacketHeader, ReadBlock, ReadStatus, STATUS } from './transfer-messages.js';
 
 /** Hadoop's own bound. */
 const MAX_PACKET_SIZE = 16 * 1024 * 1024;

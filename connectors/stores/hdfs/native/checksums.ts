@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import { viewOf } from '../../../base/bytes/chunks.js';
 import { crc32c } from '../../../base/bytes/crc32c.js';
 import { HowdahError } from '../../../base/errors.js';
-import type { Checksum } from './messages.js';
+import type { Checksum } from './transfer-messages.js';
 
 /** By their numbers in the protocol. */
 export const CHECKSUM_TYPES = ['NULL', 'CRC32', 'CRC32C'];

@@ -5,8 +5,9 @@ import { type Address, formatAddress } from '../../../net/socket.js';
 import { datanodeMapper } from '../addresses.js';
 import { connectTimeoutOf, socketTimeoutOf } from '../settings.js';
 import type { Token } from '../tokens.js';
-import { type Datanode, type EncryptionKey, OperationResponse, STATUS } from './messages.js';
+import type { Datanode, EncryptionKey } from './messages.js';
 import type { Namenode } from './namenode.js';
+import { OperationResponse, STATUS } from './transfer-messages.js';
 
 const TRANSFER_VERSION = 28;
 const OPERATIONS = { write: 80, read: 81 };
@@ -55,19 +56,22 @@ export class Datanodes {
     this.#failed.clear();
   }
 
-  /** Starts an operation, and gives the connection once the datanode has accepted it. */
-  async start(node: Datanode, token: Token, operation: keyof typeof OPERATIONS, request: Buffer, downstream = 0) {
-    const { conf } = this.namenode;
-    const { ipAddr, hostName, xferPort: port } = node.id;
-    const host = conf.setting('dfs.client.use.datanode.hostname') ? hostName : ipAddr;
+  /** Where one of a datanode's ports is reached from here. */
+  addressOf({ id: { ipAddr, hostName } }: Datanode, port: number): Address {
+    const host = this.namenode.conf.setting('dfs.client.use.datanode.hostname') ? hostName : ipAddr;
     if (port > 65535 || !/^[\w.:-]+$/.test(host)) throw corrupt('A datanode has no valid address.');
     // A mapping may use either name.
     const mapped = [hostName, ipAddr].map((name) => ({
       from: { host: name, port },
       to: this.#map({ host: name, port }),
     }));
-    const address = mapped.find(({ from, to }) => formatAddress(from) !== formatAddress(to))?.to ?? { host, port };
+    return mapped.find(({ from, to }) => formatAddress(from) !== formatAddress(to))?.to ?? { host, port };
+  }
 
+  /** Starts an operation, and gives the connection once the datanode has accepted it. */
+  async start(node: Datanode, token: Token, operation: keyof typeof OPERATIONS, request: Buffer, downstream = 0) {
+    const { conf } = this.namenode;
+    const address = this.addressOf(node, node.id.xferPort);
     const timeoutMs = socketTimeoutOf(conf) + downstream * EXTRA_WAIT_MS;
     const socket = await Connection.open(address, {
       peer: 'the datanode',

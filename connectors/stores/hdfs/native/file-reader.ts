@@ -2,10 +2,11 @@ import { backOff } from '../../../base/async/backoff.js';
 import { HowdahError } from '../../../base/errors.js';
 import { malformed } from '../../../net/protobuf.js';
 import type { ReadRange } from '../../file-system.js';
-import { checkReadable, type Inode, versionOf } from '../protocol.js';
+import { checkReadable, endOfRead, type Inode, versionOf } from '../protocol.js';
 import { type Replica, readAnyReplica } from './block-reader.js';
 import type { Datanodes } from './datanodes.js';
 import type { LocatedBlock, LocatedBlocks } from './messages.js';
+import { unfinishedBlockOf, visibleSizeOf } from './open-files.js';
 import { layoutOf, readStripes } from './stripes.js';
 
 /** How many blocks to locate at a time. Most readers stop at the end of their split. */
@@ -24,7 +25,7 @@ export async function* readFile(path: string, range: ReadRange, { datanodes, sta
   const file = await stat();
   checkReadable(file, range.version);
   const version = versionOf(file);
-  const end = Math.min(range.end ?? file.size, file.size);
+  const end = await endOfRead(range, file, () => visibleSizeOf(datanodes, path, file.size));
   const rounds = namenode.conf.setting('dfs.client.max.block.acquire.failures');
   let offset = range.start ?? 0;
   let located: LocatedBlocks | undefined;
@@ -38,6 +39,9 @@ export async function* readFile(path: string, range: ReadRange, { datanodes, sta
       located = (await namenode.call('getBlockLocations', { src: path, offset, length })).locations;
       // Blocks never change, so if the file is still the same, these are its bytes.
       checkReadable(await stat(), version);
+      const last = unfinishedBlockOf(located);
+      // The namenode's length for that block is stale, and `end` is known to be readable.
+      if (last) located?.blocks.unshift({ ...last, block: { ...last.block, numBytes: end - Number(last.offset) } });
     }
     const current = located?.blocks.find(holds);
     if (!located || !current) throw malformed(`it has no block for byte ${offset}`);

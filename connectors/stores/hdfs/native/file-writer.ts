@@ -4,12 +4,13 @@ import { HowdahError } from '../../../base/errors.js';
 import type { ByteSink } from '../../file-system.js';
 import { MAPPING_ADVICE } from '../addresses.js';
 import { isDisconnected, isRemote } from '../remote-error.js';
-import { FILE_MODE, masked, socketTimeoutOf } from '../settings.js';
+import { FILE_MODE, fewestCopies, masked, socketTimeoutOf } from '../settings.js';
 import { CHECKSUM_TYPES } from './checksums.js';
 import type { Datanodes } from './datanodes.js';
-import type { Block, Checksum, ServerDefaults } from './messages.js';
+import type { Block, ServerDefaults } from './messages.js';
 import type { Namenode } from './namenode.js';
-import { Pipeline, PipelineError } from './pipeline.js';
+import { type BlockLayout, Pipeline, PipelineError } from './pipeline.js';
+import type { Checksum } from './transfer-messages.js';
 
 const FLAGS = { create: 1, replicate: 128 };
 const PACKET_SIZE = 512 * 1024;
@@ -44,7 +45,7 @@ export async function createFile(
       replication: layout.replication,
       blockSize: layout.blockSize,
     });
-    const writer = new FileWriter(datanodes, { src: path, clientName, fileId: status.fileId ?? 0 }, layout);
+    const writer = new FileWriter(datanodes, { src: path, clientName, fileId: Number(status.fileId ?? 0) }, layout);
     if (!status.encryption && !status.codingPolicy) return writer;
     await writer.abort();
     return status.encryption ? 'encrypted' : 'erasure-coded';
@@ -69,7 +70,7 @@ function layoutOf(conf: Conf, defaults: ServerDefaults) {
     throw invalid('dfs.blocksize must be a multiple of dfs.bytes-per-checksum.');
   if (!Number.isInteger(replication) || replication < 1)
     throw invalid('dfs.replication must be a whole number above 0.');
-  return { checksum, blockSize, replication };
+  return { checksum, blockSize, replication, fewestCopies: fewestCopies(replication, conf) };
 }
 
 class FileWriter implements ByteSink {
@@ -86,7 +87,7 @@ class FileWriter implements ByteSink {
   constructor(
     private readonly datanodes: Datanodes,
     private readonly file: { src: string; clientName: string; fileId: number },
-    private readonly layout: { blockSize: number; checksum: Checksum },
+    private readonly layout: BlockLayout,
   ) {
     this.#namenode = datanodes.namenode;
     const { conf } = this.#namenode;
@@ -125,7 +126,7 @@ class FileWriter implements ByteSink {
     this.#release();
     // The path may be somebody else's by now.
     const { status } = await this.#namenode.call('getFileInfo', this.file);
-    if (status && (status.fileId ?? 0) === this.file.fileId)
+    if (status && Number(status.fileId ?? 0) === this.file.fileId)
       await this.#namenode.call('delete', { ...this.file, recursive: false });
   }
 

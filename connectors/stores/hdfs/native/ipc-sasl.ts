@@ -1,6 +1,7 @@
 import { lookup, lookupService } from 'node:dns/promises';
 import type { Conf } from '../../../base/conf/conf.js';
 import { HowdahError } from '../../../base/errors.js';
+import { gssLibrary } from '../../../net/auth/gss-library.js';
 import { gssapiClient, servicePrincipal } from '../../../net/auth/gssapi.js';
 import { protectionsOf, type SaslClient, type SecurityLayer, wrapAll } from '../../../net/auth/sasl.js';
 import type { Connection } from '../../../net/connection.js';
@@ -74,21 +75,30 @@ async function clientFor(offer: Offer, { host, conf, token }: Login): Promise<Sa
   return new DigestMd5Client({ user, password, service: `${offer.protocol ?? ''}/${offer.serverId}`, protections });
 }
 
-/** The principal that the namenode claims, if the settings allow it. Otherwise any server could ask for any ticket. */
+/** The principal that the namenode claims, if the settings allow it. It names no realm: that comes from krb5.conf. */
 async function principalOf({ protocol, serverId }: Offer, host: string, conf: Conf): Promise<string> {
-  const configured = conf.get(PRINCIPAL)?.trim() || `${protocol}/_HOST`;
-  const claimed = `${protocol}/${serverId}${/@.*/.exec(configured)?.[0] ?? ''}`;
-  const pattern = conf.get(`${PRINCIPAL}.pattern`)?.trim();
+  const configured = conf.setting(PRINCIPAL)?.trim() || `${protocol}/_HOST`;
+  const gss = await gssLibrary();
+  const realm = (serverId && gss.realmOf(serverId)) || configured.split('@')[1] || gss.realmOf();
+  const inRealm = (name: string) => (realm && !name.includes('@') ? `${name}@${realm}` : name);
+  const claimed = inRealm(`${protocol}/${serverId}`);
+  const expected = (name: string) => inRealm(servicePrincipal(configured, name));
+  const pattern = conf.setting(`${PRINCIPAL}.pattern`).trim();
+  if (pattern === '*') return claimed;
   if (pattern) {
+    const { minimatch } = await import('minimatch');
     const flat = (name: string) => name.replaceAll('/', ' ');
-    if ((await import('minimatch')).minimatch(flat(claimed), flat(pattern), { nonegate: true })) return claimed;
-  } else {
-    if (claimed === servicePrincipal(configured, host)) return claimed;
-    if (configured.includes('_HOST') && claimed === servicePrincipal(configured, await canonicalName(host)))
+    if ([pattern, inRealm(pattern)].some((glob) => minimatch(flat(claimed), flat(glob), { nonegate: true })))
       return claimed;
+  } else {
+    if (claimed === expected(host)) return claimed;
+    if (configured.includes('_HOST') && claimed === expected(await canonicalName(host))) return claimed;
   }
-  const expected = pattern ?? servicePrincipal(configured, host);
-  throw new HowdahError('ACCESS_DENIED', `The namenode calls itself ${claimed}, not ${expected}. Check ${PRINCIPAL}.`);
+  const advice = `Check ${PRINCIPAL} and ${PRINCIPAL}.pattern.`;
+  throw new HowdahError(
+    'ACCESS_DENIED',
+    `The namenode calls itself ${claimed}, not ${pattern || expected(host)}. ${advice}`,
+  );
 }
 
 async function canonicalName(host: string): Promise<string> {

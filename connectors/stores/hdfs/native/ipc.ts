@@ -5,11 +5,14 @@ import { Connection } from '../../../net/connection.js';
 import { malformed } from '../../../net/protobuf.js';
 import type { Address } from '../../../net/socket.js';
 import { RemoteError } from '../remote-error.js';
-import { connectTimeoutOf, rpcTimeoutOf } from '../settings.js';
+import { connectTimeoutOf, rpcTimeoutOf, socketTimeoutOf } from '../settings.js';
 import type { Token } from '../tokens.js';
 import { ConnectionContext, MethodHeader, RESPONSE, ResponseHeader, requestHeader } from './ipc-messages.js';
 
-const PROTOCOL = 'org.apache.hadoop.hdfs.protocol.ClientProtocol';
+const PROTOCOLS = {
+  namenode: 'org.apache.hadoop.hdfs.protocol.ClientProtocol',
+  datanode: 'org.apache.hadoop.hdfs.protocol.ClientDatanodeProtocol',
+};
 const CONTEXT_CALL = -3;
 const SASL_PROTOCOL = 0xdf;
 const IDLE_MS = 10_000;
@@ -21,23 +24,32 @@ export interface CallId {
   retry: number;
 }
 
-/** One connection to one namenode, on which many calls can be under way. */
+/** One connection to a namenode or a datanode, on which many calls can be under way. */
 export class IpcConnection {
   readonly #connection: Connection;
+  readonly #protocol: string;
   readonly #pending = new Map<number, { resolve(body: Buffer): void; reject(error: unknown): void }>();
   readonly #idle: NodeJS.Timeout;
 
-  private constructor(connection: Connection) {
+  private constructor(connection: Connection, protocol: string) {
+    this.#protocol = protocol;
     this.#connection = connection;
     this.#idle = setTimeout(() => this.#pending.size === 0 && connection.close(), IDLE_MS).unref();
   }
 
-  static async open(address: Address, conf: Conf, clientId: Buffer, token?: Token): Promise<IpcConnection> {
-    const timeoutMs = rpcTimeoutOf(conf);
+  static async open(
+    address: Address,
+    conf: Conf,
+    clientId: Buffer,
+    token?: Token,
+    server: keyof typeof PROTOCOLS = 'namenode',
+  ): Promise<IpcConnection> {
+    const protocol = PROTOCOLS[server];
+    const timeoutMs = server === 'namenode' ? rpcTimeoutOf(conf) : socketTimeoutOf(conf);
     const kerberos = usesKerberos(conf);
     const secure = kerberos || token !== undefined;
     const socket = await Connection.open(address, {
-      peer: 'the namenode',
+      peer: `the ${server}`,
       timeoutMs,
       connectTimeoutMs: connectTimeoutOf(conf),
     });
@@ -46,9 +58,9 @@ export class IpcConnection {
       const { connection, method } = secure
         ? await (await import('./ipc-sasl.js')).authenticate(socket, { host: address.host, conf, kerberos, token })
         : { connection: socket, method: 'SIMPLE' };
-      const context = ConnectionContext.encodeDelimited({ protocol: PROTOCOL, user: userFor(method, conf) });
+      const context = ConnectionContext.encodeDelimited({ protocol, user: userFor(method, conf) });
       await connection.writeFrame(requestHeader(CONTEXT_CALL, clientId), context);
-      return new IpcConnection(connection);
+      return new IpcConnection(connection, protocol);
     } catch (error) {
       socket.close();
       throw error;
@@ -59,11 +71,15 @@ export class IpcConnection {
     return this.#connection.closed;
   }
 
+  close(): void {
+    this.#connection.close();
+  }
+
   /** Both the request and the response have their length in front. */
   call({ clientId, callId, retry }: CallId, method: string, request: Buffer): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       this.#pending.set(callId, { resolve, reject });
-      const header = MethodHeader.encodeDelimited({ method, protocol: PROTOCOL, version: 1 });
+      const header = MethodHeader.encodeDelimited({ method, protocol: this.#protocol, version: 1 });
       // A failed write also fails the read, which may first find the server's reason.
       this.#connection.writeFrame(requestHeader(callId, clientId, retry), header, request).catch(() => {});
       if (this.#pending.size === 1) this.#receive();

@@ -1,4 +1,4 @@
-// The fields that this client uses of Hadoop's hdfs.proto, ClientNamenodeProtocol.proto and datatransfer.proto.
+// The fields that this client uses of Hadoop's hdfs.proto and ClientNamenodeProtocol.proto.
 import { message, type OutputOf } from '../../../net/protobuf.js';
 import { Token } from '../tokens.js';
 
@@ -6,7 +6,7 @@ const Empty = message({});
 const Permission = message({ mode: [1, 'uint32'] });
 const Outcome = message({ result: [1, 'bool'] });
 
-const Block = message({
+export const Block = message({
   poolId: [1, 'string'],
   blockId: [2, 'uint64'],
   generationStamp: [3, 'uint64'],
@@ -24,7 +24,7 @@ const DatanodeId = message({
   infoSecurePort: [7, 'uint32', 'optional'],
 });
 /** The namenode needs the rack back when a node is to be left out. */
-const Datanode = message({ id: [1, DatanodeId], rack: [8, 'string', 'optional'] });
+export const Datanode = message({ id: [1, DatanodeId], rack: [8, 'string', 'optional'] });
 export type Datanode = OutputOf<typeof Datanode>;
 
 const LocatedBlock = message({
@@ -51,7 +51,12 @@ const CodingPolicy = message({
 export type CodingPolicy = OutputOf<typeof CodingPolicy>;
 
 const LocatedBlocks = message({
+  /** Leaves out an unfinished block. */
+  size: [1, 'size', 'optional'],
   blocks: [2, LocatedBlock, 'repeated'],
+  isOpen: [3, 'bool', 'optional'],
+  lastBlock: [4, LocatedBlock, 'optional'],
+  isLastBlockComplete: [5, 'bool', 'optional'],
   encryption: [6, Empty, 'optional'],
   codingPolicy: [7, CodingPolicy, 'optional'],
 });
@@ -62,9 +67,11 @@ const Status = message({
   type: [1, 'uint32'],
   name: [2, 'string'],
   size: [3, 'size'],
+  permission: [4, Permission, 'optional'],
   modified: [7, 'size'],
   blockSize: [11, 'size', 'optional'],
-  fileId: [13, 'size', 'optional'],
+  /** -1 for `.snapshot`. */
+  fileId: [13, 'int64', 'optional'],
   encryption: [15, Empty, 'optional'],
   codingPolicy: [17, CodingPolicy, 'optional'],
 });
@@ -75,6 +82,7 @@ const ServerDefaults = message({
   bytesPerChecksum: [2, 'uint32'],
   replication: [4, 'uint32'],
   encryptDataTransfer: [6, 'bool', 'optional'],
+  trashMinutes: [7, 'int64', 'optional'],
   checksumType: [8, 'uint32', 'optional'],
 });
 export type ServerDefaults = OutputOf<typeof ServerDefaults>;
@@ -102,7 +110,9 @@ export const METHODS = {
   ],
   reportBadBlocks: [message({ blocks: [1, LocatedBlock, 'repeated'] }), Empty],
   mkdirs: [message({ src, masked: [2, Permission], createParent: [3, 'bool'], unmasked: [4, Permission] }), Outcome],
-  rename2: [message({ src, dst: [2, 'string'], overwrite: [3, 'bool'] }), Empty],
+  rename2: [message({ src, dst: [2, 'string'], overwrite: [3, 'bool'], toTrash: [4, 'bool', 'optional'] }), Empty],
+  setPermission: [message({ src, permission: [2, Permission] }), Empty],
+  getEZForPath: [message({ src }), message({ zone: [1, message({ path: [2, 'string'] }), 'optional'] })],
   delete: [message({ src, recursive: [2, 'bool'] }), Outcome],
   create: [
     message({
@@ -145,62 +155,3 @@ export const METHODS = {
   complete: [message({ src, clientName: [2, 'string'], last: [3, Block, 'optional'], fileId: [4, 'size'] }), Outcome],
   renewLease: [message({ clientName: [1, 'string'] }), Empty],
 } as const;
-
-export const STATUS = { success: 0, accessToken: 5, checksumOk: 6 };
-
-const Checksum = message({ type: [1, 'uint32'], chunkSize: [2, 'uint32'] });
-export type Checksum = OutputOf<typeof Checksum>;
-
-const OperationHeader = message({
-  base: [1, message({ block: [1, Block], token: [2, Token] })],
-  clientName: [2, 'string'],
-});
-
-export const ReadBlock = message({ header: [1, OperationHeader], offset: [2, 'size'], length: [3, 'size'] });
-
-export const WriteBlock = message({
-  header: [1, OperationHeader],
-  targets: [2, Datanode, 'repeated'],
-  stage: [4, 'uint32'],
-  pipelineSize: [5, 'uint32'],
-  minBytesReceived: [6, 'size'],
-  maxBytesReceived: [7, 'size'],
-  generationStamp: [8, 'uint64'],
-  checksum: [9, Checksum],
-  storageType: [11, 'uint32', 'optional'],
-  targetStorageTypes: [12, 'uint32', 'repeated'],
-  storageId: [16, 'string', 'optional'],
-  targetStorageIds: [17, 'string', 'repeated'],
-});
-
-export const OperationResponse = message({
-  status: [1, 'uint32'],
-  firstBadLink: [2, 'string', 'optional'],
-  read: [4, message({ checksum: [1, Checksum], chunkOffset: [2, 'size'] }), 'optional'],
-  message: [5, 'string', 'optional'],
-});
-
-export const PacketHeader = message({
-  offset: [1, 'sfixed64'],
-  sequence: [2, 'sfixed64'],
-  last: [3, 'bool'],
-  dataLength: [4, 'sfixed32'],
-});
-
-export const PipelineAck = message({ sequence: [1, 'sint64'], replies: [2, 'uint32', 'repeated'] });
-export const ReadStatus = message({ status: [1, 'uint32'] });
-
-const CipherOption = message({
-  suite: [1, 'uint32'],
-  inKey: [2, 'bytes', 'optional'],
-  inIv: [3, 'bytes', 'optional'],
-  outKey: [4, 'bytes', 'optional'],
-  outIv: [5, 'bytes', 'optional'],
-});
-
-export const TransferSasl = message({
-  status: [1, 'uint32'],
-  payload: [2, 'bytes', 'optional'],
-  message: [3, 'string', 'optional'],
-  ciphers: [4, CipherOption, 'repeated'],
-});

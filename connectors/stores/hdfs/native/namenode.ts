@@ -23,7 +23,7 @@ export class Namenode {
     readonly authority: string,
     readonly conf: Conf,
   ) {
-    this.#failover = new Failover(namenodesOf(authority, 'rpc', conf), conf);
+    this.#failover = new Failover(namenodesOf(authority, 'rpc', conf), authority, conf);
   }
 
   get addresses(): Address[] {

@@ -4,22 +4,21 @@ import { malformed } from '../../../net/protobuf.js';
 import type { Token } from '../tokens.js';
 import { checksumsOf } from './checksums.js';
 import { type Datanodes, nameOf, OperationError } from './datanodes.js';
-import {
-  type Block,
-  type Checksum,
-  type Datanode,
-  type LocatedBlock,
-  PacketHeader,
-  PipelineAck,
-  STATUS,
-  WriteBlock,
-} from './messages.js';
+import type { Block, Datanode, LocatedBlock } from './messages.js';
+import { type Checksum, PacketHeader, PipelineAck, STATUS, WriteBlock } from './transfer-messages.js';
 
 const STAGE = { create: 6, recoverStreaming: 3, recoverClose: 5 };
 const HEARTBEAT = -1;
 /** Packets are kept until every datanode has them, to be sent again after a failure. */
 const MAX_UNACKNOWLEDGED = 4 * 1024 * 1024;
 const NOTHING = Buffer.alloc(0);
+
+export interface BlockLayout {
+  blockSize: number;
+  checksum: Checksum;
+  /** The fewest datanodes that a write goes on with. */
+  fewestCopies: number;
+}
 
 interface Packet {
   sequence: number;
@@ -53,7 +52,7 @@ export class Pipeline {
   constructor(
     private readonly datanodes: Datanodes,
     { block, token, nodes, storageTypes, storageIds }: LocatedBlock,
-    private readonly layout: { blockSize: number; checksum: Checksum },
+    private readonly layout: BlockLayout,
   ) {
     if (nodes.length === 0) throw malformed('a new block has no datanodes');
     this.#block = block;
@@ -150,6 +149,10 @@ export class Pipeline {
     this.#members = this.#members.filter(({ node }) => node !== error.node);
     if (this.#members.length === 0)
       throw new HowdahError(error.code, `Every datanode that held the block has failed. ${error.message}`);
+    if (this.#members.length < this.layout.fewestCopies) {
+      const fact = 'Fewer datanodes are left than dfs.client.block.write.replace-datanode-on-failure allows.';
+      throw new HowdahError(error.code, `${fact} ${error.message}`);
+    }
   }
 
   /** A new generation stamp sets the surviving replicas apart from stale ones. The namenode later makes up their number. */

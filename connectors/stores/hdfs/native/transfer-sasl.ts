@@ -6,7 +6,8 @@ import { type Protection, protectionsOf, secured } from '../../../net/auth/sasl.
 import type { Connection } from '../../../net/connection.js';
 import { type InputOf, malformed } from '../../../net/protobuf.js';
 import type { Token } from '../tokens.js';
-import { type EncryptionKey, STATUS, TransferSasl } from './messages.js';
+import type { EncryptionKey } from './messages.js';
+import { STATUS, TransferSasl } from './transfer-messages.js';
 
 const MAGIC = Buffer.from('deadbeef', 'hex');
 const AES_CTR = 2;

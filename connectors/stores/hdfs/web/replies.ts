@@ -19,7 +19,11 @@ export const flag = (value: unknown) => field<boolean>(value, ['boolean'], (foun
 const text = (value: unknown, key: string) => field<string>(value, [key], (found) => typeof found === 'string');
 const list = (value: unknown, ...keys: string[]) => field<unknown[]>(value, keys, Array.isArray);
 
+export const pathOf = (value: unknown) =>
+  field<string>(value, ['Path'], (found) => typeof found === 'string' && found.startsWith('/'));
+
 export function inodeOf(status: unknown): Inode {
+  const permission = String(at(status, 'permission'));
   return {
     type:
       field(status, ['type'], (found) => ['FILE', 'DIRECTORY', 'SYMLINK'].includes(found as string)) === 'DIRECTORY'
@@ -28,8 +32,9 @@ export function inodeOf(status: unknown): Inode {
     size: count(status, 'length'),
     blockSize: count(status, 'blockSize'),
     modified: count(status, 'modificationTime'),
-    // Older gateways leave it out.
-    id: at(status, 'fileId') === undefined ? 0 : count(status, 'fileId'),
+    // Older gateways leave it out, and `.snapshot` has -1.
+    id: (at(status, 'fileId') ?? -1) === -1 ? 0 : count(status, 'fileId'),
+    mode: /^[0-7]+$/.test(permission) ? Number.parseInt(permission, 8) & 0o1777 : undefined,
   };
 }
 

@@ -42,7 +42,7 @@ export class WebNamenode {
     this.#cluster = cluster;
     this.#conf = conf;
     this.http = new Http({ timeoutMs: socketTimeoutOf(conf), ca: { key: CA, value: conf.setting(CA) } });
-    this.failover = new Failover(cluster.addresses, conf);
+    this.failover = new Failover(cluster.addresses, cluster.authority, conf);
     this.#mapDatanode = datanodeMapper(conf);
     this.#login = new WebLogin(conf);
     this.#csrfHeader = { [conf.setting('dfs.webhdfs.rest-csrf.custom-header')]: 'true' };

@@ -1,15 +1,16 @@
 import type { Conf } from '../../../base/conf/conf.js';
+import { userNameOf } from '../../../net/auth/identity.js';
 import type { WebScheme } from '../../../net/http.js';
 import type { BlockLocation, ByteSink, ReadRange } from '../../file-system.js';
-import { parentOf } from '../../uri.js';
+import { childOf, homeOf, nameOf, parentOf } from '../../uri.js';
 import { namenodesOf, rpcAddressesBehind } from '../addresses.js';
 import { type Inode, ifMissing, type Protocol, refused, versionOf } from '../protocol.js';
 import { isRemote } from '../remote-error.js';
 import { checkReplaceable, hiddenBeside } from '../replace.js';
 import { FILE_MODE, FOLDER_MODE, masked } from '../settings.js';
 import { DatanodeRetries, type Transfer } from './datanode-retries.js';
-import { download } from './download.js';
-import { at, blockLocationsOf, childrenOf, count, flag, inodeOf, locatedBlocksOf } from './replies.js';
+import { download, measure } from './download.js';
+import { at, blockLocationsOf, childrenOf, count, flag, inodeOf, locatedBlocksOf, pathOf } from './replies.js';
 import { Upload } from './upload.js';
 import { type Query, type WebCluster, WebNamenode } from './web-namenode.js';
 
@@ -48,7 +49,14 @@ export class WebProtocol implements Protocol {
   }
 
   read(path: string, range: ReadRange): AsyncIterable<Buffer> {
-    return download(path, range, this.#transfer(path));
+    return download(path, range, this.#transfer(path), (listedSize) => this.visibleSize(path, listedSize));
+  }
+
+  async visibleSize(path: string, listedSize: number): Promise<number> {
+    const reply = await this.#ifSupported(path, { op: 'GET_BLOCK_LOCATIONS', offset: listedSize, length: 1 });
+    const located = at(reply?.body, 'LocatedBlocks');
+    if (at(located, 'isUnderConstruction') === false) return Math.max(listedSize, count(located, 'fileLength'));
+    return measure(path, listedSize, this.#transfer(path));
   }
 
   async create(path: string): Promise<ByteSink> {
@@ -64,11 +72,11 @@ export class WebProtocol implements Protocol {
     return new Upload(path, query, this.#transfer(path));
   }
 
-  async rename(from: string, to: string, overwrite: boolean): Promise<void> {
+  async rename(from: string, to: string, overwrite: boolean, { toTrash = false } = {}): Promise<void> {
     const [source, target] = await Promise.all([this.stat(from), this.stat(to).catch(ifMissing)]);
     // HttpFS ignores the options, and would move the source into a folder.
     checkReplaceable(target, overwrite);
-    if (await this.#renameOnce(source, from, to, overwrite)) return;
+    if (await this.#renameOnce(source, from, to, toTrash ? 'TO_TRASH' : overwrite ? 'OVERWRITE' : 'NONE')) return;
 
     // Only a server that ignores the options answers false, and it gives no reason.
     await Promise.all([this.stat(from), this.stat(parentOf(to))]);
@@ -88,9 +96,30 @@ export class WebProtocol implements Protocol {
     return flag(await this.#namenode.call('DELETE', path, { op: 'DELETE', recursive }));
   }
 
-  async mkdirs(path: string): Promise<void> {
-    if (!flag(await this.#namenode.call('PUT', path, { op: 'MKDIRS', ...this.#permission(FOLDER_MODE) })))
-      throw refused();
+  async mkdirs(path: string, mode = FOLDER_MODE): Promise<void> {
+    if (!flag(await this.#namenode.call('PUT', path, { op: 'MKDIRS', ...this.#permission(mode) }))) throw refused();
+  }
+
+  async setMode(path: string, mode: number): Promise<void> {
+    await this.#namenode.call('PUT', path, { op: 'SETPERMISSION', permission: mode.toString(8) });
+  }
+
+  /** Only the server knows whom a password or a gateway stands for. */
+  async home(): Promise<string> {
+    const reply = await this.#ifSupported('/', { op: 'GETHOMEDIRECTORY' });
+    if (!reply) return homeOf(await userNameOf(this.#conf), this.#conf);
+    const home = pathOf(reply.body);
+    return this.#conf.setting('dfs.user.home.dir.prefix') ? homeOf(nameOf(home), this.#conf) : home;
+  }
+
+  async hasTrash(): Promise<boolean> {
+    const reply = await this.#ifSupported('/', { op: 'GETSERVERDEFAULTS' });
+    return Number(at(reply?.body, 'FsServerDefaults', 'trashInterval')) > 0;
+  }
+
+  async trashRootOf(path: string): Promise<string> {
+    const reply = await this.#ifSupported(path, { op: 'GETTRASHROOT' });
+    return reply ? pathOf(reply.body) : childOf(await this.home(), '.Trash');
   }
 
   async blocks(path: string): Promise<BlockLocation[]> {
@@ -101,8 +130,8 @@ export class WebProtocol implements Protocol {
   }
 
   /** WebHDFS has no retry cache, so the files themselves must tell whether a call whose answer was lost took effect. */
-  async #renameOnce(source: Inode, from: string, to: string, overwrite: boolean): Promise<boolean> {
-    const query = { op: 'RENAME', destination: to, renameoptions: overwrite ? 'OVERWRITE' : 'NONE' };
+  async #renameOnce(source: Inode, from: string, to: string, renameoptions: string): Promise<boolean> {
+    const query = { op: 'RENAME', destination: to, renameoptions };
     return this.#namenode.failover.run(async (address, retry) => {
       const isSource = async (path: string) => {
         const body = await this.#namenode.callAt(address, 'GET', path, { op: 'GETFILESTATUS' }).catch(ifMissing);

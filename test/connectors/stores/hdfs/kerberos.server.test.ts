@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { lacks, lacksTools, startService } from '../../../services/index.js';
@@ -102,6 +102,46 @@ describe.skipIf(lacks('hdfs') || lacksTools('kinit'))('a cluster with Kerberos',
     expect(owners).toBe('etl\n'.repeat(5) + 'analyst\n'.repeat(2) + 'holder\n'.repeat(7));
   });
 
+  test("a relative path is in the principal's home, and any principal will do for the namenode, as for Hadoop", async () => {
+    const other = { 'dfs.namenode.kerberos.principal': 'nn/_HOST@EXAMPLE.COM' };
+    const { fs, path } = await store('out', other, cluster);
+    await put(fs, path, 'mine');
+    const flags = Object.entries(other).map(([key, value]) => `-D${key}=${value}`);
+    expect([path, String(await hadoopFs(cluster, ...flags, '-cat', 'out'))]).toEqual(['/user/etl/out', 'mine']);
+
+    const pathWith = async (settings) => (await store('out', settings, cluster)).path;
+    expect(await pathWith({ 'fs.defaultFS': uri('webhdfs') })).toBe('/user/etl/out');
+    const rules = 'RULE:[1:$1@$0](etl@EXAMPLE.COM)s/.*/loader/ DEFAULT';
+    expect(await pathWith({ 'hadoop.security.auth_to_local': rules })).toBe('/user/loader/out');
+    forgetTicket();
+    expect(await pathWith(keytab())).toBe('/user/etl/out');
+    expect(await pathWith({ ...keytab(), 'hadoop.proxy.user': 'analyst' })).toBe('/user/analyst/out');
+    expect(await pathWith({ 'hadoop.tokens': token })).toBe('/user/holder/out');
+    const cache = { 'hadoop.security.kerberos.ticket.cache.path': `${folder}/tickets` };
+    expect(await pathWith(cache)).toBe('/user/etl/out');
+    expect(String(await get(await open('hdfs', cache), path))).toBe('mine');
+  });
+
+  test("the namenode's realm comes from krb5.conf before the configured principal", async () => {
+    writeFileSync(
+      `${folder}/krb5.conf`,
+      `${readFileSync(cluster.krb5Conf)}\n[domain_realm]\nlocalhost = EXAMPLE.COM\n`,
+    );
+    const source = `
+      const { loadConf, openStore } = await import('howdah/connectors');
+      const conf = loadConf({ 'dfs.namenode.kerberos.principal': 'nn/_HOST@OTHER.TEST' });
+      console.log((await (await openStore('/', conf)).fs.stat('/')).type);`;
+    expect(await program(source, { HADOOP_CONF_DIR: cluster.confDir, KRB5_CONFIG: `${folder}/krb5.conf` })).toBe(
+      'directory\n',
+    );
+  });
+
+  test("an open file is read to its visible length, by the block's token", async () => {
+    await cluster.command('flush /open.log 0 10');
+    await cluster.command('flush /open.log 10 1000');
+    for (const scheme of ['hdfs', 'swebhdfs']) expect(await get(await open(scheme), '/open.log')).toHaveLength(19_000);
+  });
+
   test('a certificate is trusted only through its authority, as a file or as text', async () => {
     await fails((await client(cluster.swebhdfs)).stat('/'), 'ACCESS_DENIED', /not trusted.*howdah.webhdfs.ca/);
     const fs = await client(cluster.swebhdfs, { 'howdah.webhdfs.ca': readFileSync(cluster.ca, 'utf8') });
@@ -112,9 +152,14 @@ describe.skipIf(lacks('hdfs') || lacksTools('kinit'))('a cluster with Kerberos',
     const principal = 'dfs.namenode.kerberos.principal';
     await fails((await client(cluster.hdfs)).stat('/'), 'ACCESS_DENIED', /hadoop.security.authentication/);
     await fails(
-      (await open('hdfs', { [principal]: 'nn/_HOST@EXAMPLE.COM' })).stat('/'),
+      (await open('hdfs', { [principal]: 'nn/_HOST@EXAMPLE.COM', [`${principal}.pattern`]: '' })).stat('/'),
       'ACCESS_DENIED',
       /calls itself hdfs\/localhost/,
+    );
+    await fails(
+      (await open('hdfs', { [`${principal}.pattern`]: 'nn/*' })).stat('/'),
+      'ACCESS_DENIED',
+      /not nn\/\*.*\.pattern/,
     );
     await fails(
       put(await open('hdfs', { 'dfs.data.transfer.protection': '' }), '/open', 'x'),
@@ -122,7 +167,8 @@ describe.skipIf(lacks('hdfs') || lacksTools('kinit'))('a cluster with Kerberos',
       /dfs.data.transfer.protection/,
     );
     for (const settings of [
-      { [principal]: 'hdfs/_HOST@EXAMPLE.COM' },
+      { [principal]: 'hdfs/_HOST@EXAMPLE.COM', [`${principal}.pattern`]: '' },
+      { [`${principal}.pattern`]: 'hdfs/*@EXAMPLE.COM' },
       { [principal]: 'x/y', [`${principal}.pattern`]: '*' },
     ]) {
       expect(await (await client(cluster.hdfs, settings, cluster)).stat('/')).toBeDefined();

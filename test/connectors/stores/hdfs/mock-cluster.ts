@@ -2,7 +2,8 @@ import { createServer } from 'node:net';
 import { Connection } from '../../../../connectors/net/connection.js';
 import { checksumsLength, checksumsOf } from '../../../../connectors/stores/hdfs/native/checksums.js';
 import { MethodHeader, RequestHeader, ResponseHeader } from '../../../../connectors/stores/hdfs/native/ipc-messages.js';
-import * as wire from '../../../../connectors/stores/hdfs/native/messages.js';
+import { METHODS } from '../../../../connectors/stores/hdfs/native/messages.js';
+import * as wire from '../../../../connectors/stores/hdfs/native/transfer-messages.js';
 import { listen } from '../../../support/sockets.js';
 
 const NOTHING = Buffer.alloc(0);
@@ -59,7 +60,7 @@ export async function mockCluster(content = NOTHING) {
     corrupt: false,
     token,
   });
-  const status = { type: 2, name: '', size: content.length, modified: 1, blockSize: 2 ** 27, fileId: 9 };
+  const status = { type: 2, name: '', size: content.length, modified: 1, blockSize: 2 ** 27, fileId: 9n };
 
   const methods = {
     getServerDefaults: () => ({
@@ -85,18 +86,20 @@ export async function mockCluster(content = NOTHING) {
     status,
     located,
     uri: '',
+    connections: 0,
     alter: undefined,
     named: (name) => calls.filter(({ method }) => method === name),
   };
 
   async function namenode(connection) {
+    cluster.connections++;
     await connection.read(7);
     await connection.readFrame();
     for (;;) {
       const frame = await connection.readFrame();
       const [{ callId }, afterHeader] = RequestHeader.decodeDelimited(frame);
       const [{ method }, afterMethod] = MethodHeader.decodeDelimited(frame, afterHeader);
-      const [Request, Response] = wire.METHODS[method];
+      const [Request, Response] = METHODS[method];
       const [request] = Request.decodeDelimited(frame, afterMethod);
       calls.push({ method, ...request });
       let body = NOTHING;

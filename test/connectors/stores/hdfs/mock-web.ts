@@ -42,13 +42,14 @@ async function server(base, handle) {
  * as HttpFS does: it serves the bytes itself, and ignores the options of a rename.
  */
 export async function mockWeb(files = new Map(), { base = '/webhdfs/v1', gateway = false } = {}) {
-  async function transfer({ op, path, offset, length }, response, request) {
+  async function transfer({ op, path, offset, length = Infinity }, response, request) {
     if (op === 'OPEN') return response.end(files.get(path).subarray(Number(offset), Number(offset) + Number(length)));
     const content = await buffer(request).catch(() => undefined);
     if (content) files.set(path, content);
     answer(response, 201);
   }
 
+  const ids = new Map();
   const datanode = await server(base, transfer);
   const namenode = await server(base, (call, response, request) => {
     const { op, path, destination } = call;
@@ -61,7 +62,13 @@ export async function mockWeb(files = new Map(), { base = '/webhdfs/v1', gateway
     if (op === 'GETFILESTATUS' && path === '/')
       return answer(response, 200, { FileStatus: { ...fileStatus(), type: 'DIRECTORY' } });
     if (!files.has(path)) return refuse(response, 404, 'FileNotFoundException');
-    if (op === 'GETFILESTATUS') return answer(response, 200, { FileStatus: fileStatus(files.get(path).length) });
+    const content = files.get(path);
+    // As on a namenode, a file that replaces another has a new id.
+    if (!ids.has(content)) ids.set(content, ids.size + 1);
+    if (op === 'GETFILESTATUS')
+      return answer(response, 200, { FileStatus: { ...fileStatus(content.length), fileId: ids.get(content) } });
+    if (op === 'GET_BLOCK_LOCATIONS' && call.offset && !gateway)
+      return answer(response, 200, { LocatedBlocks: { fileLength: content.length, isUnderConstruction: false } });
     if (op !== 'RENAME') return refuse(response, 400, 'IllegalArgumentException', `No enum constant Op.${op}`);
     if (gateway && files.has(destination)) return answer(response, 200, { boolean: false });
     files.set(destination, files.get(path)).delete(path);

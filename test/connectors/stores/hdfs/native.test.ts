@@ -3,7 +3,7 @@ import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { fails } from '../../../support/failures.js';
-import { listen } from '../../../support/sockets.js';
+import { closedPort, listen } from '../../../support/sockets.js';
 import { exception, mockCluster } from './mock-cluster.js';
 import { client, expectSame, get, MiB, put } from './support.js';
 
@@ -50,6 +50,21 @@ describe('writing', () => {
     await put(await client(cluster.uri), '/file', 'text');
     expect(cluster.named('abandonBlock')).toHaveLength(1);
     expect(cluster.nodes.map(({ bytes }) => String(bytes))).toEqual(['text', '', 'text']);
+  });
+
+  test.each([
+    [{ policy: 'ALWAYS' }, false],
+    [{ 'min-replication': 3 }, false],
+    [{ policy: 'DEFAULT' }, true],
+    [{ policy: 'ALWAYS', 'best-effort': true }, true],
+  ])('with the rule %j for lost datanodes, two of three are enough: %s', async (rule, enough) => {
+    const cluster = await mockCluster();
+    cluster.nodes[2].diesAt = () => true;
+    const prefix = 'dfs.client.block.write.replace-datanode-on-failure';
+    const settings = Object.fromEntries(Object.entries(rule).map(([key, value]) => [`${prefix}.${key}`, value]));
+    const writing = put(await client(cluster.uri, settings), '/file', 'text');
+    await (enough ? writing : fails(writing, 'IO_FAILED', prefix));
+    expect(cluster.named('complete')).toHaveLength(enough ? 1 : 0);
   });
 
   test('an abort spares a file that has since become another', async () => {
@@ -119,6 +134,14 @@ describe('reading', () => {
       const reported = cluster.named('reportBadBlocks').map(({ blocks }) => blocks[0].nodes.map(({ id }) => id.uuid));
       expect(reported).toEqual(fault === 'flip' ? [['node-0']] : []);
     }
+  });
+
+  test('an open file whose length no datanode can tell is an error, not a shorter file', async () => {
+    const cluster = await mockCluster(data);
+    const port = await closedPort();
+    for (const { id } of cluster.nodes) id.ipcPort = port;
+    cluster.methods.getBlockLocations = () => ({ locations: { isOpen: true, lastBlock: cluster.located() } });
+    await fails(get(await client(cluster.uri), '/file'), 'IO_FAILED', /still open.*recoverLease/);
   });
 
   test('a block with no copy is an error, not the end of the file', async () => {
