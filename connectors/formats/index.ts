@@ -2,6 +2,7 @@ import { avro } from './avro/descriptor.js';
 import { csv, tsv } from './csv/descriptor.js';
 import { jsonLines } from './json/descriptor.js';
 import { objectFile } from './object/descriptor.js';
+import { orc } from './orc/descriptor.js';
 import { parquet } from './parquet/descriptor.js';
 import { mapFile, sequenceFile } from './sequence/descriptor.js';
 import { binary, fixedLength, keyValue, nLine, text, wholeText } from './text/descriptor.js';
@@ -14,6 +15,7 @@ export const FILE_FORMATS = [
   jsonLines,
   avro,
   parquet,
+  orc,
   sequenceFile,
   mapFile,
   objectFile,

@@ -1,4 +1,4 @@
-// Protocol Buffers for the few messages that Hadoop's servers need. protobufjs takes 38 ms to import, which
+// Protocol Buffers for the few messages of Hadoop's servers and of ORC. protobufjs takes 38 ms to import, which
 // every command and every worker thread would pay, and its reflection gives no static types.
 
 import { ByteWriter } from '../base/bytes/byte-writer.js';
@@ -18,6 +18,7 @@ interface Scalars {
   int64: bigint;
   sint64: bigint;
   sfixed64: bigint;
+  double: number;
   string: string;
   /** Decoded without a copy. */
   bytes: Buffer;
@@ -34,8 +35,10 @@ export interface Message<Input, Output = Input> {
 }
 
 type Type = keyof Scalars | Message<never, unknown>;
+/** A `packed` list is written as one field. Either kind is read in both forms. */
+type List = 'repeated' | 'packed';
 /** A field with no label is required. */
-type Field = readonly [number: number, type: Type, label?: 'optional' | 'repeated'];
+type Field = readonly [number: number, type: Type, label?: 'optional' | List];
 type Fields = Record<string, Field>;
 
 export type InputOf<T> = T extends keyof Scalars ? Scalars[T] : T extends Message<infer I, unknown> ? I : never;
@@ -44,10 +47,10 @@ export type OutputOf<T> = T extends keyof Scalars ? Scalars[T] : T extends Messa
 type Labelled<F extends Fields, Label> = { [K in keyof F]: F[K][2] extends Label ? K : never }[keyof F];
 type Encodable<F extends Fields> = { [K in Labelled<F, undefined>]: InputOf<F[K][1]> } & {
   [K in Labelled<F, 'optional'>]?: InputOf<F[K][1]>;
-} & { [K in Labelled<F, 'repeated'>]?: readonly InputOf<F[K][1]>[] };
+} & { [K in Labelled<F, List>]?: readonly InputOf<F[K][1]>[] };
 type Decoded<F extends Fields> = { [K in Labelled<F, undefined>]: OutputOf<F[K][1]> } & {
   [K in Labelled<F, 'optional'>]?: OutputOf<F[K][1]>;
-} & { [K in Labelled<F, 'repeated'>]: OutputOf<F[K][1]>[] };
+} & { [K in Labelled<F, List>]: OutputOf<F[K][1]>[] };
 
 const VARINT = 0;
 const FIXED64 = 1;
@@ -57,7 +60,7 @@ const FIXED32 = 5;
 /** Declares a message: `message({ path: [1, 'string'], blocks: [2, Block, 'repeated'] })`. */
 export function message<const F extends Fields>(fields: F): Message<Encodable<F>, Decoded<F>> {
   const list = Object.entries(fields).map(([name, [number, type, label]]) => {
-    return { name, number, type, label, wire: wireTypeOf(type) };
+    return { name, number, type, label, isList: label === 'repeated' || label === 'packed', wire: wireTypeOf(type) };
   });
   const byNumber = new Map(list.map((field) => [field.number, field]));
 
@@ -65,9 +68,12 @@ export function message<const F extends Fields>(fields: F): Message<Encodable<F>
     const out = new ByteWriter(64);
     for (const { name, number, type, label, wire } of list) {
       if (value[name] === undefined) continue;
-      for (const item of label === 'repeated' ? (value[name] as unknown[]) : [value[name]]) {
-        writeVarint(out, number * 8 + wire);
-        writeValue(out, type, item);
+      if (label === 'packed') writePacked(out, number, type, value[name] as unknown[]);
+      else {
+        for (const item of label === 'repeated' ? (value[name] as unknown[]) : [value[name]]) {
+          writeVarint(out, number * 8 + wire);
+          writeValue(out, type, item);
+        }
       }
     }
     return out.peek();
@@ -75,17 +81,17 @@ export function message<const F extends Fields>(fields: F): Message<Encodable<F>
 
   function decode(bytes: Buffer): Decoded<F> {
     const value: Record<string, unknown> = {};
-    for (const { name, label } of list) if (label === 'repeated') value[name] = [];
+    for (const { name, isList } of list) if (isList) value[name] = [];
     for (const input = new Cursor(bytes); input.more; ) {
       const tag = input.size();
       const wire = tag % 8;
       const field = byNumber.get((tag - wire) / 8);
       if (!field) input.skip(wire);
-      else if (field.label === 'repeated' && wire === DELIMITED && field.wire !== DELIMITED) {
+      else if (field.isList && wire === DELIMITED && field.wire !== DELIMITED) {
         const packed = new Cursor(input.delimited());
         while (packed.more) (value[field.name] as unknown[]).push(packed.value(field.type));
       } else if (wire !== field.wire) throw malformed(`its field ${field.name} has the wrong type`);
-      else if (field.label === 'repeated') (value[field.name] as unknown[]).push(input.value(field.type));
+      else if (field.isList) (value[field.name] as unknown[]).push(input.value(field.type));
       else value[field.name] = input.value(field.type);
     }
     for (const { name, label } of list) if (!label && value[name] === undefined) throw malformed(`it has no ${name}`);
@@ -109,7 +115,15 @@ export function message<const F extends Fields>(fields: F): Message<Encodable<F>
 
 function wireTypeOf(type: Type): number {
   if (typeof type === 'object' || type === 'string' || type === 'bytes') return DELIMITED;
-  return type === 'sfixed32' ? FIXED32 : type === 'sfixed64' ? FIXED64 : VARINT;
+  return type === 'sfixed32' ? FIXED32 : type === 'sfixed64' || type === 'double' ? FIXED64 : VARINT;
+}
+
+function writePacked(out: ByteWriter, number: number, type: Type, items: unknown[]): void {
+  if (items.length === 0) return;
+  const packed = new ByteWriter(64);
+  for (const item of items) writeValue(packed, type, item);
+  writeVarint(out, number * 8 + DELIMITED);
+  writeValue(out, 'bytes', packed.peek());
 }
 
 function writeValue(out: ByteWriter, type: Type, value: unknown): void {
@@ -124,6 +138,9 @@ function writeValue(out: ByteWriter, type: Type, value: unknown): void {
   } else if (type === 'sfixed64') {
     const at = out.claim(8);
     out.view.setBigInt64(at, value as bigint, true);
+  } else if (type === 'double') {
+    const at = out.claim(8);
+    out.view.setFloat64(at, value as number, true);
   } else {
     const integer = BigInt(value as number);
     const isZigzag = type === 'sint32' || type === 'sint64';
@@ -167,6 +184,8 @@ class Cursor {
         return this.bytes.readInt32LE(this.#advance(4));
       case 'sfixed64':
         return this.bytes.readBigInt64LE(this.#advance(8));
+      case 'double':
+        return this.bytes.readDoubleLE(this.#advance(8));
       case 'string':
         return this.delimited().toString();
       case 'bytes':

@@ -1,0 +1,118 @@
+import { limitExceeded } from '../../../base/conf/limits.js';
+import { HowdahError, located } from '../../../base/errors.js';
+import type { ColumnBatch, StructColumn } from '../../../schema/columns/column.js';
+import { orNull } from '../../../schema/merge.js';
+import type { RecordType, Type } from '../../../schema/types.js';
+import type { Node } from '../tree.js';
+import { childrenOf, readerOf } from './nested.js';
+import type { Pruner } from './statistics.js';
+import { type Span, Streams, Stripe } from './stripe.js';
+import type { Tail } from './tail.js';
+
+type StripeInfo = Tail['stripes'][number];
+
+const BATCH_ROWS = 8192;
+const BATCH_BYTES = 8 << 20;
+/** Fewer row groups than this between two that are wanted are read too, as they mostly share a chunk with those. */
+const MIN_GAP = 4;
+
+/** Reads the columns of `type` from the stripes of one file. */
+export class FileScanner {
+  /** Every column that is read. */
+  readonly nodes: Node[];
+  #batchRows = BATCH_ROWS;
+
+  constructor(
+    private readonly tail: Tail,
+    private readonly type: RecordType,
+    private readonly pruner: Pruner,
+    private readonly asInstants: boolean,
+  ) {
+    this.nodes = wantedNodes(tail.root, type);
+    // Without the key, a reader would get the masked copy: nulls or made-up values, with nothing to tell them by.
+    const roots = tail.footer.encryption?.variants.map(({ root = 0 }) => root);
+    const encrypted = this.nodes.find(({ id }) => roots?.includes(id));
+    if (!encrypted) return;
+    const subject = encrypted.path ? `The column '${encrypted.path}'` : 'Every column';
+    const message = `${subject} is encrypted, and cannot be read. Choose others with the option columns.`;
+    throw new HowdahError('UNSUPPORTED', message, { uri: tail.file.uri });
+  }
+
+  /** Those of the stripes that can have a match. */
+  async matching(stripes: StripeInfo[]): Promise<StripeInfo[]> {
+    const { tail, pruner } = this;
+    if (pruner.nodes.length === 0 || stripes.length === 0) return stripes;
+    try {
+      if (!pruner.mayMatch(tail.rows, (id) => tail.footer.statistics[id])) return [];
+      if (tail.stripes.length === 1) return stripes;
+      const statistics = await tail.stripeStatistics();
+      return stripes.filter(({ index, rows }) => pruner.mayMatch(rows, (id) => statistics[index]?.[id]));
+    } catch (error) {
+      throw located(error, { uri: tail.file.uri, offset: tail.footer.contentLength ?? 0 });
+    }
+  }
+
+  /** `opened` is told of the stripe before any of its rows are read. */
+  async *read(info: StripeInfo, opened: (stripe: Stripe) => void): AsyncGenerator<ColumnBatch> {
+    try {
+      if (info.rows === 0) return;
+      const stripe = await Stripe.open(this.tail, info);
+      opened(stripe);
+      const stride = this.tail.footer.rowIndexStride ?? 0;
+      const spans = await this.#spansOf(stripe, stride);
+      if (!spans) yield* this.#readRows(new Streams(stripe), 0, info.rows);
+      for (const span of spans ?? []) {
+        yield* this.#readRows(new Streams(stripe, span), span.from * stride, Math.min(span.to * stride, info.rows));
+      }
+    } catch (error) {
+      throw located(error, { uri: this.tail.file.uri, offset: info.offset });
+    }
+  }
+
+  /** The row groups that can have a match. Undefined where the whole stripe is to be read. */
+  async #spansOf(stripe: Stripe, stride: number): Promise<Span[] | undefined> {
+    const { pruner } = this;
+    const { rows } = stripe.info;
+    if (pruner.nodes.length === 0 || stride === 0 || rows <= stride) return undefined;
+    const groups = Math.ceil(rows / stride);
+    const tested = await stripe.indexes(pruner.nodes, groups);
+    if (!tested?.size) return undefined;
+    const spans: Omit<Span, 'indexes'>[] = [];
+    for (let group = 0; group < groups; group++) {
+      const count = Math.min(stride, rows - group * stride);
+      if (!pruner.mayMatch(count, (id) => tested.get(id)?.[group].statistics)) continue;
+      const last = spans.at(-1);
+      if (last && group - last.to < MIN_GAP) last.to = group + 1;
+      else spans.push({ from: group, to: group + 1 });
+    }
+    if (spans.length === 0) return [];
+    if (spans[0].to - spans[0].from === groups) return undefined;
+    const indexes = await stripe.indexes(this.nodes, groups);
+    return indexes && spans.map((span) => ({ ...span, indexes }));
+  }
+
+  async *#readRows(streams: Streams, from: number, to: number): AsyncGenerator<ColumnBatch> {
+    const { type } = this;
+    const { root, limits } = this.tail;
+    // A row that is null as a whole has a null in every field.
+    const reader = readerOf(root, orNull(type), streams, this.asInstants);
+    for (let row = from; row < to; ) {
+      const length = Math.min(this.#batchRows, to - row);
+      const budget = { left: length === 1 ? limits.record : BATCH_BYTES };
+      await reader.load(length, budget);
+      if (budget.left < 0) {
+        if (length === 1) throw limitExceeded(limits, 'record', 'The size of a row');
+        this.#batchRows = Math.ceil(length / 2);
+        continue;
+      }
+      const { fields } = reader.read({ length, count: length }) as StructColumn;
+      yield { type, length, columns: fields, firstRow: streams.stripe.info.firstRow + row };
+      row += length;
+      if (budget.left > BATCH_BYTES / 2) this.#batchRows = Math.min(2 * this.#batchRows, BATCH_ROWS);
+    }
+  }
+}
+
+function wantedNodes(node: Node, type: Type): Node[] {
+  return [node, ...childrenOf(node, type).flatMap(([child, part]) => wantedNodes(child, part))];
+}
