@@ -1,0 +1,3 @@
+import { restoreOnDisk, storedJournals } from './stored-journals.js';
+
+storedJournals('rename', restoreOnDisk);
