@@ -2,17 +2,27 @@ import { mapConcurrently } from '../base/async/concurrency.js';
 import type { Conf } from '../base/conf/conf.js';
 import { HowdahError } from '../base/errors.js';
 import { wholeOption } from '../base/options.js';
+import { printWarning } from '../base/warnings.js';
 import { createAtomically } from '../stores/atomic-file.js';
 import type { FileStatus } from '../stores/file-system.js';
 import { findWithin } from '../stores/overlap.js';
-import { type Found, moveTo, orIfMissing, PARALLEL_CALLS, refuseSpecial } from '../stores/paths/entry.js';
+import {
+  type Found,
+  moveTo,
+  orIfMissing,
+  PARALLEL_CALLS,
+  refuseSpecial,
+  withVisibleSizes,
+} from '../stores/paths/entry.js';
 import { matchPaths } from '../stores/paths/glob.js';
 import { isFolder, walk } from '../stores/paths/walk.js';
 import { openStore, type StorePath } from '../stores/registry.js';
 import { childOf, nameOf, parentOf, relativeTo } from '../stores/uri.js';
 import { writeAll } from '../stores/whole-file.js';
 import { isWorkFile } from '../stores/work-files.js';
-import { SUCCESS } from './commit/layout.js';
+import type { CommitContext } from './commit/committer.js';
+import { SUCCESS, WORK_FOLDER } from './commit/layout.js';
+import { recoverAbove, recoverFolder } from './commit/recovery.js';
 import { listSteadily } from './commit/steady-listing.js';
 
 export interface CopyOptions {
@@ -51,8 +61,13 @@ export async function copy(
   wholeOption('parallel', parallel, 1);
   const store = await openStore(target, conf);
   const { fs } = store;
+  // The recovery of a killed save must not find files of this copy in its way.
+  const io = { conf, signal, warn: printWarning };
+  const parent = moveTo(store, parentOf(store.path));
+  await recoverAbove(parent, io);
+  for (const folder of [parent, store]) await recoverFolder(folder, io);
   const plan = await planCopy(sources, target, store, conf, options);
-  await findOldFiles(plan, store, existing);
+  await findOldFiles(plan, store, existing, io);
   const files = plan.filter(({ from }) => !isFolder(from));
   const due = files.filter((transfer) => existing !== 'skip' || !isUpToDate(transfer));
   const totalBytes = due.reduce((sum, { from }) => sum + from.size, 0);
@@ -131,21 +146,29 @@ async function planCopy(
       return [{ from: match, to }, ...inside];
     });
   });
-  return plans.flat();
+  const plan = plans.flat();
+  const visible = await withVisibleSizes(plan.map(({ from }) => from));
+  return plan.map(({ to }, index) => ({ from: visible[index], to }));
 }
 
 /** Sets `old` on each transfer, and refuses the whole copy before it starts if any of it must fail. */
-async function findOldFiles(plan: Transfer[], store: StorePath, existing: string): Promise<void> {
+async function findOldFiles(plan: Transfer[], store: StorePath, existing: string, io: CommitContext): Promise<void> {
   const { fs } = store;
   const parents = [...new Set(plan.map(({ to }) => parentOf(to)))].filter((path) => path.length >= store.path.length);
-  const listed = await mapConcurrently(parents, PARALLEL_CALLS, (path) => fs.list(path).catch(orIfMissing([])));
-  const old = new Map(listed.flat().map((status) => [status.path, status]));
+  const list = async () =>
+    (await mapConcurrently(parents, PARALLEL_CALLS, (path) => fs.list(path).catch(orIfMissing([])))).flat();
+  const listed = await list();
+  const works = listed.filter(({ path }) => nameOf(path) === WORK_FOLDER);
+  for (const { path } of works) await recoverFolder(moveTo(store, parentOf(path)), io);
+  const old = new Map((works.length > 0 ? await list() : listed).map((status) => [status.path, status]));
   const claimed = new Map<string, Found>();
   for (const transfer of plan) {
     const { from, to } = transfer;
     const { uri } = moveTo(store, to);
     refuseSpecial(from);
-    transfer.old = to === store.path ? await fs.stat(to) : old.get(to);
+    // Some object stores list a folder that holds only deleted objects.
+    const mayBeEmpty = fs.uploads && !isFolder(from) && old.get(to)?.type === 'directory';
+    transfer.old = to === store.path || mayBeEmpty ? await fs.stat(to) : old.get(to);
     const rival = claimed.get(to);
     claimed.set(to, from);
     if (rival && !(isFolder(rival) && isFolder(from))) {

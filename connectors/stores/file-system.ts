@@ -42,16 +42,23 @@ export interface FileSystem {
 
 /** Files that one process sends and another makes visible. Saves use these in place of renames. */
 export interface Uploads {
-  /** Closing the sink stores every byte, but the file does not appear. `receipt` is then ready. */
-  start(path: string): Promise<ByteSink & { receipt(): Upload }>;
-  /** Makes the file appear, all at once. Harmless to repeat. */
+  /**
+   * Closing the sink stores every byte, but the file does not appear. `receipt` is then ready. A store that has
+   * `listsByFolder` awaits `onBegin` before it sends any byte.
+   */
+  start(path: string, onBegin?: (upload: Upload) => Promise<void>): Promise<ByteSink & { receipt(): Upload }>;
+  /** Makes the file appear, all at once. Harmless to repeat. Without `overwrite`, another file is ALREADY_EXISTS. */
   complete(upload: Upload, options?: { overwrite?: boolean }): Promise<void>;
   /** Whether the file at the upload's path is this upload. */
   isComplete(upload: Upload): Promise<boolean>;
+  /** Whether the upload can still be completed, if the server will say. Otherwise `list` is asked. */
+  isOpen?(upload: Upload): Promise<boolean | undefined>;
   /** Does nothing to an upload that has been completed or aborted. */
   abort(upload: Upload): Promise<void>;
   /** The open uploads, by anybody, at or below a path. They can only be aborted. */
   list(path: string): Promise<(Upload & { started: number })[]>;
+  /** False if `list` finds an upload only by its own path. It may start and abort an upload in `folder` to find out. */
+  listsByFolder?(folder: string): Promise<boolean>;
 }
 
 /** Plain data. A store adds what it needs to complete the upload. */

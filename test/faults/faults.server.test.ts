@@ -11,3 +11,12 @@ test.skipIf(lacks('s3'))(
     expect(stdout).toMatch(/^10 jobs right, through 20 killed workers and [1-9]\d* broken connections/);
   },
 );
+
+test.skipIf(lacks('hdfs'))(
+  'seeded jobs survive killed workers and killed datanodes',
+  { timeout: 600_000 },
+  async () => {
+    const { stdout } = await promisify(execFile)(process.execPath, ['test/faults/run.mjs', '4', '1', 'hdfs']);
+    expect(stdout).toMatch(/^4 jobs right, through 8 killed workers and [1-4] killed datanodes/);
+  },
+);

@@ -1,17 +1,17 @@
-// run.mjs [JOBS] [FIRST_SEED]: seeded jobs from a real S3 server back to it, while workers die and connections break.
+// run.mjs [JOBS] [FIRST_SEED] [s3|hdfs]: seeded jobs from a real server back to it, while workers die. On S3
+// connections break too, and on HDFS a datanode is killed in each job.
 // Every job must succeed, with no record lost or doubled, and leave no stray object or open upload.
 
 import assert from 'node:assert/strict';
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ListMultipartUploadsCommand, ListObjectsV2Command, S3Client } from '@aws-sdk/client-s3';
 import fc from 'fast-check';
 import { Context, compareKeys, StorageLevel } from 'howdah';
-import { startService } from '../services/start.mjs';
-import { breakingProxy } from './breaking-proxy.mjs';
+import { faultyHdfs, faultyS3 } from './faulty-stores.mjs';
 
-const [jobs = 200, firstSeed = 1] = process.argv.slice(2).map(Number);
+const [jobs = 200, firstSeed = 1] = process.argv.slice(2, 4).map(Number);
+const storeName = process.argv[4] ?? 's3';
 const [RECORDS, KEYS] = [6000, 97];
 const FORMATS = { text: ['gzip', 'lz4'], jsonl: ['snappy', 'zstd'], seq: ['snappy', 'deflate'], object: ['gzip'] };
 const records = Array.from({ length: RECORDS }, (_, id) => [id % KEYS, id]);
@@ -57,32 +57,13 @@ const plans = fc.record({
   // Before the shuffle a worker dies at a record, and after it at a key.
   deaths: fc.tuple(fc.nat(RECORDS - 1), fc.nat(KEYS - 1)),
   breaks: fc.array(fc.noBias(fc.nat(80_000)), { minLength: 1, maxLength: 3 }),
+  // Which datanode dies, and how far into the job, in percent.
+  outage: fc.tuple(fc.nat(2), fc.nat(90)),
 });
 
-process.env.AWS_EC2_METADATA_DISABLED = 'true';
-process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
-const server = await startService('s3');
-const { endpoint, accessKey, secretKey, region, bucket } = server;
-const s3 = new S3Client({
-  endpoint,
-  region,
-  forcePathStyle: true,
-  credentials: { accessKeyId: accessKey, secretAccessKey: secretKey },
-});
-const proxy = await breakingProxy(Number(new URL(endpoint).port));
+const store = await { s3: faultyS3, hdfs: faultyHdfs }[storeName]();
 const markers = mkdtempSync(join(tmpdir(), 'faults-'));
-const sc = new Context({
-  master: 'local[2]',
-  memory: '2m',
-  progress: false,
-  conf: {
-    'fs.s3a.endpoint': `http://127.0.0.1:${proxy.port}`,
-    'fs.s3a.endpoint.region': region,
-    'fs.s3a.access.key': accessKey,
-    'fs.s3a.secret.key': secretKey,
-    'fs.s3a.retry.interval': '5ms',
-  },
-});
+const sc = new Context({ master: 'local[2]', memory: '2m', progress: false, conf: store.conf });
 
 function read(path, format, minPartitions) {
   const rdd = sc.hadoopFile(path, format, { minPartitions });
@@ -101,45 +82,34 @@ function dyingOnce(marker, field, value) {
   };
 }
 
-async function runJob(seed, { shape, from, to: [format, codec], mode, level, partitions, deaths, breaks }) {
-  const out = `s3a://${bucket}/out-${seed}`;
+async function runJob(seed, { shape, from, to: [format, codec], mode, level, partitions, deaths, ...faults }) {
+  const out = `${store.uri}/out-${seed}`;
   const old = [[-1, -1]];
   if (mode !== 'error') await sc.parallelize(old, 1).saveAsHadoopFile(out, format);
 
-  for (const bytes of breaks) proxy.breakAfter(bytes);
-  const source = read(`s3a://${bucket}/${from}`, from, partitions).map(
-    dyingOnce(`${markers}/${seed}-map`, 1, deaths[0]),
-  );
+  const source = read(`${store.uri}/${from}`, from, partitions).map(dyingOnce(`${markers}/${seed}-map`, 1, deaths[0]));
   const [transform, expected] = SHAPES[shape];
   const result = transform(source.persist(StorageLevel[level]), dyingOnce(`${markers}/${seed}-reduce`, 0, deaths[1]));
-  await result.saveAsHadoopFile(out, format, { codec, mode });
-  proxy.mend();
+  await store.during(faults, () => result.saveAsHadoopFile(out, format, { codec, mode }));
   source.unpersist();
 
   const found = await read(out, format).collect();
   assert.deepEqual(found.sort(compareKeys), [...(mode === 'append' ? old : []), ...expected].sort(compareKeys));
-  const under = { Bucket: bucket, Prefix: `out-${seed}/` };
-  for (const { Key } of (await s3.send(new ListObjectsV2Command(under))).Contents)
-    assert.match(Key, /^[^/]+\/(part-[^/]+|_SUCCESS)$/);
-  assert.deepEqual((await s3.send(new ListMultipartUploadsCommand(under))).Uploads ?? [], []);
+  for (const name of await store.leftBy(`out-${seed}`)) assert.match(name, /^(part-[^/ ]+|_SUCCESS)$/);
 }
 
 try {
   for (const format of Object.keys(FORMATS))
-    await sc.parallelize(records, 2).saveAsHadoopFile(`s3a://${bucket}/${format}`, format);
+    await sc.parallelize(records, 2).saveAsHadoopFile(`${store.uri}/${format}`, format);
   for (let seed = firstSeed; seed < firstSeed + jobs; seed++) {
     const [plan] = fc.sample(fc.noBias(plans), { seed, numRuns: 1 });
     await runJob(seed, plan).catch((cause) =>
       Promise.reject(new Error(`Seed ${seed} failed: ${JSON.stringify(plan)}`, { cause })),
     );
   }
-  console.log(
-    `${jobs} jobs right, through ${readdirSync(markers).length} killed workers and ${proxy.broken()} broken connections`,
-  );
+  console.log(`${jobs} jobs right, through ${readdirSync(markers).length} killed workers and ${store.faults()}`);
 } finally {
   await sc.stop();
-  proxy.close();
-  s3.destroy();
-  await server.stop();
+  await store.stop();
   rmSync(markers, { recursive: true });
 }

@@ -6,6 +6,13 @@ export function interceptChanges(fs, around) {
   }
   for (const name of ['rename', 'delete', 'mkdirs']) wrap(fs, name);
   if (fs.uploads) for (const name of ['complete', 'abort']) wrap(fs.uploads, name);
+  if (fs.deleteObjects) {
+    // A bulk delete can stop at any key.
+    const deleteObjects = fs.deleteObjects.bind(fs);
+    fs.deleteObjects = async (paths) => {
+      for (const path of paths.toSorted().reverse()) await around(() => deleteObjects([path]));
+    };
+  }
   const create = fs.create.bind(fs);
   fs.create = async (...args) => {
     const sink = await (fs.uploads ? create(...args) : around(() => create(...args)));

@@ -1,14 +1,18 @@
 import { homedir } from 'node:os';
+import { backOff } from '../../base/async/backoff.js';
 import { HowdahError, hasCode } from '../../base/errors.js';
+import { invalidOption } from '../../base/options.js';
 import type { FileStatus } from '../../stores/file-system.js';
 import { findWithin } from '../../stores/overlap.js';
 import { isFolder } from '../../stores/paths/walk.js';
 import { openStore } from '../../stores/registry.js';
-import { childOf, isWithin } from '../../stores/uri.js';
+import { childOf, isWithin, parentOf } from '../../stores/uri.js';
 import type { SaveMode, WriteJob } from '../format.js';
+import type { FileWriteOptions } from '../options.js';
 import { clearLeftovers } from './clean-up.js';
-import { appendTag, workBeside, workInside } from './layout.js';
+import { appendTag, share, workBeside, workInside } from './layout.js';
 import { ownerOf, saveName } from './owner.js';
+import { recoverAbove, recoverTarget, refuseStuck } from './recovery.js';
 import { Target } from './target.js';
 
 /** What the driver settles about a save and sends to its tasks. Plain data. */
@@ -22,9 +26,14 @@ export interface SavePlan {
   /** The number of the first part, and what follows each number. An append goes on from the parts that are there. */
   firstPart: number;
   tag: string;
+  /** Whether tasks keep a note of each upload, because the server cannot list them. */
+  notesUploads: boolean;
+  /** The staging folders of killed saves that had moved the whole target aside, which this overwrite makes void. */
+  stuckSwaps: string[];
 }
 
-const MODES = ['error', 'overwrite', 'append', 'ignore'];
+const MODES = ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'];
+const OVERWRITE_MODE = 'spark.sql.sources.partitionOverwriteMode';
 
 /** Recovers the target from earlier crashes and checks that it may be written. `undefined` means: do not save. */
 export async function planSave(
@@ -32,43 +41,81 @@ export async function planSave(
   inputs: string[],
   isFile: boolean,
 ): Promise<SavePlan | undefined> {
-  const { mode = 'error' } = job.options;
-  if (!MODES.includes(mode)) {
-    throw new HowdahError('INVALID_ARGUMENT', `Unknown mode '${mode}'. Choose from: ${MODES.join(', ')}.`);
-  }
+  const mode = modeOf(job);
   const target = await Target.resolve(job.path, job);
   const { fs, path, uri } = target.store;
-  const { recovered } = await clearLeftovers(target, job, (staging) => ownerOf(staging.path) === 'dead');
-  const status = await fs.stat(path);
-  const children = status && isFolder(status) && (fs.uploads || mode === 'append') ? await target.children() : [];
-  // On an object store, a running save's own files make the folder seem to exist.
-  const old = fs.uploads && status && isFolder(status) && children.length === 0 ? undefined : status;
+  await recoverAbove(target.store, job);
+  const { commits, stuck } = await recoverTarget(target, job);
+  // The commit checks whether it replaces all that a stuck one has touched.
+  refuseStuck(stuck.filter(({ journal }) => mode !== 'overwrite' && !(mode === 'overwritePartitions' && journal)));
+  const isStuck = (staging: string) => stuck.some((commit) => commit.staging === staging);
+  await clearLeftovers(target, job, (staging) => ownerOf(staging.path) === 'dead' && !isStuck(staging.path));
+  const { old, children } = await lookAt(target, mode, isFile);
   if (old && mode === 'ignore') return undefined;
   if (old) checkReplaceable(target, old, mode, isFile);
   if (old && mode === 'overwrite') await checkOverwrite(target, job, inputs);
-  if (recovered > 0 && inputs.some((input) => isWithin(input, uri))) {
+  if (commits > 0 && inputs.some((input) => isWithin(input, uri))) {
     throw new HowdahError('CONFLICT', `${uri} has just been recovered, and this job reads it. Run the job again.`);
   }
   const isInside = !isFile && (fs.uploads !== undefined || old?.type === 'directory');
+  const staging = childOf(isInside ? workInside(path) : workBeside(path), saveName(job.jobId));
   const numbers = children.map((name) => Number(/^part-(\d{5,9})\b/.exec(name)?.[1] ?? -1));
   return {
     uri,
     mode,
     isFile,
-    staging: childOf(isInside ? workInside(path) : workBeside(path), saveName(job.jobId)),
+    staging,
     firstPart: mode === 'append' ? numbers.reduce((a, b) => Math.max(a, b), -1) + 1 : 0,
     tag: mode === 'append' ? appendTag(job.jobId) : '',
+    notesUploads: isInside && (await fs.uploads?.listsByFolder?.(staging)) === false,
+    stuckSwaps: stuck.map((commit) => commit.staging).filter((dead) => parentOf(dead) === workBeside(path)),
   };
 }
 
 /** Makes the staging folder, which tells other saves that this one is running. */
-export async function register(plan: SavePlan, job: WriteJob<unknown>): Promise<void> {
-  const { fs } = await openStore(plan.uri, job.conf);
-  // A save that is ending may remove the empty work folder at the same moment.
-  await fs.mkdirs(plan.staging).catch((error) => {
-    if (hasCode(error, 'NOT_FOUND')) return fs.mkdirs(plan.staging);
-    throw error;
+export async function register({ uri, staging }: SavePlan, job: WriteJob<unknown>): Promise<void> {
+  const { fs, path } = await openStore(uri, job.conf);
+  const work = parentOf(staging);
+  await fs.mkdirs(staging).catch(async (error) => {
+    // Another save may be removing the empty work folder, or may have made it and not yet shared it.
+    if (!hasCode(error, 'NOT_FOUND') && !hasCode(error, 'ACCESS_DENIED')) throw error;
+    await backOff(0);
+    await fs.mkdirs(staging);
   });
+  await share(fs, work, parentOf(work));
+  if (work === workInside(path)) await share(fs, staging, path);
+}
+
+function modeOf({ options, conf }: WriteJob<unknown>): SaveMode {
+  const { mode = 'error', partitionBy = [] } = options as FileWriteOptions;
+  if (!MODES.includes(mode)) {
+    throw new HowdahError('INVALID_ARGUMENT', `Unknown mode '${mode}'. Choose from: ${MODES.join(', ')}.`);
+  }
+  if (mode === 'overwritePartitions' && partitionBy.length === 0) {
+    const advice = "Name the partition columns, or use the mode 'overwrite' to replace everything.";
+    throw new HowdahError('INVALID_ARGUMENT', `The mode 'overwritePartitions' needs partitionBy. ${advice}`);
+  }
+  if (mode !== 'overwrite' || partitionBy.length === 0) return mode;
+  const setting = conf.setting(OVERWRITE_MODE).trim();
+  if (!/^(static|dynamic)$/i.test(setting)) throw invalidOption(OVERWRITE_MODE, 'static or dynamic', setting);
+  return setting.toLowerCase() === 'dynamic' ? 'overwritePartitions' : mode;
+}
+
+async function lookAt(
+  target: Target,
+  mode: SaveMode,
+  isFile: boolean,
+): Promise<{ old?: FileStatus; children: string[] }> {
+  const { fs, path } = target.store;
+  const status = await fs.stat(path).catch(async (error) => {
+    // A policy may allow what is below a name and not the name itself.
+    if (!fs.uploads || isFile || !hasCode(error, 'ACCESS_DENIED') || (await target.children()).length > 0) throw error;
+    return undefined;
+  });
+  if (!status || !isFolder(status) || !(fs.uploads || mode === 'append')) return { old: status, children: [] };
+  const children = await target.children();
+  // On an object store, a running save's own files make the folder seem to exist.
+  return { old: fs.uploads && children.length === 0 ? undefined : status, children };
 }
 
 export function alreadyExists(uri: string): HowdahError {
@@ -82,6 +129,9 @@ function checkReplaceable({ store: { fs, uri } }: Target, old: FileStatus, mode:
   if (mode === 'error') throw alreadyExists(uri);
   if (mode === 'append' && !isFolder(old)) {
     throw refuse(`Cannot append to ${uri}: it is a file, and an append adds parts to a folder.`);
+  }
+  if (mode === 'overwritePartitions' && !isFolder(old)) {
+    throw refuse(`Cannot overwrite partitions of ${uri}: it is a file, and partitions are folders.`);
   }
   if (fs.uploads && isFile === isFolder(old)) {
     throw refuse(`${uri} is a ${isFile ? 'folder' : 'file'}, which this save cannot safely replace. Remove it first.`);

@@ -1,10 +1,11 @@
 import { backOff } from '../../base/async/backoff.js';
 import { HowdahError } from '../../base/errors.js';
-import type { IoContext } from '../../base/io-context.js';
 import { orIfMissing } from '../../stores/paths/entry.js';
 import type { StorePath } from '../../stores/registry.js';
 import { childOf } from '../../stores/uri.js';
 import { writeText } from '../../stores/whole-file.js';
+import type { CommitContext } from './committer.js';
+import { orIfDenied } from './committer.js';
 import { LOCK, workInside } from './layout.js';
 import { ownerOf } from './owner.js';
 import { leaseMs } from './steady-listing.js';
@@ -17,7 +18,7 @@ import { leaseMs } from './steady-listing.js';
 export async function withLock<T>(
   target: StorePath,
   save: string,
-  io: IoContext,
+  io: CommitContext,
   action: (isHeld: () => Promise<boolean>) => Promise<T>,
 ): Promise<T> {
   const lock = childOf(workInside(target.path), save + LOCK);
@@ -40,7 +41,7 @@ export async function withLock<T>(
   }
 }
 
-async function acquire({ fs, path, uri }: StorePath, lock: string, io: IoContext): Promise<void> {
+async function acquire({ fs, path, uri }: StorePath, lock: string, io: CommitContext): Promise<void> {
   // Staleness is judged by watching, since the clocks of two machines may disagree.
   const firstSeen = new Map<string, number>();
   async function hasRival(): Promise<boolean> {
@@ -50,7 +51,8 @@ async function acquire({ fs, path, uri }: StorePath, lock: string, io: IoContext
       const sighting = `${file.path} ${file.version} ${file.modified}`;
       if (!firstSeen.has(sighting)) firstSeen.set(sighting, performance.now());
       const isStale = performance.now() - (firstSeen.get(sighting) as number) > leaseMs(io.conf);
-      if (isStale || ownerOf(file.path) === 'dead') await fs.delete(file.path);
+      // A dead lock that only its owner may delete holds nothing.
+      if (isStale || ownerOf(file.path) === 'dead') await fs.delete(file.path).catch(orIfDenied(false));
       else found = true;
     }
     return found;

@@ -1,31 +1,30 @@
 import { mapConcurrently } from '../../base/async/concurrency.js';
 import { HowdahError } from '../../base/errors.js';
-import type { FileSystem } from '../../stores/file-system.js';
+import type { FileStatus, FileSystem } from '../../stores/file-system.js';
 import { orIfMissing, PARALLEL_CALLS } from '../../stores/paths/entry.js';
-import { childOf, nameOf, parentOf } from '../../stores/uri.js';
+import type { StorePath } from '../../stores/registry.js';
+import { childOf, nameOf, parentOf, relativeTo } from '../../stores/uri.js';
 import { writeText } from '../../stores/whole-file.js';
 import type { SaveMode } from '../format.js';
-import { type Committer, clearedAway, foldersOf, type Journal, type StagedFile, type StagedSink } from './committer.js';
-import { SUCCESS } from './layout.js';
-
-/** In a staging folder: where old data waits until the commit is over. */
-export const OLD = '_old';
-const NEW = '_new';
-
-/** For a name that is known to be free. Refusing to replace a local file takes two steps, a link and an unlink. */
-const PLAIN = { overwrite: true };
+import { type Committer, clearedAway, type StagedSink, type Visible } from './committer.js';
+import { type Entry, foldersOf, type Journal, type StagedFile, stampOf } from './journal.js';
+import { JOURNAL, NEW, OLD, SUCCESS, share, WORK_FOLDER } from './layout.js';
+import { PLAIN, RenameRecovery, stagedPath } from './rename-recovery.js';
+import { isStagedFile } from './swap.js';
 
 /**
  * Commits by renaming, on a local disk or HDFS. Every step moves something into or out of the staging folder, so each
  * can be undone, and a save that wakes up after another has cleared it away can do no harm.
  */
 export class RenameCommitter implements Committer {
+  readonly #store: StorePath;
   readonly #fs: FileSystem;
   readonly #target: string;
 
-  constructor(fs: FileSystem, target: string) {
-    this.#fs = fs;
-    this.#target = target;
+  constructor(store: StorePath) {
+    this.#store = store;
+    this.#fs = store.fs;
+    this.#target = store.path;
   }
 
   async stage(staging: string, id: string, name: string): Promise<StagedSink> {
@@ -42,9 +41,15 @@ export class RenameCommitter implements Committer {
     };
   }
 
-  async secure(staging: string, files: StagedFile[]): Promise<void> {
+  async secure(staging: string, files: StagedFile[]): Promise<StagedFile[]> {
     await writeText(this.#fs, childOf(staging, SUCCESS), '');
     await this.#fs.sync?.([...files.map((file) => stagedPath(staging, file)), staging]);
+    const staged = new Map((await this.#fs.list(staging)).map((status) => [status.path, status]));
+    return files.map((file) => {
+      const status = staged.get(stagedPath(staging, file));
+      if (!status) throw clearedAway(staging);
+      return { ...file, ...stampOf(status) };
+    });
   }
 
   async publishWhole(staging: string, files: StagedFile[], mode: SaveMode): Promise<void> {
@@ -56,51 +61,62 @@ export class RenameCommitter implements Committer {
     try {
       const old = mode === 'overwrite' ? await fs.stat(this.#target) : undefined;
       // A file and a folder cannot replace each other in one step. The next save undoes half a swap.
-      if (old && (old.type === 'file') !== isFile) await fs.rename(this.#target, childOf(staging, OLD));
+      if (old && (old.type === 'file') !== isFile) {
+        // What a losing attempt left would pass for a file that is yet to be published.
+        for (const { path } of await fs.list(staging)) if (isStagedFile(path) && path !== whole) await fs.delete(path);
+        await fs.rename(this.#target, childOf(staging, OLD), PLAIN);
+      }
       await fs.rename(whole, this.#target, { overwrite: isFile && mode === 'overwrite' });
     } catch (error) {
       // The rename may have happened with its answer lost.
       if ((await fs.stat(whole)) || !(await fs.stat(staging))) {
-        if (!isFile) await this.#moveOutOf(whole, staging, all);
+        await mapConcurrently(isFile ? [] : all, PARALLEL_CALLS, (file) =>
+          fs.rename(childOf(whole, file.name), stagedPath(staging, file), PLAIN).catch(orIfMissing(undefined)),
+        );
         throw error;
       }
     }
     await fs.sync?.([parentOf(this.#target)]);
   }
 
+  async planRemoval(folders: string[]): Promise<Entry[]> {
+    const found = await mapConcurrently(folders, PARALLEL_CALLS, async (folder): Promise<FileStatus[]> => {
+      if (folder === '') return this.#fs.list(this.#target);
+      const status = await this.#fs.stat(childOf(this.#target, folder));
+      return status ? [status] : [];
+    });
+    return found
+      .flat()
+      .map((status) => ({ name: relativeTo(this.#target, status.path), ...stampOf(status) }))
+      .filter(({ name }) => name !== SUCCESS && name !== WORK_FOLDER);
+  }
+
   async publish(staging: string, { adds, removes }: Journal): Promise<void> {
     const fs = this.#fs;
-    const setAside = (name: string) => fs.rename(childOf(this.#target, name), childOf(staging, OLD, name), PLAIN);
-    await fs.mkdirs(childOf(staging, OLD));
-    if (!(await fs.stat(childOf(staging, SUCCESS)))) throw clearedAway(staging);
+    const old = childOf(staging, OLD);
+    const setAside = (name: string) => fs.rename(childOf(this.#target, name), childOf(old, name), PLAIN);
+    const folders = [old, ...foldersOf(removes).map((name) => childOf(old, name))];
+    await mapConcurrently(folders, PARALLEL_CALLS, (folder) => fs.mkdirs(folder));
+    await mapConcurrently(folders, PARALLEL_CALLS, (folder) => share(fs, folder, this.#target));
+    if (!(await fs.stat(childOf(staging, SUCCESS)))) {
+      // With its `_SUCCESS` gone, this commit would pass for finished.
+      await fs.delete(staging + JOURNAL);
+      throw clearedAway(staging);
+    }
     if (await fs.stat(childOf(this.#target, SUCCESS))) await setAside(SUCCESS);
     await fs.sync?.([this.#target]);
-    await mapConcurrently(removes, PARALLEL_CALLS, setAside);
+    await mapConcurrently(removes, PARALLEL_CALLS, ({ name }) => setAside(name));
     await this.#moveInto(this.#target, staging, adds);
     await fs.rename(childOf(staging, SUCCESS), childOf(this.#target, SUCCESS), PLAIN);
     await fs.sync?.([this.#target]);
   }
 
-  async recover(staging: string, { adds }: Journal): Promise<boolean> {
-    const fs = this.#fs;
-    const staged = new Set((await fs.list(staging)).map((file) => nameOf(file.path)));
-    if (!staged.has(SUCCESS)) return true;
-    const published = adds.filter((file) => !staged.has(file.source as string));
-    await this.#moveOutOf(this.#target, staging, published);
-    const old = (await fs.list(childOf(staging, OLD)).catch(orIfMissing([]))).map((file) => nameOf(file.path));
-    if (published.length > 0 || old.length > 0) {
-      // Only empty folders go.
-      for (const folder of foldersOf(adds).reverse()) await fs.delete(childOf(this.#target, folder)).catch(() => {});
-    }
-    const restore = (name: string) => fs.rename(childOf(staging, OLD, name), childOf(this.#target, name), PLAIN);
-    await mapConcurrently(
-      old.filter((name) => name !== SUCCESS),
-      PARALLEL_CALLS,
-      restore,
-    );
-    if (old.includes(SUCCESS)) await restore(SUCCESS);
-    await fs.sync?.([this.#target]);
-    return false;
+  inspect(staging: string, journal: Journal): Promise<Visible> {
+    return new RenameRecovery(this.#store, staging, journal).inspect();
+  }
+
+  recover(staging: string, journal: Journal): Promise<boolean> {
+    return new RenameRecovery(this.#store, staging, journal).recover();
   }
 
   async #moveInto(folder: string, staging: string, files: StagedFile[]): Promise<void> {
@@ -117,14 +133,4 @@ export class RenameCommitter implements Committer {
     );
     await this.#fs.sync?.(folders);
   }
-
-  async #moveOutOf(folder: string, staging: string, files: StagedFile[]): Promise<void> {
-    await mapConcurrently(files, PARALLEL_CALLS, (file) =>
-      this.#fs.rename(childOf(folder, file.name), stagedPath(staging, file), PLAIN).catch(orIfMissing(undefined)),
-    );
-  }
-}
-
-function stagedPath(staging: string, file: StagedFile): string {
-  return childOf(staging, file.source as string);
 }

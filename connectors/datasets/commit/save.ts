@@ -1,14 +1,16 @@
 import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
-import type { Upload } from '../../stores/file-system.js';
 import { openStore } from '../../stores/registry.js';
 import { childOf, nameOf, parentOf } from '../../stores/uri.js';
 import { writeText } from '../../stores/whole-file.js';
 import { alreadyExists, type SavePlan } from './begin.js';
-import { recoverAll } from './clean-up.js';
-import { clearedAway, type Journal, type StagedFile, type StagedSink } from './committer.js';
-import { JOURNAL, SUCCESS, workInside } from './layout.js';
+import { clearedAway, type StagedSink } from './committer.js';
+import { type Journal, readJournal, type StagedFile } from './journal.js';
+import { JOURNAL, OLD, SUCCESS, share, workInside } from './layout.js';
 import { withLock } from './lock.js';
+import { abortAll, couldOwn, sweepUploads } from './open-uploads.js';
+import { recoverJournals, refuseStuck, retire } from './recovery.js';
+import { covers, partitionsOf } from './replaced-partitions.js';
 import { Target } from './target.js';
 
 export { planSave, register } from './begin.js';
@@ -30,60 +32,71 @@ export class Save {
   }
 
   stage(id: string, name: string): Promise<StagedSink> {
-    return this.#target.committer.stage(this.#plan.staging, id, name);
+    return this.#target.committer.stage(this.#plan.staging, id, name, this.#plan.notesUploads);
   }
 
   /** Publishes exactly these files. After a failure the old data is in place, or the error says how to go on. */
-  async commit(files: StagedFile[]): Promise<void> {
-    const { staging, mode, isFile, uri } = this.#plan;
+  async commit(staged: StagedFile[]): Promise<void> {
+    const { staging, mode, uri } = this.#plan;
     const { committer, store } = this.#target;
     try {
       if (!(await store.fs.stat(staging))) throw clearedAway(staging);
-      await committer.secure(staging, files);
+      const files = await committer.secure(staging, staged);
       if (parentOf(staging) === workInside(store.path)) await this.#commitInto(staging, files);
-      else {
-        await committer.publishWhole(staging, files, mode).catch(async (error) => {
-          if (!hasCode(error, 'ALREADY_EXISTS') || isFile || mode === 'error' || mode === 'ignore') throw error;
-          // Another save has made the folder meanwhile.
-          await store.fs.mkdirs(workInside(store.path));
-          await store.fs.rename(staging, this.#inside());
-          await this.#commitInto(this.#inside(), files);
-        });
-      }
+      else await this.#commitWhole(files);
     } catch (error) {
-      await this.#abortUploads(files);
+      await this.#abortUploads(staged);
       if (!hasCode(error, 'ALREADY_EXISTS')) throw error;
-      if (mode !== 'ignore') throw alreadyExists(uri);
+      if (mode === 'ignore') return this.end();
+      if (mode === 'error') throw alreadyExists(uri);
+      const message = `Another program wrote to ${uri} during this save's commit. Run it again. ${messageOf(error)}`;
+      throw new HowdahError('CONFLICT', message, { uri, cause: error });
     }
-    await this.end();
+    await this.end(staged);
   }
 
   /** Removes what is left of this save, and nothing of any other that is running. Never throws. */
-  async end(): Promise<void> {
-    const { staging, tag, uri } = this.#plan;
+  async end(published?: StagedFile[]): Promise<void> {
+    const { staging, tag, uri, isFile, stuckSwaps } = this.#plan;
     const target = this.#target;
+    const { store } = target;
     try {
-      let isOver = await target.discard(staging);
-      if (staging !== this.#inside() && !this.#plan.isFile && (await target.store.fs.stat(this.#inside()))) {
+      for (const dead of published ? stuckSwaps : []) {
+        await store.fs.delete(dead, { recursive: true });
+        await store.fs.delete(parentOf(dead)).catch(() => {});
+      }
+      let isOver = await target.discard(staging, published);
+      if (staging !== this.#inside() && !isFile && (await store.fs.stat(this.#inside()))) {
         isOver = await target.discard(this.#inside());
       }
-      await target.store.fs.delete(parentOf(staging)).catch(() => {});
-      if (isOver) await target.sweepUploads((upload) => target.couldOwn(upload), tag);
+      await store.fs.delete(parentOf(staging)).catch(() => {});
+      if (isOver) await sweepUploads(store, (upload) => couldOwn(store, upload), tag);
     } catch (error) {
       this.#io.warn(`Could not clear up after the save to ${uri}; \`howdah clean\` does that. ${messageOf(error)}`);
+    }
+  }
+
+  async #commitWhole(files: StagedFile[]): Promise<void> {
+    const { staging, mode, isFile } = this.#plan;
+    const { fs, path } = this.#target.store;
+    try {
+      await this.#target.committer.publishWhole(staging, files, mode);
+    } catch (error) {
+      if (!hasCode(error, 'ALREADY_EXISTS') || isFile || mode === 'error' || mode === 'ignore') throw error;
+      if (await fs.stat(childOf(staging, OLD))) throw error;
+      // Another save has made the folder meanwhile.
+      await fs.mkdirs(workInside(path));
+      await fs.rename(staging, this.#inside());
+      for (const folder of [workInside(path), this.#inside()]) await share(fs, folder, path);
+      await this.#commitInto(this.#inside(), await this.#target.committer.secure(this.#inside(), files));
     }
   }
 
   async #commitInto(staging: string, adds: StagedFile[]): Promise<void> {
     const target = this.#target;
     const { fs, uri } = target.store;
-    const { mode } = this.#plan;
     await withLock(target.store, nameOf(staging), this.#io, async (isHeld) => {
-      await recoverAll(target, this.#io);
-      const old = await target.children();
-      if (old.length > 0 && (mode === 'error' || mode === 'ignore')) throw alreadyExists(uri);
-      const removes = mode === 'overwrite' ? old.filter((name) => name !== SUCCESS) : [];
-      const journal: Journal = { version: 1, adds, removes, wasFinished: old.includes(SUCCESS) };
+      const journal = await this.#planCommit(adds);
       try {
         await writeText(fs, staging + JOURNAL, JSON.stringify(journal));
         await fs.sync?.([staging + JOURNAL, parentOf(staging)]);
@@ -95,19 +108,43 @@ export class Save {
         await target.committer.publish(staging, journal);
       } catch (error) {
         // Recovery reads the stored journal: without one, another save has already dealt with this commit.
-        if (await target.recover(staging)) return;
-        throw error;
+        if (!(await target.recover(staging, await readJournal(target.store, staging)))) {
+          await fs.delete(staging + JOURNAL);
+          throw error;
+        }
       }
-      await fs.delete(staging + JOURNAL).catch(() => {});
+      await retire(target, staging, journal, this.#io);
+      if (journal.supersedes.length > 0) this.#io.warn(`This save has replaced what an unfinished one left in ${uri}.`);
     });
+  }
+
+  async #planCommit(adds: StagedFile[]): Promise<Journal> {
+    const target = this.#target;
+    const { mode, uri } = this.#plan;
+    const { stuck } = await recoverJournals(target, this.#io);
+    const replaces =
+      mode === 'overwritePartitions'
+        ? await partitionsOf(adds, target.store, this.#io)
+        : mode === 'overwrite'
+          ? ['']
+          : [];
+    refuseStuck(stuck.filter(({ journal }) => replaces.length === 0 || !covers(replaces, journal)));
+    if ((mode === 'error' || mode === 'ignore') && (await target.children()).length > 0) throw alreadyExists(uri);
+    return {
+      version: 2,
+      adds,
+      replaces,
+      removes: await target.committer.planRemoval(replaces, adds),
+      supersedes: stuck.map(({ staging }) => nameOf(staging)),
+      wasFinished: (await target.store.fs.stat(childOf(target.store.path, SUCCESS))) !== undefined,
+    };
   }
 
   /** The sweep in `end` would leave these for as long as another save to the target runs. */
   async #abortUploads(files: StagedFile[]): Promise<void> {
     const { fs } = this.#target.store;
     try {
-      if (!fs.uploads || (await fs.stat(this.#plan.staging + JOURNAL))) return;
-      for (const file of files) await fs.uploads.abort(file.source as Upload);
+      if (fs.uploads && !(await fs.stat(this.#plan.staging + JOURNAL))) await abortAll(fs, files);
     } catch {
       // `end` tries again, and warns.
     }

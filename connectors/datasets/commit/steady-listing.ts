@@ -3,10 +3,10 @@ import { mapConcurrently } from '../../base/async/concurrency.js';
 import type { Conf } from '../../base/conf/conf.js';
 import { HowdahError } from '../../base/errors.js';
 import type { FileStatus } from '../../stores/file-system.js';
-import { type Lister, moveTo, orIfMissing, PARALLEL_CALLS } from '../../stores/paths/entry.js';
+import { type Lister, moveTo, PARALLEL_CALLS } from '../../stores/paths/entry.js';
 import type { StorePath } from '../../stores/registry.js';
 import { childOf, nameOf, parentOf } from '../../stores/uri.js';
-import { JOURNAL, LOCK, SUCCESS, WORK_FOLDER, workInside } from './layout.js';
+import { journaled, LOCK, listWork, SUCCESS, WORK_FOLDER, workInside } from './layout.js';
 
 /** How long a commit may show no sign of life before it counts as dead. */
 export function leaseMs(conf: Conf): number {
@@ -17,13 +17,15 @@ export function leaseMs(conf: Conf): number {
 interface Dataset {
   folder: StorePath;
   success?: FileStatus;
+  /** If it had a work folder: how much showed of each commit with a journal. */
+  commits?: string;
   /** The user named this folder, and it holds only the work folder. */
   isEmpty: boolean;
 }
 
 /**
  * Runs `search` until no commit overlaps it. A commit removes `_SUCCESS` first and writes it last, so a listing is
- * whole if that file is the same before and after, or if it is absent and no commit has a journal.
+ * whole if that file is the same before and after. Other programs write it too, so any journal is checked as well.
  */
 export async function listSteadily<T>(conf: Conf, search: (list: Lister) => Promise<T>): Promise<T> {
   const deadline = Date.now() + leaseMs(conf);
@@ -43,16 +45,23 @@ export async function listSteadily<T>(conf: Conf, search: (list: Lister) => Prom
 
 function watchingLister(datasets: Dataset[]): Lister {
   const seen = new Set<string>();
-  function note(folder: StorePath, children: FileStatus[], isNamed: boolean): void {
+  async function watch(folder: StorePath, list: () => Promise<FileStatus[]>, isNamed: boolean): Promise<FileStatus[]> {
+    let children = await list();
     const find = (name: string) => children.find((child) => nameOf(child.path) === name);
+    const commits = find(WORK_FOLDER) && (await commitsIn(folder)).summary;
+    // The listing that counts must lie between two looks at the journals.
+    if (commits !== undefined) children = await list();
     const success = find(SUCCESS);
-    if (success || find(WORK_FOLDER)) datasets.push({ folder, success, isEmpty: isNamed && children.length === 1 });
+    if (success || commits !== undefined || find(WORK_FOLDER)) {
+      datasets.push({ folder, success, commits, isEmpty: isNamed && children.length === 1 && !!find(WORK_FOLDER) });
+    }
+    return children;
   }
   async function peek(folder: StorePath): Promise<void> {
     if (seen.has(folder.uri)) return;
     seen.add(folder.uri);
     // Somebody who may read only a part of the folder may not be allowed this.
-    note(folder, await folder.fs.list(folder.path, { prefix: '_' }).catch(() => []), false);
+    await watch(folder, () => folder.fs.list(folder.path, { prefix: '_' }).catch(() => []), false);
   }
   return async (folder, prefix) => {
     // A partition folder is committed with the folder above it.
@@ -60,24 +69,36 @@ function watchingLister(datasets: Dataset[]): Lister {
       await peek(moveTo(folder, parentOf(path)));
     }
     if (prefix) await peek(folder);
-    const children = await folder.fs.list(folder.path, { prefix });
-    if (!prefix) note(folder, children, 'root' in folder && folder.root === folder.path);
+    const list = () => folder.fs.list(folder.path, { prefix });
+    const children = await (prefix ? list() : watch(folder, list, 'root' in folder && folder.root === folder.path));
     seen.add(folder.uri);
     return children;
   };
 }
 
-async function isSteady({ folder, success, isEmpty }: Dataset): Promise<boolean> {
+/** `partial` is the staging folder of a commit that shows in part. */
+async function commitsIn(folder: StorePath): Promise<{ work: FileStatus[]; summary: string; partial?: string }> {
+  const work = await listWork(folder.fs, workInside(folder.path));
+  const stagings = journaled(work);
+  if (stagings.length === 0) return { work, summary: '' };
+  const { Target } = await import('./target.js');
+  const shown = [...(await new Target(folder).inspect(stagings.sort()))];
+  return { work, summary: shown.join(), partial: shown.find(([, visible]) => visible === 'part')?.[0] };
+}
+
+async function isSteady({ folder, success, commits, isEmpty }: Dataset): Promise<boolean> {
   const { fs, path, uri } = folder;
-  const work = success ? [] : await fs.list(workInside(path)).catch(orIfMissing([]));
-  const journal = work.find((file) => file.path.endsWith(JOURNAL));
-  if (journal) {
-    const lock = journal.path.slice(0, -JOURNAL.length) + LOCK;
-    const { ownerOf } = await import('./owner.js');
-    const isHeld = work.some((file) => file.path.endsWith(LOCK) && ownerOf(file.path) !== 'dead');
-    // Listing takes time: the commit may have ended, or taken its lock, since the listing began.
-    if (isHeld || !(await fs.stat(journal.path)) || (ownerOf(lock) !== 'dead' && (await fs.stat(lock)))) return false;
-    if (!(await fs.stat(childOf(path, SUCCESS)))) throw unfinished(folder);
+  if (commits !== undefined || !success) {
+    const { work, summary, partial } = await commitsIn(folder);
+    if (summary !== (commits ?? '')) return false;
+    if (partial) {
+      const { ownerOf } = await import('./owner.js');
+      const isHeld = work.some((file) => file.path.endsWith(LOCK) && ownerOf(file.path) !== 'dead');
+      // Listing takes time: the commit may have taken its lock, or ended, since the listing began.
+      if (isHeld || (ownerOf(partial) !== 'dead' && (await fs.stat(partial + LOCK)))) return false;
+      if ((await commitsIn(folder)).summary !== summary) return false;
+      throw unfinished(folder);
+    }
   }
   const now = await fs.stat(childOf(path, SUCCESS));
   if (!now && !success && isEmpty) {
@@ -89,6 +110,7 @@ async function isSteady({ folder, success, isEmpty }: Dataset): Promise<boolean>
 }
 
 function unfinished({ uri }: StorePath): HowdahError {
-  const advice = 'Run the save again, or `howdah clean` on the folder, to make it whole.';
+  const advice =
+    'Run the save again, or `howdah clean` on the folder, which makes it whole or says what is in the way.';
   return new HowdahError('CONFLICT', `A save to ${uri} stopped in the middle of its commit. ${advice}`, { uri });
 }

@@ -1,20 +1,23 @@
-import { mapConcurrently } from '../../base/async/concurrency.js';
-import { HowdahError, hasCode } from '../../base/errors.js';
+import { hasCode } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
-import type { FileStatus, Upload } from '../../stores/file-system.js';
-import { moveTo, orIfMissing, PARALLEL_CALLS } from '../../stores/paths/entry.js';
+import { moveTo, orIfMissing } from '../../stores/paths/entry.js';
+import { isFolder } from '../../stores/paths/walk.js';
 import { openStore, type StorePath } from '../../stores/registry.js';
-import { childOf, nameOf, parentOf, relativeTo } from '../../stores/uri.js';
-import { gather } from '../../stores/whole-file.js';
-import type { Committer, Journal } from './committer.js';
-import { JOURNAL, PART_PATH, WORK_FOLDER, workBeside, workInside } from './layout.js';
-import { OLD, RenameCommitter } from './rename-committer.js';
+import { childOf, nameOf, parentOf } from '../../stores/uri.js';
+import { type Committer, noSafeMove, type Visible } from './committer.js';
+import { type Journal, readJournal, type StagedFile } from './journal.js';
+import { JOURNAL, OLD, SUCCESS, WORK_FOLDER } from './layout.js';
+import { abortAll, abortNoted } from './open-uploads.js';
+import { RenameCommitter } from './rename-committer.js';
+import { undoSwap } from './swap.js';
 import { UploadCommitter } from './upload-committer.js';
 
 /** The path that saves write to, with their work folders. */
 export class Target {
   readonly store: StorePath;
   readonly committer: Committer;
+  /** How many open uploads `discard` has aborted. */
+  abortedUploads = 0;
 
   /** Follows links, so that a save writes through one and does not replace it. */
   static async resolve(uri: string, io: IoContext): Promise<Target> {
@@ -23,131 +26,82 @@ export class Target {
   }
 
   constructor(store: StorePath) {
-    const { fs, path } = store;
     this.store = store;
-    this.committer = fs.uploads ? new UploadCommitter(fs, fs.uploads, path) : new RenameCommitter(fs, path);
+    this.committer = store.fs.uploads ? new UploadCommitter(store, store.fs.uploads) : new RenameCommitter(store);
   }
 
-  /** The names in the folder, but for the work folder. */
+  /** The names in the folder, but for the work folder. None if it holds nothing else. */
   async children(): Promise<string[]> {
-    const listed = await this.store.fs.list(this.store.path).catch(orIfMissing([]));
+    const { fs, path } = this.store;
     // An object whose name is `..` cannot be addressed safely.
-    return listed
-      .filter((child) => !(child.special && this.store.fs.uploads))
-      .map((child) => nameOf(child.path))
-      .filter((name) => name !== WORK_FOLDER);
+    const listed = (await fs.list(path).catch(orIfMissing([]))).filter(
+      (child) => nameOf(child.path) !== WORK_FOLDER && !(child.special && fs.uploads),
+    );
+    const names = listed.map((child) => nameOf(child.path));
+    if (!fs.uploads || !listed.every(isFolder)) return names;
+    // Some servers list a folder that holds only deleted objects or open uploads.
+    for (const child of listed) if (await fs.stat(child.path)) return names;
+    return [];
   }
 
-  /** What is in a work folder. It may be in a place that this user may not see. */
-  async work(folder: string): Promise<FileStatus[]> {
-    const { fs } = this.store;
-    try {
-      return (await fs.stat(folder))?.type === 'directory' ? await fs.list(folder) : [];
-    } catch (error) {
-      return hasCode(error, 'ACCESS_DENIED') ? [] : orIfMissing([])(error);
+  /** What the folder shows of each commit that has a journal, leaving out those that a finished one has made void. */
+  async inspect(stagings: string[]): Promise<Map<string, Visible>> {
+    const shown = new Map<string, Visible>();
+    const superseded: string[] = [];
+    for (const staging of stagings) {
+      let visible: Visible | undefined;
+      try {
+        const journal = await readJournal(this.store, staging);
+        visible = journal && (await this.committer.inspect(staging, journal));
+        if (journal && visible === 'all') superseded.push(...supersededBy(staging, journal));
+      } catch (error) {
+        if (hasCode(error, 'NOT_FOUND') || hasCode(error, 'CONFLICT')) visible = 'part';
+        else if (!hasCode(error, 'ACCESS_DENIED') && !hasCode(error, 'UNSUPPORTED')) throw error;
+      }
+      // With no journal that can be read, `_SUCCESS` is all there is to go by.
+      shown.set(staging, visible ?? ((await this.store.fs.stat(childOf(this.store.path, SUCCESS))) ? 'none' : 'part'));
     }
-  }
-
-  async journals(): Promise<string[]> {
-    return (await this.work(workInside(this.store.path)))
-      .map(({ path }) => path)
-      .filter((path) => path.endsWith(JOURNAL));
+    for (const staging of superseded) shown.delete(staging);
+    return shown;
   }
 
   /** Finishes or undoes an interrupted commit, and tells whether its data stands. The caller holds the lock. */
-  async recover(staging: string): Promise<boolean> {
+  async recover(staging: string, journal: Journal | undefined): Promise<boolean> {
     const { fs } = this.store;
-    const journal = await this.#readJournal(staging + JOURNAL);
-    const isCommitted = journal !== undefined && (await this.committer.recover(staging, journal));
-    await fs.delete(staging + JOURNAL);
-    return isCommitted;
+    if (journal) return this.committer.recover(staging, journal);
+    // A save that was killed while writing its journal has moved nothing.
+    const old = childOf(staging, OLD);
+    if (fs.uploads || !(await fs.stat(staging + JOURNAL)) || !(await fs.stat(old))) return false;
+    const whereabouts = `Any old data that the folder lacks is in ${moveTo(this.store, old).uri}.`;
+    throw noSafeMove(this.store, staging, 'its journal is damaged', whereabouts);
   }
 
-  /** Puts back a target that a save had moved aside and not yet replaced. */
-  async undoSwap(staging: string): Promise<boolean> {
-    const { fs, path } = this.store;
-    const old = childOf(staging, OLD);
-    if (parentOf(staging) !== workBeside(path) || !(await fs.stat(old)) || (await fs.stat(path))) return false;
-    await fs.rename(old, path);
-    return true;
+  /** Deletes the journal of a finished commit, and before it all that is left of those which it has made void. */
+  async retire(staging: string, journal: Journal): Promise<void> {
+    const { fs } = this.store;
+    for (const dead of supersededBy(staging, journal)) {
+      await abortAll(fs, (await readJournal(this.store, dead))?.adds ?? []);
+      await fs.delete(dead + JOURNAL);
+      await this.discard(dead);
+    }
+    await fs.delete(staging + JOURNAL);
   }
 
   /** Removes a staging folder, unless a commit that is yet to be recovered needs it. */
-  async discard(staging: string): Promise<boolean> {
+  async discard(staging: string, published: StagedFile[] = []): Promise<boolean> {
     const { fs } = this.store;
     if (await fs.stat(staging + JOURNAL)) return false;
-    if (!fs.uploads) await this.undoSwap(staging);
+    await undoSwap(this.store, staging);
+    const aborted = await abortNoted(this.store, staging, published);
+    this.abortedUploads += aborted;
     await fs.delete(staging, { recursive: true });
     // This fails, as it should, while another save has files there.
     await fs.delete(parentOf(staging)).catch(() => {});
     return true;
   }
-
-  /**
-   * Aborts the open uploads that `isCandidate` picks, unless a save that is still registered may own them. Killed
-   * attempts send no receipt, and two saves may upload to one name, so the last save to end clears up for all.
-   */
-  async sweepUploads(isCandidate: (upload: Upload & { started: number }) => boolean, tag?: string): Promise<number> {
-    const { fs, path } = this.store;
-    const { uploads } = fs;
-    if (!uploads) return 0;
-    // The uploads are listed first: a save registers before it starts any.
-    const open = (await uploads.list(path)).filter(isCandidate);
-    const inUse = new Map<string, Promise<boolean>>();
-    const isInUse = (work: string) => {
-      if (!inUse.has(work))
-        inUse.set(
-          work,
-          this.work(work).then((files) => files.length > 0),
-        );
-      return inUse.get(work);
-    };
-    const aborted = await mapConcurrently(open, PARALLEL_CALLS, async (upload) => {
-      if (!tag || !upload.path.includes(tag)) {
-        for (const work of workFoldersAbove(upload.path)) if (await isInUse(work)) return false;
-      }
-      await uploads.abort(upload);
-      return true;
-    });
-    return aborted.filter(Boolean).length;
-  }
-
-  /** Whether a save to this target could have started an upload. */
-  couldOwn({ path }: Upload): boolean {
-    const name = relativeTo(this.store.path, path);
-    // A single file, the files of a single MapFile, or a part.
-    return /^(|data|index)$/.test(name) || PART_PATH.test(name);
-  }
-
-  async #readJournal(path: string): Promise<Journal | undefined> {
-    const bytes = await gather(this.store.fs.read(path)).catch(orIfMissing(undefined));
-    let journal: Journal;
-    try {
-      journal = JSON.parse(String(bytes));
-    } catch {
-      // Its save was killed while writing it, and so before changing anything.
-      return undefined;
-    }
-    const staysInside = (name: unknown) => typeof name === 'string' && !/(^|\/)\.{0,2}(\/|$)/.test(name);
-    const isSound =
-      journal?.version === 1 &&
-      journal.removes.every(staysInside) &&
-      journal.adds.every(
-        ({ name, source }) =>
-          staysInside(name) &&
-          (typeof source === 'string' ? staysInside(source) : source.path === childOf(this.store.path, name)),
-      );
-    if (isSound) return journal;
-    const { uri } = moveTo(this.store, path);
-    throw new HowdahError('UNSUPPORTED', `${uri} is from a later version of Howdah, or from another folder.`, { uri });
-  }
 }
 
-/** The work folders of every save that could write this file: as its one file, or as a part below partition folders. */
-function workFoldersAbove(path: string): string[] {
-  const folders = [workBeside(path)];
-  for (let folder = parentOf(path); ; folder = parentOf(folder)) {
-    folders.push(workInside(folder));
-    if (!/=|^part-/.test(nameOf(folder))) return folders;
-  }
+/** The staging folders of the saves that a journal supersedes. */
+export function supersededBy(staging: string, journal: Journal | undefined): string[] {
+  return journal?.supersedes.map((name) => childOf(parentOf(staging), name)) ?? [];
 }

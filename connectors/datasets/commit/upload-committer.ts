@@ -1,103 +1,178 @@
 import { mapConcurrently } from '../../base/async/concurrency.js';
-import { HowdahError } from '../../base/errors.js';
+import { HowdahError, hasCode } from '../../base/errors.js';
 import type { FileSystem, Upload, Uploads } from '../../stores/file-system.js';
-import { orIfMissing, PARALLEL_CALLS } from '../../stores/paths/entry.js';
-import { childOf, relativeTo } from '../../stores/uri.js';
+import { PARALLEL_CALLS } from '../../stores/paths/entry.js';
+import type { StorePath } from '../../stores/registry.js';
+import { childOf } from '../../stores/uri.js';
 import { writeText } from '../../stores/whole-file.js';
 import type { SaveMode } from '../format.js';
-import { type Committer, foldersOf, type Journal, type StagedFile, type StagedSink } from './committer.js';
-import { SUCCESS } from './layout.js';
+import { type Committer, isReloaded, noSafeMove, type StagedSink, someOf, type Visible } from './committer.js';
+import { type Entry, foldersOf, type Journal, type StagedFile, stampOf } from './journal.js';
+import { PUBLISHED, SUCCESS, UNDOING } from './layout.js';
+import { deleteObjects, isFolderMarker, objectsIn } from './objects.js';
+import { areOpen, noteUpload } from './open-uploads.js';
+import { isUnchanged, namesOf, type Survey, survey } from './upload-survey.js';
 
 /** Commits on an object store with no copy: tasks upload to the final names, and the job completes the uploads. */
 export class UploadCommitter implements Committer {
+  readonly #store: StorePath;
   readonly #fs: FileSystem;
   readonly #uploads: Uploads;
-  readonly #target: string;
+  readonly #marker: string;
 
-  constructor(fs: FileSystem, uploads: Uploads, target: string) {
-    this.#fs = fs;
+  constructor(store: StorePath, uploads: Uploads) {
+    this.#store = store;
+    this.#fs = store.fs;
     this.#uploads = uploads;
-    this.#target = target;
+    this.#marker = childOf(store.path, SUCCESS);
   }
 
-  async stage(_staging: string, _id: string, name: string): Promise<StagedSink> {
-    const sink = await this.#uploads.start(name ? childOf(this.#target, name) : this.#target);
+  async stage(staging: string, _id: string, name: string, isNoted: boolean): Promise<StagedSink> {
+    const onBegin = isNoted ? (upload: Upload) => noteUpload(this.#fs, staging, upload) : undefined;
+    const sink = await this.#uploads.start(name ? childOf(this.#store.path, name) : this.#store.path, onBegin);
+    let size = 0;
     return {
-      write: (chunk) => sink.write(chunk),
+      write: (chunk) => {
+        size += chunk.length;
+        return sink.write(chunk);
+      },
       close: () => sink.close(),
       abort: () => sink.abort(),
-      staged: () => ({ name, source: sink.receipt() }),
+      staged: () => ({ name, source: sink.receipt(), size }),
     };
   }
 
-  async secure(): Promise<void> {}
+  async secure(_staging: string, files: StagedFile[]): Promise<StagedFile[]> {
+    return files;
+  }
 
   async publishWhole(_staging: string, [file]: StagedFile[], mode: SaveMode): Promise<void> {
     await this.#uploads.complete(file.source as Upload, { overwrite: mode === 'overwrite' });
   }
 
-  async publish(_staging: string, journal: Journal): Promise<void> {
-    const marker = childOf(this.#target, SUCCESS);
-    await this.#fs.delete(marker);
-    // New names go first: until an old file has been replaced, the commit can still be undone.
-    const mayReplace = replaces(journal);
-    for (const replacing of [false, true]) {
-      const files = journal.adds.filter((file) => mayReplace(file) === replacing);
-      await this.#each(files, (upload) => this.#uploads.complete(upload, { overwrite: true }));
-    }
-    const kept = new Set([...journal.adds.map((file) => file.name), ...foldersOf(journal.adds)]);
-    await this.#remove(journal.removes, kept, new Set(foldersOf(journal.adds)));
-    await writeText(this.#fs, marker, '');
+  async planRemoval(folders: string[], adds: StagedFile[]): Promise<Entry[]> {
+    const removes = [...(await objectsIn(this.#store, folders))].map(([name, object]) => ({
+      name,
+      ...stampOf(object),
+    }));
+    const isOpen = removes.length > 0 ? await areOpen(this.#uploads, adds) : [];
+    const lost = namesOf(adds.filter((_, index) => isOpen[index] === false));
+    if (lost.length === 0) return removes;
+    const { uri } = this.#store;
+    const message = `Cannot commit to ${uri}: the upload of ${someOf(lost)} has been aborted, perhaps by another job or`;
+    throw new HowdahError('NOT_FOUND', `${message} a lifecycle rule. The old data is untouched. Run it again.`, {
+      uri,
+    });
+  }
+
+  async publish(staging: string, journal: Journal): Promise<void> {
+    await this.#fs.delete(this.#marker);
+    await this.#finish(staging, journal, journal.adds);
+  }
+
+  async inspect(staging: string, journal: Journal): Promise<Visible> {
+    if (await this.#fs.stat(childOf(staging, PUBLISHED))) return 'all';
+    if (!(await this.#fs.stat(this.#marker))) return 'part';
+    const { published, oldKept, oldGone, taken, canUndo, seemsFinished } = await this.#survey(journal);
+    if (seemsFinished || (published.length === journal.adds.length && oldKept.length === 0)) return 'all';
+    if (published.length > 0) return 'part';
+    return canUndo || (oldKept.length === 0 && isReloaded(oldGone, taken)) ? 'none' : 'part';
   }
 
   async recover(staging: string, journal: Journal): Promise<boolean> {
-    const { adds, removes } = journal;
-    const marker = childOf(this.#target, SUCCESS);
-    const published = async () => {
-      const flags = await this.#each(adds, (upload) => this.#uploads.isComplete(upload));
-      return adds.filter((_, index) => flags[index]);
-    };
-    if (removes.length > 0) {
-      // A replaced object is gone for good, so an overwrite goes forward.
+    let state = await this.#survey(journal);
+    const isPublished = state.published.length === journal.adds.length;
+    if (state.seemsFinished || (await this.#fs.stat(childOf(staging, PUBLISHED)))) {
+      if (isPublished) await this.#mark();
+      return true;
+    }
+    const isUndoing = (await this.#fs.stat(childOf(staging, UNDOING))) !== undefined;
+    if (!isUndoing && state.canFinish && (!state.canUndo || shouldFinish(state))) {
       try {
-        await this.publish(staging, journal);
+        await this.#finish(staging, state.journal, state.pending);
         return true;
       } catch (error) {
-        const done = await published();
-        if (done.length === adds.length || done.some(replaces(journal))) throw stuck(error);
+        state = await this.#survey(journal);
+        if (state.canFinish && (!state.canUndo || state.pending.length === 0)) throw halfDone(error);
       }
-    } else if ((await this.#fs.stat(marker)) && (adds.length === 0 || (await published()).length > 0)) return true;
-    await this.#each(adds, (upload) => this.#uploads.abort(upload));
-    const done = await published();
-    if (done.some(replaces(journal))) throw stuck(new HowdahError('NOT_FOUND', 'An upload is gone.'));
-    await this.#each(done, (upload) => this.#fs.delete(upload.path));
-    if (journal.wasFinished) await writeText(this.#fs, marker, '');
+    }
+    if (!isUndoing && !state.canUndo) throw this.#stop(staging, state);
+    await this.#undo(staging, state);
     return false;
   }
 
-  /** Deletes what is at or below `names`, but for the new files and the folders that hold them. */
-  async #remove(names: string[], kept: Set<string>, folders: Set<string>): Promise<void> {
-    const remove = (name: string) => this.#fs.delete(childOf(this.#target, name), { recursive: true });
-    await mapConcurrently(
-      names.filter((name) => !kept.has(name)),
-      PARALLEL_CALLS,
-      remove,
+  async #finish(staging: string, { adds, removes, replaces }: Journal, pending: StagedFile[]): Promise<void> {
+    // New names go first: until an old file has been replaced, the commit can still be undone. The largest of the
+    // others then goes alone, since a server that has a rule about parts applies it only now.
+    const old = new Set(namesOf(removes));
+    const replacing = pending.filter(({ name }) => old.has(name)).sort((a, b) => (b.size ?? 0) - (a.size ?? 0));
+    const fresh = pending.filter(({ name }) => !old.has(name));
+    await this.#each(fresh, (upload) => this.#completeNew(upload));
+    for (const files of [replacing.slice(0, 1), replacing.slice(1)]) {
+      await this.#each(files, (upload) => this.#uploads.complete(upload, { overwrite: true }));
+    }
+    const added = new Set(namesOf(adds));
+    const rest = removes.filter(({ name }) => !added.has(name));
+    if (rest.length > 0) await this.#remove(rest, replaces);
+    // `_SUCCESS` cannot be the record of the end, because other programs write and delete it.
+    await writeText(this.#fs, childOf(staging, PUBLISHED), '');
+    try {
+      await this.#mark();
+    } catch (error) {
+      await this.#fs.delete(childOf(staging, PUBLISHED));
+      throw error;
+    }
+  }
+
+  async #completeNew(upload: Upload): Promise<void> {
+    await this.#uploads.complete(upload).catch((error) => {
+      // The server takes no conditions, so the listing before this has to do.
+      if (hasCode(error, 'UNSUPPORTED')) return this.#uploads.complete(upload, { overwrite: true });
+      throw error;
+    });
+  }
+
+  /** Deletes those that are still as the journal says, but for the markers of folders that stay. */
+  async #remove(removes: Entry[], folders: string[]): Promise<void> {
+    const objects = await objectsIn(this.#store, folders);
+    const going = new Set(namesOf(removes.filter((old) => isUnchanged(old, objects))));
+    const staying = new Set(
+      foldersOf([...objects.keys()].filter((name) => !going.has(name)).map((name) => ({ name }))),
     );
-    // On S3 a name can be an old file and a new folder at once, or the reverse.
-    await mapConcurrently(
-      names.filter((name) => kept.has(name)),
-      PARALLEL_CALLS,
-      async (name) => {
-        const path = childOf(this.#target, name);
-        if (folders.has(name) && (await this.#fs.stat(path))?.type === 'file') await this.#fs.delete(path);
-        const children = (await this.#fs.list(path).catch(orIfMissing([]))).filter((child) => !child.special);
-        await this.#remove(
-          children.map((child) => relativeTo(this.#target, child.path)),
-          kept,
-          folders,
-        );
-      },
-    );
+    const names = [...going].filter((name) => !(isFolderMarker(name) && staying.has(name.slice(0, -1))));
+    await deleteObjects(this.#store, names);
+  }
+
+  async #undo(staging: string, { journal }: Survey): Promise<void> {
+    // The open uploads are the proof that this is safe, and they are about to go.
+    await writeText(this.#fs, childOf(staging, UNDOING), '');
+    await this.#each(journal.adds, (upload) => this.#uploads.abort(upload));
+    // A request of the dead save may have landed meanwhile.
+    const state = await this.#survey(journal);
+    const old = new Set(namesOf(state.journal.removes));
+    if (state.published.some(({ name }) => old.has(name))) throw this.#stop(staging, state);
+    await deleteObjects(this.#store, namesOf(state.published));
+    if (journal.wasFinished) await this.#mark();
+  }
+
+  async #mark(): Promise<void> {
+    if (!(await this.#fs.stat(this.#marker))) await writeText(this.#fs, this.#marker, '');
+  }
+
+  #stop(staging: string, { journal, published, pending, lost, taken, oldKept, oldGone }: Survey): HowdahError {
+    const reason =
+      lost.length > 0
+        ? `the new ${someOf(namesOf(lost))} has been aborted, deleted or replaced`
+        : `another program has since written ${someOf(taken)}`;
+    const whereabouts = [
+      `Of the ${journal.adds.length} new files, ${published.length} are in the folder and ${pending.length} are open uploads.`,
+      `Of the old files, ${oldKept.length} are in the folder, and ${oldGone.length} are left only if the bucket keeps versions.`,
+    ];
+    return noSafeMove(this.#store, staging, reason, whereabouts.join(' '));
+  }
+
+  #survey(journal: Journal): Promise<Survey> {
+    return survey(this.#store, this.#uploads, journal);
   }
 
   #each<T>(files: StagedFile[], action: (upload: Upload) => Promise<T>): Promise<T[]> {
@@ -105,17 +180,17 @@ export class UploadCommitter implements Committer {
   }
 }
 
-/** The test for a new file that may take the place of an old one. */
-function replaces({ removes }: Journal): (file: StagedFile) => boolean {
-  const old = new Set(removes);
-  return ({ name }) => old.has(name.split('/')[0]);
+/** For a commit that could go either way. An append that nobody could see is undone, so that a rerun does not double it. */
+function shouldFinish({ isMarked, published, pending, oldKept, oldGone }: Survey): boolean {
+  if (isMarked) return pending.length === 0 && (published.length > 0 || oldKept.length === 0);
+  return oldKept.length > 0 && oldGone.length === 0;
 }
 
-function stuck(error: unknown): unknown {
+function halfDone(error: unknown): unknown {
   if (!(error instanceof HowdahError)) return error;
-  const advice =
-    error.code === 'NOT_FOUND'
-      ? 'Its uploads have been aborted, so it cannot be finished: delete the folder and save again.'
-      : 'The new data is safe: `howdah clean` on the folder, or the next save to it, finishes the commit.';
-  return new HowdahError(error.code, `${error.message} An overwrite is half done. ${advice}`, { cause: error });
+  const advice = [
+    'The commit is half done, and the rest of the new data is in open uploads. Once the server allows it, `howdah clean`',
+    "on the folder or the next save finishes the commit. A save in mode 'overwrite' replaces it in any case.",
+  ];
+  return new HowdahError(error.code, `${error.message} ${advice.join(' ')}`, { cause: error });
 }

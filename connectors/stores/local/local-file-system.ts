@@ -117,6 +117,21 @@ export class LocalFileSystem implements FileSystem {
     attempt('make the folder', path, () => fs.mkdirSync(path, { recursive: true }));
   }
 
+  async copyPermissions(from: string, to: string): Promise<void> {
+    attempt('set the permissions of', to, () => {
+      const { mode, gid } = fs.statSync(from);
+      // In a shared folder, another user could have put a link in its place.
+      const fd = fs.openSync(to, fs.constants.O_RDONLY | fs.constants.O_DIRECTORY | fs.constants.O_NOFOLLOW);
+      try {
+        // The group's rights must not pass to another group.
+        const kept = hasGroup(fd, gid) ? mode & 0o7777 : (mode & 0o1707) | ((mode & 0o7) << 3);
+        fs.fchmodSync(fd, kept | 0o700);
+      } finally {
+        fs.closeSync(fd);
+      }
+    });
+  }
+
   async realPath(path: string): Promise<string> {
     return realPath(path);
   }
@@ -152,6 +167,16 @@ function realPath(path: string): string {
 function linked(from: string, to: string): boolean {
   try {
     fs.linkSync(from, to);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Gives an open file this group, if its owner may. */
+function hasGroup(fd: number, gid: number): boolean {
+  try {
+    if (fs.fstatSync(fd).gid !== gid) fs.fchownSync(fd, -1, gid);
     return true;
   } catch {
     return false;

@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { hasCode } from '../../base/errors.js';
 import type { ByteSink, Upload, Uploads } from '../file-system.js';
 import { orIfMissing } from '../paths/entry.js';
-import { isWithin } from '../uri.js';
+import { childOf, isWithin, parentOf } from '../uri.js';
 import { type Bucket, keyOf } from './bucket.js';
+import { type Failure, statusOf } from './failures.js';
 import { PartSink } from './part-sink.js';
 
 /** Each object that we write has a token under this name, which tells whether a request with a lost answer worked. */
@@ -15,13 +17,14 @@ interface S3Upload extends Upload {
 
 export class S3Uploads implements Uploads {
   readonly #bucket: Bucket;
+  #listsByFolder?: Promise<boolean>;
 
   constructor(bucket: Bucket) {
     this.#bucket = bucket;
   }
 
-  async start(path: string): Promise<ByteSink & { receipt(): Upload }> {
-    const { sink, upload } = this.#open(path);
+  async start(path: string, onBegin?: (upload: Upload) => Promise<void>): Promise<ByteSink & { receipt(): Upload }> {
+    const { sink, upload } = this.#open(path, onBegin);
     return {
       write: (chunk) => sink.write(chunk),
       close: () => sink.close(),
@@ -54,9 +57,29 @@ export class S3Uploads implements Uploads {
     const { path, id, etags } = upload as S3Upload;
     const Parts = etags.map((ETag, index) => ({ ETag, PartNumber: index + 1 }));
     const request = { ...bucket.object(path), ...this.#condition(overwrite), UploadId: id, MultipartUpload: { Parts } };
+    const explain = (error: Failure) => {
+      if (!('IfNoneMatch' in request) || !isNotImplemented(error)) throw error;
+      const reason = 'the server has no conditional writes. Set fs.s3a.create.conditional.enabled to false';
+      throw bucket.refusal('UNSUPPORTED', 'write', path, reason);
+    };
     await this.#confirm(
       upload,
-      bucket.call('write', path, (s3) => s3.completeMultipartUpload(request)),
+      bucket.call('write', path, (s3) => s3.completeMultipartUpload(request).catch(explain)),
+    );
+  }
+
+  async isOpen({ path, id }: Upload): Promise<boolean | undefined> {
+    const request = { ...this.#bucket.common, Key: keyOf(path), UploadId: id, MaxParts: 1 };
+    return this.#bucket.call('look at an upload to', path, (s3) =>
+      s3.listParts(request).then(
+        () => true,
+        (error) => {
+          if (statusOf(error) === 404) return false;
+          // A policy may allow uploads and not this.
+          if (statusOf(error) === 403 || isNotImplemented(error)) return undefined;
+          throw error;
+        },
+      ),
     );
   }
 
@@ -69,9 +92,34 @@ export class S3Uploads implements Uploads {
     await this.#bucket.call('abort an upload to', path, (s3) => s3.abortMultipartUpload(request)).catch(orIfMissing(0));
   }
 
-  async list(path: string): Promise<(Upload & { started: number })[]> {
+  list(path: string): Promise<(Upload & { started: number })[]> {
+    // A directory bucket takes only prefixes that end in a slash.
+    const prefix = this.#bucket.settings.isDirectoryBucket ? childOf(parentOf(path), '') : path;
+    return this.#list(path, prefix).catch((error) => {
+      // A policy may allow what is below a name and not the name itself.
+      if (hasCode(error, 'ACCESS_DENIED')) return this.#list(path, childOf(path, ''));
+      throw error;
+    });
+  }
+
+  listsByFolder(folder: string): Promise<boolean> {
+    const test = async () => {
+      const upload = newUpload(childOf(folder, '_test'));
+      await this.#begin(upload);
+      const open = await this.list(folder).finally(() => this.abort(upload));
+      return open.some(({ id }) => id === upload.id);
+    };
+    // Whatever makes this fail will be reported by the save itself, if it matters.
+    this.#listsByFolder ??= test().catch(() => {
+      this.#listsByFolder = undefined;
+      return true;
+    });
+    return this.#listsByFolder;
+  }
+
+  async #list(path: string, prefix: string): Promise<(Upload & { started: number })[]> {
     const bucket = this.#bucket;
-    const request = { ...bucket.common, Prefix: keyOf(path), MaxUploads: bucket.settings.pageSize };
+    const request = { ...bucket.common, Prefix: keyOf(prefix), MaxUploads: bucket.settings.pageSize };
     const found = new Map<string, Upload & { started: number }>();
     const seen = new Set<string | undefined>();
     for (let KeyMarker: string | undefined; !seen.has(KeyMarker); ) {
@@ -91,13 +139,10 @@ export class S3Uploads implements Uploads {
   }
 
   /** The upload gets its id with the first part. */
-  #open(path: string): { sink: PartSink; upload: S3Upload } {
+  #open(path: string, onBegin?: (upload: Upload) => Promise<void>): { sink: PartSink; upload: S3Upload } {
     const bucket = this.#bucket;
-    const upload: S3Upload = { path, id: '', token: randomUUID(), etags: [] };
-    const begin = async () => {
-      const reply = await bucket.call('write', path, (s3) => s3.createMultipartUpload(this.#newObject(upload)));
-      upload.id = reply.UploadId as string;
-    };
+    const upload = newUpload(path);
+    const begin = () => this.#begin(upload).then(() => onBegin?.(upload));
     let begun: Promise<void> | undefined;
     const sink = new PartSink(bucket.partPlan, {
       async send(index, Body) {
@@ -116,6 +161,12 @@ export class S3Uploads implements Uploads {
     return { sink, upload };
   }
 
+  async #begin(upload: S3Upload): Promise<void> {
+    const request = this.#newObject(upload);
+    const reply = await this.#bucket.call('write', upload.path, (s3) => s3.createMultipartUpload(request));
+    upload.id = reply.UploadId as string;
+  }
+
   #newObject({ path, token }: S3Upload) {
     return { ...this.#bucket.newObject(path), Metadata: { [TOKEN]: token } };
   }
@@ -132,4 +183,12 @@ export class S3Uploads implements Uploads {
       if (!(await this.isComplete(upload).catch(() => false))) throw error;
     }
   }
+}
+
+function newUpload(path: string): S3Upload {
+  return { path, id: '', token: randomUUID(), etags: [] };
+}
+
+function isNotImplemented(error: Failure): boolean {
+  return error.name === 'NotImplemented' || statusOf(error) === 501;
 }

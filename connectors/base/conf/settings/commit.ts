@@ -6,4 +6,9 @@ export const COMMIT_SETTINGS = {
     default: 60,
     summary: 'How long the lock of a commit on another machine may go unrenewed before it counts as dead.',
   },
+  'spark.sql.sources.partitionOverwriteMode': {
+    type: 'string',
+    default: 'static',
+    summary: 'With `dynamic`, an overwrite with `partitionBy` replaces only the partitions that get records.',
+  },
 } as const satisfies SettingDeclarations;

@@ -71,6 +71,20 @@ export function commitBehaviour(name: string, place) {
       expect(await read()).toEqual([{ k: 'b', n: 1 }, { k: 'c/d' }]);
     });
 
+    test.each([
+      [{ mode: 'overwritePartitions' }, {}],
+      [{ mode: 'overwrite' }, { 'spark.sql.sources.partitionOverwriteMode': 'DYNAMIC' }],
+    ])('replace only the partitions that get records: %o %o', async (mode, settings) => {
+      const options = { partitionBy: ['d', 'h'], ...mode };
+      const backfill = (parts) => save(ioContext({ ...conf, ...settings }), out, parts, options, [`${out}/d=x`]);
+      const rows = (v, ...keys) => keys.map(([d, h]) => ({ d, h, v }));
+      await backfill([rows(1, 'xa', 'xb', 'ya'), rows(1, 'xb')]);
+      await backfill([rows(2, 'xb', 'za')]);
+      await backfill([[]]);
+      expect(await read()).toEqual([...rows(1, 'xa'), ...rows(2, 'xb'), ...rows(1, 'ya'), ...rows(2, 'za')]);
+      expect(await everything()).toHaveLength(5);
+    });
+
     test('publish only the winning attempt of a partition, and only at the commit', async () => {
       const job = await beginSave(io, out);
       const [, winner] = await Promise.all([

@@ -13,6 +13,11 @@ export const NEW = ['new 0', 'new 1'];
 export const partsOf = (records: unknown[]) => records.map((record) => [record]);
 export const quietIo = (conf = {}) => ({ ...ioContext(conf), warn() {} });
 
+export function warningIo(conf = {}) {
+  const warnings = [];
+  return { ...ioContext(conf), warnings, warn: (message) => warnings.push(message) };
+}
+
 /** Runs doomed-save.mjs, and returns how many saves it made. */
 export async function killSave(request: object) {
   const script = fileURLToPath(new URL('doomed-save.mjs', import.meta.url));
