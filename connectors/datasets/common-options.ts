@@ -13,6 +13,8 @@ const READ = {
   },
 } satisfies Describing<ReadOptions>;
 
+const LOOSE_FILES = { '--loose-files': "treat a table's folder as plain files" };
+
 export const FILE_READ = {
   ...READ,
   literal: {
@@ -30,7 +32,7 @@ export const FILE_READ = {
   looseFiles: {
     type: 'boolean',
     summary: "Read every file in a table's folder, with no regard to its log.",
-    flags: { '--loose-files': "read a table's folder as plain files" },
+    flags: LOOSE_FILES,
   },
   skipBad: {
     type: 'string',
@@ -68,7 +70,7 @@ export const FILE_WRITE = {
     summary: 'Fields whose values name the folders, such as `day=2026-01-31/`.',
     flags: { '--partition-by <a,b>': 'a folder for each value of these fields' },
   },
-  looseFiles: { type: 'boolean', summary: "Write to a table's folder with no regard to its log." },
+  looseFiles: { type: 'boolean', summary: "Write to a table's folder with no regard to its log.", flags: LOOSE_FILES },
 } satisfies Describing<FileWriteOptions>;
 
 export const LONGS = {

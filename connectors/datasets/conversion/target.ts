@@ -70,6 +70,8 @@ export async function resolveTarget(
   if (all.singleFile && (given.partitions ?? 1) > 1) {
     throw invalid(`${dst} names one file, so it cannot have ${given.partitions} parts. End it with / for a folder.`);
   }
+  // Otherwise each small file would be a task, and a tiny block of the one file.
+  if (all.singleFile) for (const source of sources) if (source.found) source.options.combine ??= true;
   const options = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
   checkOptions(`the ${name} writer`, name, 'write', options, io.warn);
   // What has gone to a stream cannot be written again with a wider type.

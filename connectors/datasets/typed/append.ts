@@ -36,6 +36,12 @@ export async function fitToFolder(
   if (files.length === 0) return options;
 
   const fitted = { ...options, partitionBy: partitionColumns(files, job) };
+  if (options.partitionBy === undefined && fitted.partitionBy) {
+    const records = (await sample()).filter(isRecord);
+    const lacking =
+      records.length > 0 && fitted.partitionBy.find((name) => !records.some((record) => Object.hasOwn(record, name)));
+    if (lacking) throw clash(job, `it is partitioned by ${lacking}, and the records have no such field`);
+  }
   const filled = files.filter(({ size }) => size > 0);
   if (!descriptor?.read || filled.length === 0) return fitted;
   const found = await formatOf(filled, job);

@@ -21,6 +21,7 @@ export function parseWhereFlag(text: string, earlier: unknown): Record<string, C
   const isTwo = !QUOTED.test(rest) && /\s(and|or)\s|&&|\|\||^[<>=]/i.test(rest) && operator !== 'in';
   if (
     !rest ||
+    /\s(not|and|or)$/i.test(name) ||
     isTwo ||
     (operator.startsWith('is') && !/^null$/i.test(rest)) ||
     (operator === 'in' && !/^\((?:'[^']*'|"[^"]*"|[^()'"])*\)$/.test(rest))

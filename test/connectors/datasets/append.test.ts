@@ -49,6 +49,10 @@ describe.each(['parquet', 'avro'])('an append to %s', (format) => {
     expect((await readAll(format, folder, { mergeSchema: true })).map(({ id }) => id)).toEqual([1, 2, 2.5]);
   });
 
+  test('refuses records that lack a partition column', async () => {
+    await fails(append(format, await lake(), [{ id: 2 }]), 'INVALID_ARGUMENT', 'no such field');
+  });
+
   test('refuses another format', async () => {
     await fails(append('jsonl', await lake(), [{ day: 2 }]), 'INVALID_ARGUMENT', `holds ${format} files`);
     await fails(
