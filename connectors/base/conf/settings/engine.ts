@@ -7,7 +7,7 @@ export const ENGINE_SETTINGS = {
   },
   'howdah.tmp.budget': {
     type: 'size',
-    default: '2g',
+    default: 2 * 1024 ** 3,
     summary: 'How much shuffle output is kept between actions, for later ones to reuse.',
   },
   'howdah.worker.heap': {
