@@ -1,10 +1,12 @@
 // What `howdah run` loads before a script, in its main thread and again in each worker. This module is also the
 // script's module hooks, so it is an entry point of the bundle: import it only with `import()`.
 import { readFileSync } from 'node:fs';
-import Module, { createRequire, type LoadHook, type ResolveHook, register } from 'node:module';
+import { createRequire, type LoadHook, type ResolveHook, register } from 'node:module';
 import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isMainThread } from 'node:worker_threads';
+import { exemptFromRequireHook } from './private-apis/node-require-extensions.js';
+import { aliasInRequire } from './private-apis/node-resolve-filename.js';
 
 const OWN_NAME = /^howdah(\/|$)/;
 const require = createRequire(import.meta.url);
@@ -22,7 +24,7 @@ export async function install(script: string): Promise<void> {
   const installed = findHowdah(script);
   if (typed) await allowTypeScript(dirname(installed ?? fileURLToPath(import.meta.url)));
   if (typed || !installed) register(import.meta.url);
-  if (!installed) lendToRequire();
+  if (!installed) aliasInRequire(new Map(['howdah', 'howdah/connectors'].map((name) => [name, require.resolve(name)])));
 }
 
 const isTypeScript = (script: string) => /\.[cm]?tsx?$/.test(script);
@@ -41,11 +43,8 @@ function findHowdah(script: string): string | undefined {
 }
 
 /** Under `require`, tsx would compile Howdah's own bundle into a second copy, with registries of its own. */
-async function allowTypeScript(bundle: string): Promise<void> {
-  const native = require.extensions['.js'];
-  await import('tsx' as string);
-  const compiling = require.extensions['.js'];
-  require.extensions['.js'] = (module, file) => (dirname(file) === bundle ? native : compiling)(module, file);
+function allowTypeScript(bundle: string): Promise<void> {
+  return exemptFromRequireHook(bundle, () => import('tsx' as string));
 }
 
 /** Howdah's errors and the compiler's say all that is needed; node would add a line of our bundle and a stack through it. */
@@ -55,16 +54,6 @@ function endPlainly(error: NodeJS.ErrnoException): void {
   if (error?.name !== 'HowdahError' && error?.name !== 'TransformError') return;
   console.error(`howdah: ${error.message}`);
   process.exit(error.code === 'CANCELLED' ? 130 : 1);
-}
-
-/** Node 20 has no public hook for `require`. */
-function lendToRequire(): void {
-  const internals = Module as unknown as { _resolveFilename(name: string, ...rest: unknown[]): string };
-  const original = internals._resolveFilename;
-  const own = new Map(['howdah', 'howdah/connectors'].map((name) => [name, require.resolve(name)]));
-  internals._resolveFilename = function (name, ...rest) {
-    return original.call(this, own.get(name) ?? name, ...rest);
-  };
 }
 
 let entry: string | undefined;

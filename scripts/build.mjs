@@ -19,6 +19,11 @@ const lazyBuiltins = {
   load: (id) => (id.startsWith('\0node:') ? `module.exports = process.getBuiltinModule('${id.slice(1, -4)}');` : null),
 };
 
+/** The first code to run. In a CommonJS bundle of Howdah, the next would fail obscurely for want of `import.meta`. */
+const BUNDLE_GUARD = `if (!import.meta.url) throw Object.assign(new Error('Howdah has been bundled into this program, \
+but it must be loaded from its own files. Mark \`howdah\` as external (with esbuild, --external:howdah), and install it \
+where the bundle runs.'), { name: 'HowdahError', code: 'UNSUPPORTED' });`;
+
 await build({
   cwd: root,
   input: {
@@ -26,6 +31,7 @@ await build({
     connectors: 'connectors/index.ts',
     worker: 'core/engines/threads/worker-main.ts',
     'spark-worker': 'core/engines/spark/worker-main.ts',
+    sandbox: 'core/closures/sandbox-main.ts',
     cli: 'cli/main.ts',
     loader: 'cli/loader.ts',
   },
@@ -38,6 +44,7 @@ await build({
     sourcemap: true,
     banner: ({ name }) =>
       name === 'cli' ? `/*! commander\n${readFileSync(`${root}/node_modules/commander/LICENSE`)}*/` : '',
+    intro: ({ name }) => (name === 'rolldown-runtime' ? BUNDLE_GUARD : ''),
     comments: { legal: true, annotation: false, jsdoc: false },
     // What `--help` and every job need, each with all that it imports. Left to itself, that would be cut into some fifty files.
     codeSplitting: {

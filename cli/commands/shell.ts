@@ -8,6 +8,7 @@ import { inspect } from 'node:util';
 import * as howdah from '../../core/index.js';
 import { createContext } from '../executor.js';
 import type { Flags } from '../flags.js';
+import { onLineEnd } from '../private-apis/node-repl.js';
 
 export async function shell(_: string[], flags: Flags): Promise<void> {
   const sc = await createContext(flags);
@@ -45,14 +46,14 @@ function show(value: unknown): string {
 
 /** Left to itself, the REPL would start each line of a script before the last one's `await` was over. */
 async function feed(repl: REPLServer, input: PassThrough): Promise<void> {
-  let ready = () => {};
-  repl.displayPrompt = () => ready();
+  let ready = (_hasFailed: boolean) => {};
+  onLineEnd(repl, (hasFailed) => ready(hasFailed));
   for await (const line of createInterface({ input: process.stdin })) {
-    await new Promise<void>((resolve) => {
+    const hasFailed = await new Promise<boolean>((resolve) => {
       ready = resolve;
       input.write(`${line}\n`);
     });
-    if (repl.context._error === undefined) continue;
+    if (!hasFailed) continue;
     process.exitCode = 1;
     break;
   }

@@ -1,3 +1,5 @@
+import { withoutImportAlias } from '../private-apis/vitest.js';
+
 /** How a value was reached, so that a message can name it as the user wrote it. */
 export interface AccessPath {
   from?: AccessPath;
@@ -13,6 +15,10 @@ export interface AccessPath {
 
 export function memberPath(from: AccessPath, key: PropertyKey, owner?: object): AccessPath {
   return { from, key, owner, captured: from.captured, inModule: from.inModule };
+}
+
+export function variablePath(from: AccessPath, variable: string): AccessPath {
+  return { from, variable, captured: true, inModule: from.inModule };
 }
 
 /** Such as "`config.db`, which `lookUp` uses,". */
@@ -36,6 +42,5 @@ function pathOf(variable: string, keys: PropertyKey[]): string {
   const steps = keys
     .slice(0, 8)
     .map((key) => (/^[a-z_$][\w$]*$/i.test(String(key)) ? `.${String(key)}` : `[${String(key)}]`));
-  // Vitest reaches each import through a name of its own making.
-  return (variable + steps.join('')).replace(/^__vi(te_ssr)?_import_\d+__\./, '');
+  return withoutImportAlias(variable + steps.join(''));
 }

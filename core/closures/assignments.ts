@@ -3,10 +3,11 @@
 import { HowdahError } from '../../connectors/base/index.js';
 import type { Closure } from './functions.js';
 import type { Graph } from './graph.js';
-import { excerpt } from './heuristics.js';
+import { excerpt, isBundledFromPackage } from './heuristics.js';
 import type { Scope } from './inspector.js';
-import { ownValue, scopeOf } from './reflect.js';
-import { fileOf, inPackage, scriptOf, textOf } from './scripts.js';
+import { reachable } from './payload.js';
+import { holdsBinary, ownValue, scopeOf } from './reflect.js';
+import { fileOf, scriptOf, textOf } from './scripts.js';
 import { standalone } from './source.js';
 import { placeOf } from './stack.js';
 
@@ -15,20 +16,10 @@ export function shareVariables(graph: Graph, closures: Closure[]): Map<Closure, 
   const cells = new Map<Closure, string[]>();
   for (const name of new Set(closures.flatMap(({ writes }) => writes.assigned))) {
     const namesakes = closures.filter(({ variables }) => variables.includes(name));
-    if (namesakes.every(({ label }) => label === namesakes[0].label)) continue;
-    for (const writer of namesakes) {
+    for (const writer of namesakes.length > 1 ? namesakes : []) {
       if (!writer.writes.assigned.includes(name) || cells.get(writer)?.includes(name)) continue;
-      const users = namesakes.filter((other) => mayShare(writer, other, name));
-      const places = new Set(users.map(({ label }) => label));
-      // Copies of one function are most likely from separate calls of what made them, each with its own variable.
-      if (places.size === 1) continue;
-      if (places.size < users.length && !isTopLevel(writer, name)) {
-        throw new HowdahError(
-          'NOT_SERIALIZABLE',
-          `Several functions assign or read a variable named \`${name}\`, and there is no telling which of them share ` +
-            'it. Keep the value in an object, and change its property.',
-        );
-      }
+      const users = usersOf(name, writer, namesakes);
+      if (users.length === 1) continue;
       const value = writer.node.captured[writer.variables.indexOf(name)];
       const cell = graph.add({ kind: 'cell', value }, writer.via);
       for (const user of users) {
@@ -38,6 +29,35 @@ export function shareVariables(graph: Graph, closures: Closure[]): Map<Closure, 
     }
   }
   return cells;
+}
+
+/** The functions whose variable of this name is the very one that `writer` assigns. */
+function usersOf(name: string, writer: Closure, namesakes: Closure[]): Closure[] {
+  let users = namesakes.filter((other) => mayShare(writer, other, name));
+  if (chainFrom(writer, name)[0].description === 'Module') return users;
+  // Copies of one function are most likely from separate calls of what made them, each with its own variable.
+  const placeCount = () => new Set(users.map(({ label }) => label)).size;
+  if (placeCount() <= 1) return [writer];
+  if (isTopLevel(writer, name)) return users;
+  if (placeCount() < users.length) users = users.filter((other) => haveEqualScopes(writer, other, name));
+  if (placeCount() === 1) return [writer];
+  if (placeCount() < users.length && writer.via.owner) {
+    const siblings = users.filter(({ via }) => via.owner === writer.via.owner);
+    if (new Set(siblings.map(({ label }) => label)).size === placeCount()) users = siblings;
+  }
+  if (placeCount() === users.length) return users;
+  throw new HowdahError(
+    'NOT_SERIALIZABLE',
+    `Several functions assign or read a variable named \`${name}\`, and there is no telling which of them share ` +
+      'it. Keep the value in an object, and change its property.',
+  );
+}
+
+function haveEqualScopes(a: Closure, b: Closure, name: string): boolean {
+  const others = chainFrom(b, name);
+  return chainFrom(a, name).every(({ object }, depth) =>
+    Object.keys(object).every((each) => Object.is(ownValue(object, each), ownValue(others[depth].object, each))),
+  );
 }
 
 function chainFrom({ scopes }: Closure, name: string): Scope[] {
@@ -83,7 +103,8 @@ export function warnOfLostWrites(graph: Graph, closures: Closure[]): void {
       const isOuter = variables.includes(name) || node.globals.some(([global]) => global === name);
       if (!isOuter || warned.has(`${label} ${name}`)) continue;
       warned.add(`${label} ${name}`);
-      if (inPackage(scriptOf(closure.scriptId)?.url ?? '')) continue;
+      // A package changes its own variables for its own ends. But tasks that copy its random bytes would repeat them.
+      if (closure.package || (isBundledFromPackage(label) && !capturesBinary(graph, closure))) continue;
       graph.hooks.warn(
         `The function at ${placeOf(label) ?? excerpt(closure.original)} changes \`${name}\`, but it runs in a worker, on a ` +
           'copy: the driver will not see the change. To gather a result, use an accumulator, or an action such as reduce or collect.',
@@ -92,11 +113,18 @@ export function warnOfLostWrites(graph: Graph, closures: Closure[]): void {
   }
 }
 
+function capturesBinary({ nodes, visits }: Graph, { node }: Closure): boolean {
+  const captured = node.captured.flatMap((slot) => (Array.isArray(slot) ? slot : []));
+  return reachable(nodes, captured, ({ kind }) => kind === 'cell').some(
+    (index) => nodes[index].kind === 'data' && holdsBinary(visits[index].value),
+  );
+}
+
 /** A worker gets what cannot be copied by importing its module, which is wrong if the driver has replaced it since. */
 export function warnOfReplaceable(graph: Graph, closures: Closure[]): void {
   const lazy = closures.flatMap(({ writes }) => writes.lazy);
-  for (const { node, variables, scriptId, label, via } of closures) {
-    for (const [at, name] of via.inModule ? variables.entries() : []) {
+  for (const { node, variables, scriptId, label, via, package: inPackage } of closures) {
+    for (const [at, name] of via.inModule && !inPackage ? variables.entries() : []) {
       const slot = node.captured[at];
       if (!Array.isArray(slot) || graph.nodes[slot[0]].kind !== 'unserializable' || lazy.includes(name)) continue;
       const file = fileOf(scriptOf(scriptId)?.url ?? '');

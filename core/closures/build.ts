@@ -3,7 +3,7 @@
 import { deserialize } from 'node:v8';
 import { HowdahError } from '../../connectors/base/index.js';
 import { NamedClasses } from './classes.js';
-import { define, type Instance } from './compile.js';
+import { compile, define, type Instance } from './compile.js';
 import {
   type FunctionNode,
   type ObjectNode,
@@ -15,11 +15,12 @@ import {
   type Slot,
   type Variable,
 } from './payload.js';
-import { ownValue } from './reflect.js';
+import { type Class, ownValue } from './reflect.js';
 
 /** What all the tasks of a job have in common. */
 export interface Prepared {
   payload: Payload;
+  /** By code. Each is compiled when a task first needs it. */
   factories: (() => Instance)[];
   /** The nodes that this worker has a value for already, from its own imports. */
   present: Map<number, unknown>;
@@ -52,6 +53,10 @@ const EMPTY: Record<ObjectNode['shape'], () => object> = {
 export function decodeRegion(bytes: Uint8Array | undefined): unknown[] {
   // Decoded buffers are views of the input, so each task needs its own.
   return deserialize(Buffer.from(bytes as Uint8Array));
+}
+
+function refuse(message: string): never {
+  throw new HowdahError('NOT_SERIALIZABLE', message);
 }
 
 export class Builder {
@@ -149,6 +154,7 @@ export class Builder {
 
   #function(node: FunctionNode): object {
     const code = this.#job.payload.code[node.code];
+    this.#job.factories[node.code] ??= compile(code);
     const factory = this.#job.factories[node.code];
     const parent = this.#value(node.class?.parent);
     let defined = node.class && definedClasses.get(node.class.name);
@@ -179,18 +185,26 @@ export class Builder {
       this.#define(made, node.properties);
       if (typeof setPrivates === 'function') setPrivates.call(made, named(node.privates));
       if (!node.class) return;
+      if (node.class.sharedPrototype) Object.assign(made, { prototype: this.#value(node.class.sharedPrototype) });
       const { prototype } = made as { prototype: object };
       if (parent !== undefined) Object.setPrototypeOf(made, parent as object);
       if (node.class.prototypeParent !== undefined)
         Object.setPrototypeOf(prototype, this.#value(node.class.prototypeParent) as object);
       this.#define(prototype, node.class.prototype);
-      workerClasses.set(node.class.name, prototype);
+      workerClasses.set(node.class.name, made as Class);
     });
     return made;
   }
 
   #define(owner: object, properties: Property[]): void {
-    for (const { key, value, accessor, hidden, readOnly } of properties) {
+    for (const { key, value, accessor, hidden, readOnly, refusal } of properties) {
+      if (refusal) {
+        Object.defineProperty(owner, this.#value(key) as PropertyKey, {
+          get: () => refuse(refusal),
+          configurable: true,
+        });
+        continue;
+      }
       const content = accessor
         ? { get: this.#value(accessor[0]) as () => unknown, set: this.#value(accessor[1]) as () => void }
         : { value: this.#value(value), writable: !readOnly };

@@ -1,167 +1,96 @@
-// A worker imports the user's modules again, but the driver may have changed them since it did. This lays the
-// driver's values beside the worker's: what is the same is used as imported, and what is not is copied.
+// Lays the driver's values beside those that a worker has imported, node by node.
 
 import { isDeepStrictEqual } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { decodeRegion } from './build.js';
-import { internalsOf, privatesOf } from './inspector.js';
 import {
-  childrenOf,
+  firstBytes,
+  firstInternals,
+  firstItems,
+  firstMember,
+  firstPrivates,
+  firstProperties,
+  firstVariable,
+} from './first-state.js';
+import {
   type FunctionNode,
+  type ObjectNode,
   PARENT,
   type Payload,
   type PayloadNode,
   type Property,
+  reachable,
   type Slot,
 } from './payload.js';
-import { isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
+import { isObject, ownValue, sourceOf } from './reflect.js';
 
-/** Tasks change a module too, by filling its caches. What counts is its state when this worker first looked. */
-function remembered<T>(look: (value: object) => T): (value: object) => T {
-  const memory = new WeakMap<object, T>();
-  return (value) => {
-    if (!memory.has(value)) memory.set(value, look(value));
-    return memory.get(value) as T;
-  };
-}
+/** Every pair is made, even after a difference: what cannot be copied is found only this way. */
+const all = (results: boolean[]) => results.every(Boolean);
 
-const firstInternals = remembered(internalsOf);
-const firstPrivates = remembered((value) => new Map(privatesOf(value)));
-const firstProperties = remembered((value): PropertyDescriptorMap => Object.getOwnPropertyDescriptors(value));
-const firstItems = remembered((value) => (value instanceof Map ? [...value].flat() : [...(value as unknown[])]));
-const firstBytes = remembered((value) => {
-  try {
-    return serialize(value);
-  } catch {
-    return undefined; // It holds a function, so it is not the driver's plain data.
+export class Comparison {
+  /** The worker's value for each node that has one. */
+  readonly counterparts = new Map<number, unknown>();
+  /** The nodes that themselves differ from their counterparts. */
+  readonly different = new Set<number>();
+  /** Of those, the ones that differ in a plain value, as a setting does. The rest have only gained objects. */
+  readonly conflicts = new Set<number>();
+  readonly #payload: Payload;
+  readonly #present: Map<number, unknown>;
+  readonly #data: unknown[][] = [];
+  #current = -1;
+
+  /** `exported` has the worker's value at each origin, and `present` the values that it has whatever the outcome. */
+  constructor(payload: Payload, exported: Map<number, unknown>, present: Map<number, unknown>) {
+    this.#payload = payload;
+    this.#present = present;
+    for (const [index, value] of exported) {
+      const variable = payload.nodes[index].origin?.variable;
+      this.#pair([index], variable === undefined || !isObject(value) ? value : firstVariable(value, variable)?.value);
+    }
+    for (const [index, value] of this.counterparts) {
+      this.#current = index;
+      if (typeof value !== 'symbol' && !this.#isSame(payload.nodes[index], value as object)) this.different.add(index);
+    }
   }
-});
 
-/** Adds to `present` the nodes that the worker's own modules can stand for. `exported` has the value at each origin. */
-export function adoptUnchanged(
-  payload: Payload,
-  exported: Map<number, unknown>,
-  present: Map<number, unknown>,
-  warn: (message: string) => void,
-): void {
-  const { nodes } = payload;
-  const counterparts = new Map<number, unknown>();
-  const changed = new Set<number>();
-  const data: unknown[][] = [];
-
-  function pair(slot: Slot, value: unknown): boolean {
-    if (!Array.isArray(slot)) return Object.is(slot, value) || isSameFile(slot, value);
+  #pair(slot: Slot, value: unknown): boolean {
+    if (!Array.isArray(slot))
+      return Object.is(slot, value) || isSameFile(slot, value) || this.#conflict(value !== undefined);
     const [index] = slot;
-    const node = nodes[index];
-    if (node.kind === 'cell') return pair(node.value, value);
-    if (node.kind === 'imported' || node.kind === 'loader')
-      return node.kind === 'loader' || present.get(index) === value;
-    if (!isObject(value) && typeof value !== 'symbol') return false;
-    if (!counterparts.has(index)) counterparts.set(index, value);
-    return counterparts.get(index) === value || (node.kind === 'object' && node.partial === true);
+    const node = this.#payload.nodes[index];
+    if (node.kind === 'cell') return this.#pair(node.value, value);
+    if (node.kind === 'loader') return true;
+    if (node.kind === 'imported') return this.#present.get(index) === value;
+    if (!isObject(value) && typeof value !== 'symbol') return this.#conflict(node.kind === 'function');
+    if (!this.counterparts.has(index)) this.counterparts.set(index, value);
+    return this.counterparts.get(index) === value || (node.kind === 'object' && node.partial === true);
   }
 
-  // Every pair is made, even after a difference: what cannot be copied is found only this way.
-  const all = (results: boolean[]) => results.every(Boolean);
-
-  function sameProperties(properties: Property[], owner: object, exactly: boolean): boolean {
-    const actual = firstProperties(owner);
-    const keys = Reflect.ownKeys(actual);
-    const results = properties.map(({ key, value, accessor }) => {
-      const symbol = Array.isArray(key) ? nodes[key[0]] : undefined;
-      const name = !symbol
-        ? key
-        : symbol.kind === 'symbol'
-          ? keys.find((each) => typeof each === 'symbol' && each.description === symbol.description)
-          : present.get((key as [number])[0]);
-      const found = Object.hasOwn(actual, name as string) ? actual[name as string] : undefined;
-      if (!found || !pair(key, name)) return false;
-      return accessor ? all([pair(accessor[0], found.get), pair(accessor[1], found.set)]) : pair(value, found.value);
-    });
-    return all(results) && (!exactly || keys.length === properties.length);
+  #conflict(isOne = true): false {
+    if (isOne) this.conflicts.add(this.#current);
+    return false;
   }
 
-  function sameFunction(node: FunctionNode, fn: object): boolean {
-    const { text, original = text, variables } = payload.code[node.code];
-    const results = variables.map((name, at) => {
-      const slot = node.captured[at];
-      if (name.startsWith('__howdah_') && name !== PARENT) return true;
-      if (name === PARENT) return pair(slot, Object.getPrototypeOf(fn));
-      const found = variableOf(fn, name);
-      if (!found) return false;
-      // The driver has merely used it first.
-      const isUnset = node.lazy.includes(name) && found.value == null && reachesUnserializable(slot);
-      return isUnset ? unset(slot, found.value) : pair(slot, found.value);
-    });
-    results.push(sameProperties(node.properties, fn, false), sourceOf(fn) === original);
-    results.push(...node.privates.map(([name, slot]) => pair(slot, firstPrivates(fn).get(name))));
-    results.push(...node.globals.map(([name, slot]) => pair(slot, Reflect.get(globalThis, name))));
-    const prototype = ownValue(fn, 'prototype');
-    if (node.class) results.push(isObject(prototype) && sameProperties(node.class.prototype, prototype, false));
-    return all(results);
-  }
-
-  function reachesUnserializable(slot: Slot): boolean {
-    const reached = new Set(Array.isArray(slot) ? slot : []);
-    for (const index of reached) for (const child of childrenOf(nodes[index])) reached.add(child);
-    return [...reached].some((index) => nodes[index].kind === 'unserializable');
-  }
-
-  function unset(slot: Slot, value: unknown): boolean {
-    const [index] = slot as [number];
-    const node = nodes[index];
-    if (node.kind === 'cell') return unset(node.value, value);
-    present.set(index, value);
-    return true;
-  }
-
-  function isSame(node: PayloadNode, value: object): boolean {
+  #isSame(node: PayloadNode, value: object): boolean {
     switch (node.kind) {
       case 'function':
-        return typeof value === 'function' && sameFunction(node, value);
-      case 'data': {
-        data[node.region] ??= decodeRegion(payload.data[node.region]);
-        const bytes = firstBytes(value);
-        const expected = data[node.region][node.index];
-        return (
-          bytes !== undefined && (bytes.equals(serialize(expected)) || isDeepStrictEqual(deserialize(bytes), expected))
-        );
+        return typeof value === 'function' && this.#isSameFunction(node, value);
+      case 'data':
+        return this.#isSameData(node, value) || this.#conflict();
+      case 'object':
+        return this.#isSameObject(node, value);
+      case 'unserializable': {
+        const field = (name: string) =>
+          name.startsWith('#') ? firstPrivates(value).get(name) : firstProperties(value)[name]?.value;
+        return all(node.state.map(([name, slot]) => this.#pair(slot, field(name))));
       }
-      case 'object': {
-        if (node.partial)
-          return all(node.properties.map(({ key, value: slot }) => pair(slot, firstMember(value, key as string))));
-        if (node.shape.startsWith('weak')) return node.items.length === 0;
-        const hasItems = Array.isArray(value) || value instanceof Map || value instanceof Set;
-        const items = hasItems ? firstItems(value) : [];
-        return all([
-          items.length === node.items.length,
-          ...node.items.map((slot, at) => pair(slot, items[at])),
-          node.prototype === undefined || pair(node.prototype, Object.getPrototypeOf(value)),
-          sameProperties(
-            node.shape === 'error' ? node.properties.slice(0, -1) : node.properties,
-            value,
-            node.shape === 'plain',
-          ),
-        ]);
-      }
-      case 'unserializable':
-        return all(
-          node.state.map(([name, slot]) =>
-            pair(slot, name.startsWith('#') ? firstPrivates(value).get(name) : firstProperties(value)[name]?.value),
-          ),
-        );
       case 'prototype':
-        return pair(node.of, ownValue(value, 'constructor'));
+        return this.#pair(node.of, ownValue(value, 'constructor'));
       case 'bound': {
         const { bound } = firstInternals(value);
-        return (
-          bound !== undefined &&
-          all([
-            pair(node.target, bound.target),
-            pair(node.self, bound.self),
-            ...node.args.map((arg, at) => pair(arg, bound.args[at])),
-          ])
-        );
+        if (!bound) return false;
+        const actual = [bound.target, bound.self, ...bound.args];
+        return all([node.target, node.self, ...node.args].map((slot, at) => this.#pair(slot, actual[at])));
       }
       case 'token':
         // Howdah's own functions are the same everywhere. A broadcast or an accumulator belongs to the job.
@@ -171,20 +100,81 @@ export function adoptUnchanged(
     }
   }
 
-  for (const [index, value] of exported) {
-    const variable = nodes[index].origin?.variable;
-    pair([index], variable === undefined || !isObject(value) ? value : variableOf(value, variable)?.value);
+  #isSameData({ region, index }: PayloadNode & { kind: 'data' }, value: object): boolean {
+    this.#data[region] ??= decodeRegion(this.#payload.data[region]);
+    const expected = this.#data[region][index];
+    const bytes = firstBytes(value);
+    return (
+      bytes !== undefined && (bytes.equals(serialize(expected)) || isDeepStrictEqual(deserialize(bytes), expected))
+    );
   }
-  for (const [index, value] of counterparts)
-    if (typeof value !== 'symbol' && !isSame(nodes[index], value as object)) changed.add(index);
 
-  spread(payload, changed);
-  for (const [index, value] of counterparts) {
+  #isSameObject(node: ObjectNode, value: object): boolean {
+    if (node.partial)
+      return all(node.properties.map((each) => this.#pair(each.value, firstMember(value, each.key as string))));
+    if (node.shape.startsWith('weak')) return node.items.length === 0;
+    const items = Array.isArray(value) || value instanceof Map || value instanceof Set ? firstItems(value) : [];
+    // The last property of an error is its stack.
+    const properties = node.shape === 'error' ? node.properties.slice(0, -1) : node.properties;
+    return all([
+      items.length === node.items.length,
+      ...node.items.map((slot, at) => this.#pair(slot, items[at])),
+      node.prototype === undefined || this.#pair(node.prototype, Object.getPrototypeOf(value)),
+      this.#hasProperties(value, properties),
+      node.shape !== 'plain' || Reflect.ownKeys(firstProperties(value)).length === properties.length,
+    ]);
+  }
+
+  #isSameFunction(node: FunctionNode, fn: object): boolean {
+    const { text, original = text, variables } = this.#payload.code[node.code];
+    const prototype = ownValue(fn, 'prototype');
+    return all([
+      ...variables.map((name, at) => this.#hasVariable(fn, name, node.captured[at], node.lazy.includes(name))),
+      this.#hasProperties(fn, node.properties),
+      sourceOf(fn) === original || this.#conflict(),
+      ...node.privates.map(([name, slot]) => this.#pair(slot, firstPrivates(fn).get(name))),
+      ...node.globals.map(([name, slot]) => this.#pair(slot, Reflect.get(globalThis, name))),
+      !node.class || (isObject(prototype) && this.#hasProperties(prototype, node.class.prototype)),
+      node.class?.parent === undefined || this.#pair(node.class.parent, Object.getPrototypeOf(fn)),
+      node.class?.sharedPrototype === undefined || this.#pair(node.class.sharedPrototype, prototype),
+    ]);
+  }
+
+  #hasVariable(fn: object, name: string, slot: Slot, isLazy: boolean): boolean {
+    if (name === PARENT) return this.#pair(slot, Object.getPrototypeOf(fn));
+    if (name.startsWith('__howdah_')) return true;
+    const found = firstVariable(fn, name);
+    if (!found) return false;
+    const { nodes } = this.#payload;
+    const isUncopyable = () => reachable(nodes, slot).some((index) => nodes[index].kind === 'unserializable');
+    if (!isLazy || found.value != null || !isUncopyable()) return this.#pair(slot, found.value);
+    // The driver has made something on first use, such as a client. The worker will make its own.
+    const [index] = slot as [number];
     const node = nodes[index];
-    if (node.kind === 'unserializable' && changed.has(index)) {
-      warn(`${node.reason}. The workers use the one that its module makes, but the driver's has other values in it.`);
-    }
-    if (node.kind === 'unserializable' || !changed.has(index)) present.set(index, value);
+    this.#present.set(node.kind === 'cell' ? (node.value as [number])[0] : index, found.value);
+    return true;
+  }
+
+  #hasProperties(owner: object, properties: Property[]): boolean {
+    const actual = firstProperties(owner);
+    return all(
+      properties.map(({ key, value, accessor }) => {
+        const name = this.#keyIn(actual, key) as string;
+        const found = Object.hasOwn(actual, name) ? actual[name] : undefined;
+        if (!found) return this.#conflict(Array.isArray(value) && this.#payload.nodes[value[0]].kind === 'function');
+        if (!this.#pair(key, name)) return false;
+        if (!accessor) return this.#pair(value, found.value);
+        return all([this.#pair(accessor[0], found.get), this.#pair(accessor[1], found.set)]);
+      }),
+    );
+  }
+
+  /** A symbol that a module makes is another in each worker, so it is known by its description. */
+  #keyIn(owner: object, key: Slot): unknown {
+    if (!Array.isArray(key)) return key;
+    const node = this.#payload.nodes[key[0]];
+    if (node.kind !== 'symbol') return this.#present.get(key[0]);
+    return Object.getOwnPropertySymbols(owner).find(({ description }) => description === node.description);
   }
 }
 
@@ -192,33 +182,4 @@ export function adoptUnchanged(
 function isSameFile(drivers: unknown, workers: unknown): boolean {
   const path = typeof drivers === 'string' && /^(?:file:\/\/)?(\/[^/]+\/.+)/.exec(drivers)?.[1];
   return typeof path === 'string' && typeof workers === 'string' && workers.endsWith(`/files${path}`);
-}
-
-function variableOf(fn: object, name: string): { value: unknown } | undefined {
-  const scope = scopeOf(firstInternals(fn).scopes, name);
-  return scope && { value: ownValue(scope.object, name) };
-}
-
-const memberMemory = remembered(() => new Map<string, unknown>());
-
-function firstMember(namespace: object, key: string): unknown {
-  const members = memberMemory(namespace);
-  if (!members.has(key)) members.set(key, Reflect.get(namespace, key));
-  return members.get(key);
-}
-
-/** Whatever reaches a changed value is changed, and a copied function takes along those that it shares variables with. */
-function spread({ nodes }: Payload, changed: Set<number>): void {
-  if (changed.size === 0) return;
-  const parents = nodes.map((): number[] => []);
-  nodes.forEach((node, index) => {
-    const state =
-      node.kind === 'unserializable' ? node.state.flatMap(([, slot]) => (Array.isArray(slot) ? slot : [])) : [];
-    for (const child of [...childrenOf(node), ...state]) parents[child].push(index);
-  });
-  for (const index of changed) {
-    if (nodes[index].kind === 'unserializable') continue;
-    for (const parent of parents[index]) changed.add(parent);
-    for (const child of childrenOf(nodes[index])) if (nodes[child].kind === 'cell') changed.add(child);
-  }
 }

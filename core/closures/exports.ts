@@ -2,12 +2,15 @@
 import { builtinModules } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { types } from 'node:util';
+import { loadCount, loadedBuiltins } from '../private-apis/node-load-list.js';
+import { vitestModules } from '../private-apis/vitest.js';
 import { internalsOf } from './inspector.js';
 import type { ModuleSource } from './payload.js';
+import { userRealm } from './realm.js';
 import { isNamespace, isObject, ownValue } from './reflect.js';
 import { fileOf, homeOf, inPackage, knownScripts, require, scriptOf, textOf } from './scripts.js';
 
-export interface LoadedModule extends Omit<ModuleSource, 'classes'> {
+export interface LoadedModule extends Omit<ModuleSource, 'id' | 'classes'> {
   exports: unknown;
 }
 
@@ -54,27 +57,26 @@ const NODE_GLOBALS = new Set(
 
 /** Whether the driver has this global and a worker would not. `node -e` and the REPL offer Node's modules as globals. */
 export function isUserGlobal(name: string): boolean {
-  const descriptor = Object.getOwnPropertyDescriptor(globalThis, name);
+  const descriptor = Object.getOwnPropertyDescriptor(userRealm.global, name);
   if (!descriptor || name === 'process' || name === 'console') return false;
-  if (name === 'crypto') return 'createHash' in globalThis.crypto;
+  if (name === 'crypto') return 'createHash' in userRealm.global.crypto;
   return descriptor.enumerable ? !NODE_GLOBALS.has(name) : name === 'require' || builtinModules.includes(name);
 }
 
-let globals: ExportIndex | undefined;
+const globalIndexes = new WeakMap<object, ExportIndex>();
 
-function findGlobal(value: unknown): Export | undefined {
+function findGlobal(value: unknown, global: typeof globalThis): Export | undefined {
   // Many globals are getters that load code, so those are asked for only by name.
   const name = typeof value === 'function' && ownValue(value, 'name');
-  if (typeof name === 'string' && !isUserGlobal(name) && Reflect.get(globalThis, name) === value)
-    return { path: [name] };
-  if (value === globalThis) return { path: [] };
-  globals ??= indexOf(
-    [...membersOf(globalThis), ...Object.entries({ process, Buffer })]
-      .filter(([key, member]) => !isUserGlobal(key) && member !== globalThis && !key.startsWith('_'))
-      .map(([key, member]) => [member, { path: [key] }]),
-    3,
-  );
-  const found = globals.get(value);
+  if (typeof name === 'string' && !isUserGlobal(name) && Reflect.get(global, name) === value) return { path: [name] };
+  if (value === global) return { path: [] };
+  if (!globalIndexes.has(global)) {
+    const roots = [...membersOf(global), ...Object.entries({ process: global.process, Buffer })]
+      .filter(([key, member]) => !isUserGlobal(key) && member !== global && !key.startsWith('_'))
+      .map(([key, member]): [unknown, Export] => [member, { path: [key] }]);
+    globalIndexes.set(global, indexOf(roots, 3));
+  }
+  const found = globalIndexes.get(global)?.get(value);
   if (found?.path[0] === 'process' && (found.path.length > 2 || found.path[1] === 'mainModule')) return undefined;
   return found;
 }
@@ -82,12 +84,11 @@ function findGlobal(value: unknown): Export | undefined {
 let builtIns = { count: 0, index: new Map() as ExportIndex };
 
 function findBuiltIn(value: unknown): Export | undefined {
-  const loaded = Reflect.get(process, 'moduleLoadList') as string[];
-  if (builtIns.count !== loaded.length) {
-    const roots = builtinModules
-      .filter((name) => !/^_|^(module|process|inspector.*)$/.test(name) && loaded.includes(`NativeModule ${name}`))
+  if (builtIns.count !== loadCount()) {
+    const roots = loadedBuiltins()
+      .filter((name) => !/^_|^(module|process|inspector.*)$/.test(name))
       .map((name) => rootOf({ url: `node:${name}`, loader: 'require', own: false, exports: require(name) }));
-    builtIns = { count: loaded.length, index: indexOf(roots, 2) };
+    builtIns = { count: loadCount(), index: indexOf(roots, 2) };
   }
   return builtIns.index.get(value);
 }
@@ -96,7 +97,7 @@ const rootOf = (module: LoadedModule): [unknown, Export] => [module.exports, { m
 
 /** Finds a global, or an export of one of Node's own modules. */
 export function findInNode(value: unknown): Export | undefined {
-  return findGlobal(value) ?? findBuiltIn(value);
+  return findGlobal(value, userRealm.global) ?? findGlobal(value, globalThis) ?? findBuiltIn(value);
 }
 
 const NAMED_IMPORT = /\{([^{}]*)\}\s*(?:from|=\s*(?:require|await\s+import)\()\s*['"](?:node:)?([\w/]+)['"]/g;
@@ -123,7 +124,7 @@ export function findNamedImport(file: string, name: string, value: unknown): Exp
 }
 
 function requiredModules(own: boolean): LoadedModule[] {
-  return Object.entries(require.cache)
+  return Object.entries(userRealm.require.cache)
     .filter(([file]) => inPackage(file) !== own && homeOf(file) === (own ? 'module' : 'package'))
     .map(([file, module]) => ({ url: pathToFileURL(file).href, loader: 'require', own, exports: module?.exports }));
 }
@@ -148,21 +149,19 @@ async function importedModules(own: boolean): Promise<LoadedModule[]> {
     });
     const exports = await Promise.race([import(url).catch(() => undefined), stalled]);
     clearTimeout(timer);
-    imported.set(url, { url, loader: 'import', own, exports });
+    imported.set(url, { url: url.startsWith('file:') ? url : pathToFileURL(url).href, loader: 'import', own, exports });
   }
   return urls.map((url) => imported.get(url) as LoadedModule);
 }
 
-/** Vitest runs the user's modules itself, so Node knows nothing of them. */
-function vitestModules(): LoadedModule[] {
-  const all = Reflect.get(globalThis, '__vitest_worker__')?.evaluatedModules?.idToModuleMap?.values() ?? [];
-  return [...all]
-    .filter(({ file, meta }) => !meta?.externalize && fileOf(file ?? '') && homeOf(file) === 'module')
+function modulesOfVitest(): LoadedModule[] {
+  return vitestModules()
+    .filter(({ file }) => fileOf(file) && homeOf(file) === 'module')
     .map(({ file, exports }) => ({ url: pathToFileURL(file).href, loader: 'import', own: true, exports }));
 }
 
 export async function ownModules(): Promise<{ modules: LoadedModule[]; index: ExportIndex }> {
-  const all = [...(await importedModules(true)), ...requiredModules(true), ...vitestModules()];
+  const all = [...(await importedModules(true)), ...requiredModules(true), ...modulesOfVitest()];
   const modules = all.filter(({ url, exports }) => exports !== undefined && !url.endsWith('.json'));
   return { modules, index: indexOf(modules.map(rootOf), 1) };
 }
@@ -181,10 +180,11 @@ export function variablesOf(module: LoadedModule): ExportIndex {
   return index;
 }
 
-let packages = { count: -1, index: new Map() as ExportIndex };
+let packages = { realm: {}, count: -1, index: new Map() as ExportIndex };
 
 export async function packageExports(): Promise<ExportIndex> {
   const modules = [...(await importedModules(false)), ...requiredModules(false)];
-  if (packages.count !== modules.length) packages = { count: modules.length, index: indexOf(modules.map(rootOf), 3) };
+  if (packages.count !== modules.length || packages.realm !== userRealm.global)
+    packages = { realm: userRealm.global, count: modules.length, index: indexOf(modules.map(rootOf), 3) };
   return packages.index;
 }

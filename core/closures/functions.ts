@@ -4,21 +4,15 @@ import type { Debugger } from 'node:inspector';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
-import { type AccessPath, memberPath } from './access-path.js';
-import { driverClasses } from './classes.js';
+import { VITE_IMPORT, VITE_META } from '../private-apis/vitest.js';
+import { type AccessPath, memberPath, variablePath } from './access-path.js';
 import { findInNode, findNamedImport, isUserGlobal } from './exports.js';
 import { type Graph, unserializable } from './graph.js';
-import {
-  excerpt,
-  globalsNamedIn,
-  isFieldOf,
-  isRequire,
-  isWrittenIn,
-  meansOuterName,
-  promisifiedFrom,
-} from './heuristics.js';
-import { internalsOf, privatesOf, type Scope } from './inspector.js';
+import { excerpt, globalsNamedIn, isRequire, meansOuterName, ownerOfField, promisifiedFrom } from './heuristics.js';
+import type { Scope } from './inspector.js';
+import { memberNode, membersOfFunction } from './members.js';
 import { type ObjectNodes, readVariable } from './objects.js';
+import { currentInternals, keepIfConstant } from './package-scopes.js';
 import {
   type FunctionNode,
   IMPORT,
@@ -29,8 +23,9 @@ import {
   type Slot,
   type Variable,
 } from './payload.js';
-import { classOf, isClass, isNamespace, isNative, isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
-import { baseUrlOf, driverFileOf, fileOf, homeOf, scriptOf } from './scripts.js';
+import { userRealm } from './realm.js';
+import { isClass, isNamespace, isNative, isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
+import { baseUrlOf, driverFileOf, fileOf, homeOf, packageOf, scriptOf } from './scripts.js';
 import { analyse, membersUsed, type Source, writesOf } from './source.js';
 import { labelOf } from './stack.js';
 import type { Writes } from './writes.js';
@@ -46,23 +41,27 @@ export interface Closure {
   scopes: Scope[];
   variables: string[];
   writes: Writes;
+  /** The file, if it is a module of the user's that a worker may import. */
+  module?: string;
+  /** The package that it was written in. */
+  package?: string;
 }
 
-const LOADERS: Record<string, 'import' | 'meta' | undefined> = {
-  __proto__: undefined,
-  [IMPORT]: 'import',
-  [META]: 'meta',
-  __vite_ssr_dynamic_import__: 'import',
-  __vite_ssr_import_meta__: 'meta',
-};
-const BUILT_IN_KEYS = new Set<PropertyKey>(['length', 'name', 'prototype', 'arguments', 'caller']);
+/** Where a function was written. */
+interface Site extends Pick<Closure, 'scopes' | 'module' | 'package'> {
+  location: Debugger.Location;
+  file?: string;
+}
+
+const LOADERS = new Map<string, 'import' | 'meta'>([
+  [IMPORT, 'import'],
+  [META, 'meta'],
+  [VITE_IMPORT, 'import'],
+  [VITE_META, 'meta'],
+]);
 
 export class FunctionNodes {
   readonly closures: Closure[] = [];
-  /** Functions of packages, by node. They are copied only if no module turns out to export them. */
-  readonly pending = new Map<number, () => PayloadNode>();
-  /** The user's modules that the functions were written in. */
-  readonly moduleUrls = new Set<string>();
   readonly #graph: Graph;
   readonly #objects: ObjectNodes;
 
@@ -77,13 +76,13 @@ export class FunctionNodes {
       const folder = resolve(fn.resolve.paths('./a')?.[0] ?? '.');
       return { kind: 'loader', what: 'require', url: pathToFileURL(join(folder, '[require]')).href };
     }
-    const { location, scopes, bound } = graph.hooks.snapshots?.get(fn) ?? internalsOf(fn);
+    const internals = graph.hooks.snapshots?.get(fn) ?? currentInternals(fn);
+    const { location, scopes, bound } = internals;
     if (!location || isNative(fn)) {
       const place = findInNode(fn);
-      if (place) return graph.imported(place, fn);
+      if (place) return graph.imported(place);
       const native = unserializable(via, 'is a native function, which cannot be copied');
       if (bound) return this.#bound(bound, via);
-      this.pending.set(index, () => native);
       return native;
     }
 
@@ -94,22 +93,25 @@ export class FunctionNodes {
     const driverFile = driverFileOf(original);
     const url = driverFile || standsAlone() ? '' : (scriptOf(location.scriptId)?.url ?? '');
     const home = homeOf(url);
-    const copy = (inModule?: boolean) =>
-      this.#copy(fn, location, scopes, driverFile ?? fileOf(url), { ...via, inModule: inModule || via.inModule });
-    if (home === 'driver') return copy();
-    if (home === 'module') {
-      this.moduleUrls.add(url);
-      return copy(true);
-    }
+    const site: Site = { location, scopes, file: driverFile ?? fileOf(url) };
+    if (home === 'driver') return this.#copy(fn, site, via);
+    if (home === 'module') return this.#copy(fn, { ...site, module: site.file }, { ...via, inModule: true });
     const place = findInNode(fn);
-    if (place) return graph.imported(place, fn);
+    if (place) return graph.imported(place);
     const callbackStyle = home === 'node' && promisifiedFrom(fn, scopes);
     if (callbackStyle) {
       return { kind: 'constructed', by: graph.slot(promisify, via), args: [graph.slot(callbackStyle, via)] };
     }
-    if (home === 'node')
-      return unserializable(via, 'was made inside Node and cannot be copied. Make it inside the function that uses it');
-    this.pending.set(index, copy);
+    if (home === 'node') {
+      const advice = 'Make it inside the function that uses it.';
+      return unserializable(via, 'was made inside Node and cannot be copied', { advice });
+    }
+    site.package = packageOf(url);
+    const copy = () => {
+      keepIfConstant(fn, url, internals);
+      return this.#copy(fn, site, via);
+    };
+    graph.pending.set(index, { copy, package: site.package });
     return unserializable(via, 'was made inside a package');
   }
 
@@ -124,129 +126,71 @@ export class FunctionNodes {
     };
   }
 
-  #copy(
-    fn: object,
-    location: Debugger.Location,
-    scopes: Scope[],
-    file: string | undefined,
-    via: AccessPath,
-  ): PayloadNode {
-    const graph = this.#graph;
+  #copy(fn: object, { location, file, ...site }: Site, via: AccessPath): PayloadNode {
+    const { scopes } = site;
     const original = sourceOf(fn);
     const source = analyse(original);
-    const member = source.form === 'method' || source.problem ? this.#member(fn, scopes, via) : undefined;
+    const member = source.form === 'method' || source.problem ? memberNode(this.#graph, fn, scopes, via) : undefined;
     if (member) return member;
-    const named = (why: string) => unserializable(via.captured ? via : { variable: excerpt(original) }, why);
-    if (source.problem) return named(source.problem);
-    if (source.free.includes(SELF) && !isFieldOf(via, original)) {
-      return unserializable(
-        { variable: excerpt(original) },
-        'uses the `this` of the code around it. Copy what it needs to a variable first (const { rate } = this), and use that',
-      );
+    const itself = { variable: excerpt(original) };
+    if (source.problem) {
+      return unserializable(via.captured ? via : itself, source.problem.why, { advice: source.problem.advice });
+    }
+    const self = source.free.includes(SELF) ? (ownerOfField(fn, via) ?? null) : undefined;
+    if (self === null) {
+      const advice = 'Copy what it needs to a variable first (const { rate } = this), and use that.';
+      return unserializable(itself, 'uses the `this` of the code around it', { advice });
     }
 
     const label = labelOf(location, original);
-    const next = (variable: string): AccessPath => ({ from: via, variable, captured: true, inModule: via.inModule });
     const free = meansOuterName(fn, source, scopes, label) ? [...source.free, source.ownName as string] : source.free;
-    const variables = free.filter((name) => name === PARENT || name === SELF || LOADERS[name] || scopeOf(scopes, name));
-    const captured = variables.map((name): Slot => {
-      if (name === PARENT) return graph.slot(Object.getPrototypeOf(fn), via);
-      if (name === SELF) return graph.slot(via.owner, via);
-      const what = LOADERS[name];
-      if (what) return graph.add({ kind: 'loader', what, url: baseUrlOf(location.scriptId) }, via);
-      const { object } = scopeOf(scopes, name) as Scope;
-      const value = ownValue(object, name);
-      const place = file && !isObject(value) && findNamedImport(file, name, value);
-      return place
-        ? graph.add(graph.imported(place, value), via)
-        : this.#variable(object, name, source.text, next(name));
-    });
-    const outside = free.filter((name) => !variables.includes(name));
-    const viaGlobal = outside.flatMap((name) =>
-      name === 'globalThis' || name === 'global' ? globalsNamedIn(source.text) : [],
+    const variables = free.filter(
+      (name) => name === PARENT || name === SELF || LOADERS.has(name) || scopeOf(scopes, name),
     );
-    const globals = [...new Set([...outside, ...viaGlobal])]
-      .filter(isUserGlobal)
-      .map((name): Variable => [name, this.#variable(globalThis, name, source.text, next(name))]);
+    const captured = variables.map((name): Slot => {
+      if (name === PARENT) return this.#graph.slot(Object.getPrototypeOf(fn), via);
+      if (name === SELF) return this.#graph.slot(self, variablePath(via, 'this'));
+      const what = LOADERS.get(name);
+      if (what) return this.#graph.add({ kind: 'loader', what, url: baseUrlOf(location.scriptId) }, via);
+      return this.#captured(scopeOf(scopes, name) as Scope, name, source.text, file, via);
+    });
     const changeable = free.filter((name) => variables.includes(name) || isUserGlobal(name) || !(name in globalThis));
     const writes = writesOf(source, changeable);
-
-    const isOwn = (owner: object) => (key: string | symbol) =>
-      source.form !== 'class' || !isWrittenIn(original, owner, key);
-    const inner = { ...via, captured: true };
     const node: FunctionNode = {
       kind: 'function',
       code: -1,
       name: String(ownValue(fn, 'name') ?? ''),
       captured,
       lazy: writes.lazy,
-      globals,
-      properties: graph.properties(
-        fn,
-        inner,
-        Reflect.ownKeys(fn)
-          .filter((key) => !BUILT_IN_KEYS.has(key))
-          .filter(isOwn(fn)),
+      globals: this.#globals(
+        free.filter((name) => !variables.includes(name)),
+        source.text,
+        via,
       ),
-      privates:
-        /\bstatic\s*#/.test(original) && source.form === 'class'
-          ? privatesOf(fn).map(([name, value]) => [name, graph.slot(value, memberPath(inner, name))])
-          : [],
+      ...membersOfFunction(this.#graph, fn, source, { ...via, captured: true }),
     };
-    if (isClass(fn)) {
-      const { prototype } = fn;
-      const parent = (of: object, usual: object) =>
-        Object.getPrototypeOf(of) === usual ? undefined : graph.slot(Object.getPrototypeOf(of), inner);
-      const keys = Reflect.ownKeys(prototype)
-        .filter((key) => key !== 'constructor')
-        .filter(isOwn(prototype));
-      node.class = {
-        name: driverClasses.enrol(fn),
-        parent: parent(fn, Function.prototype),
-        prototypeParent: parent(prototype, Object.prototype),
-        prototype: graph.properties(prototype, inner, keys),
-      };
-      // `Point.prototype = { ... }` has no way back to Point, so instances would otherwise get a second copy of it.
-      if (!classOf(prototype))
-        graph.nodes[(graph.slot(prototype, inner) as [number])[0]] = { kind: 'prototype', of: graph.slot(fn, via) };
-    }
-    this.closures.push({
-      node,
-      via,
-      label,
-      scriptId: location.scriptId,
-      original,
-      source,
-      scopes,
-      variables,
-      writes,
-    });
+    this.closures.push({ ...site, node, via, label, scriptId: location.scriptId, original, source, variables, writes });
     return node;
+  }
+
+  #captured({ object }: Scope, name: string, text: string, file: string | undefined, via: AccessPath): Slot {
+    const value = ownValue(object, name);
+    const place = file && !isObject(value) && findNamedImport(file, name, value);
+    if (place) return this.#graph.add(this.#graph.imported(place), via);
+    return this.#variable(object, name, text, variablePath(via, name));
+  }
+
+  /** The globals that the program has set, among these names and those that the text reads from `globalThis`. */
+  #globals(names: string[], text: string, via: AccessPath): Variable[] {
+    const indirect = names.includes('globalThis') || names.includes('global') ? globalsNamedIn(text) : [];
+    return [...new Set([...names, ...indirect])]
+      .filter(isUserGlobal)
+      .map((name) => [name, this.#variable(userRealm.global, name, text, variablePath(via, name))]);
   }
 
   #variable(scope: object, name: string, text: string, via: AccessPath): Slot {
     const value = ownValue(scope, name);
     const members = isNamespace(value) && membersUsed(text, name);
     return members ? this.#objects.namespace(value, members, via) : readVariable(this.#graph, scope, name, via);
-  }
-
-  /** A method that uses `super` or `#private` works only as a part of its class. */
-  #member(fn: object, scopes: Scope[], via: AccessPath): PayloadNode | undefined {
-    if (!/\bsuper\b|#[\w$]/.test(sourceOf(fn))) return undefined;
-    const near = scopes
-      .flatMap(({ object }) => Object.keys(object).map((name) => ownValue(object, name)))
-      .filter(isClass);
-    for (const start of [via.owner, ...near, ...near.map(({ prototype }) => prototype)]) {
-      for (let home = start; home; home = Object.getPrototypeOf(home)) {
-        const made = typeof home === 'function' ? home : classOf(home);
-        if (!made || !sourceOf(made).includes(sourceOf(fn))) continue;
-        for (const key of Reflect.ownKeys(home)) {
-          const descriptor = Object.getOwnPropertyDescriptor(home, key) as PropertyDescriptor;
-          const part = (['value', 'get', 'set'] as const).find((each) => descriptor[each] === fn);
-          if (part) return { kind: 'member', of: this.#graph.slot(home, via), key: this.#graph.slot(key, via), part };
-        }
-      }
-    }
-    return undefined;
   }
 }

@@ -6,7 +6,6 @@ import { HowdahError } from '../../connectors/base/index.js';
 import { type AccessPath, describePath, memberPath } from './access-path.js';
 import { driverClasses } from './classes.js';
 import { type Export, type LoadedModule, membersOf } from './exports.js';
-import { outlineOf } from './outline.js';
 import {
   type Code,
   MODULE,
@@ -21,6 +20,7 @@ import {
   type UnserializableNode,
 } from './payload.js';
 import { plainDataTest } from './plain.js';
+import { prototypeOf } from './realm.js';
 import { isClass, isNamespace, isObject } from './reflect.js';
 import type { ScopeSnapshots } from './snapshots.js';
 
@@ -38,6 +38,10 @@ export class Graph {
   readonly modules: ModuleSource[] = [];
   /** For each node, the driver's value and how it was first reached. */
   readonly visits: { value: unknown; via: AccessPath }[] = [];
+  /** Values of packages, by node. Each is described only if it turns out that importing it will not do. */
+  readonly pending = new Map<number, { copy(): PayloadNode; package?: string }>();
+  /** Where packages export the values of nodes. */
+  readonly places = new Map<number, Export>();
   readonly #indexes = new Map<unknown, number>();
   readonly #data: [unknown[], unknown[]] = [[], []];
   readonly #sealed: { count: number; bytes?: Uint8Array }[] = [{ count: 0 }, { count: 0 }];
@@ -90,14 +94,7 @@ export class Graph {
       const region: Region = via.inModule ? MODULE : SCRIPT;
       return { kind: 'data', region, index: this.#data[region].push(value) - 1 };
     }
-    let token: unknown;
-    try {
-      token = this.hooks.substitute(value);
-    } catch (error) {
-      if (!(error instanceof HowdahError)) throw error;
-      const message = `${describePath(via)} cannot be sent to the workers. ${error.message}`;
-      throw new HowdahError(error.code, message, { cause: error.cause });
-    }
+    const token = this.#substitute(value, via);
     if (token !== undefined) return { kind: 'token', token };
     return types.isProxy(value) && !isNamespace(value)
       ? unserializable(via, 'is a Proxy')
@@ -105,6 +102,8 @@ export class Graph {
   }
 
   properties(owner: object, via: AccessPath, keys = Reflect.ownKeys(owner)): Property[] {
+    // An instance brings all its fields, and one that holds the Context is most likely for its other methods.
+    const isInstance = typeof owner === 'object' && ![null, Object.prototype].includes(prototypeOf(owner));
     return keys.map((key) => {
       const { value, get, set, enumerable, writable } = Object.getOwnPropertyDescriptor(
         owner,
@@ -112,12 +111,34 @@ export class Graph {
       ) as PropertyDescriptor;
       const next = memberPath(via, key, owner);
       const property: Property = { key: this.slot(key, next) };
+      const refusal = isInstance ? this.#refusalOf(value, next) : undefined;
+      if (refusal) return { ...property, refusal };
       if (get || set) property.accessor = [this.slot(get, next), this.slot(set, next)];
       else property.value = this.slot(value, next);
       if (!enumerable) property.hidden = true;
       if (writable === false) property.readOnly = true;
       return property;
     });
+  }
+
+  #refusalOf(value: unknown, via: AccessPath): string | undefined {
+    try {
+      if (isObject(value)) this.#substitute(value, via);
+      return undefined;
+    } catch (error) {
+      if (error instanceof HowdahError) return error.message;
+      throw error;
+    }
+  }
+
+  #substitute(value: object, via: AccessPath): unknown {
+    try {
+      return this.hooks.substitute(value);
+    } catch (error) {
+      if (!(error instanceof HowdahError)) throw error;
+      const message = `${describePath(via)} cannot be sent to the workers. ${error.message}`;
+      throw new HowdahError(error.code, message, { cause: error.cause });
+    }
   }
 
   /** Lists a module for the workers to import, and names the classes that it exports. */
@@ -128,7 +149,9 @@ export class Graph {
     const classes = [[[], exports] as const, ...members.map(([key, value]) => [[key], value] as const)].flatMap(
       ([path, value]): ModuleSource['classes'] => (isClass(value) ? [[driverClasses.enrol(value), [...path]]] : []),
     );
-    return this.modules.push({ ...source, classes }) - 1;
+    const id = `${source.loader} ${source.url}`;
+    if (source.url.startsWith('file:')) driverClasses.modules.set(id, exports);
+    return this.modules.push({ ...source, id, classes }) - 1;
   }
 
   originOf({ module, ...place }: Export): Origin {
@@ -136,9 +159,8 @@ export class Graph {
   }
 
   /** A node for a value of Node's or of a package, which a worker has too. */
-  imported(place: Export, value: unknown): PayloadNode {
-    const inPackage = place.module?.url.startsWith('file:');
-    return { kind: 'imported', origin: this.originOf(place), outline: inPackage ? outlineOf(value) : undefined };
+  imported(place: Export): PayloadNode {
+    return { kind: 'imported', origin: this.originOf(place) };
   }
 
   /** Copies the plain data met so far, so that later changes to it do not travel. */
@@ -154,7 +176,7 @@ export class Graph {
 export function unserializable(
   via: AccessPath,
   why: string,
-  state: UnserializableNode['state'] = [],
+  details?: Partial<Pick<UnserializableNode, 'state' | 'advice'>>,
 ): UnserializableNode {
-  return { kind: 'unserializable', state, reason: `${describePath(via)} ${why}` };
+  return { kind: 'unserializable', state: [], reason: `${describePath(via)} ${why}`, ...details };
 }

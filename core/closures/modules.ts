@@ -1,9 +1,10 @@
 // Loads modules in a worker.
 
-import { existsSync } from 'node:fs';
-import { createRequire, Module } from 'node:module';
-import { dirname, join } from 'node:path';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { importFrom } from '../private-apis/node-compile.js';
+import { originalSpecifier } from '../private-apis/vitest.js';
 import type { ModuleSource } from './payload.js';
 
 const require = createRequire(import.meta.url);
@@ -33,21 +34,9 @@ export function loaderOf(what: 'require' | 'import' | 'meta', url: string): unkn
         : pathToFileURL(createRequire(url).resolve(specifier)).href;
     return { url, filename, dirname: dirname(filename), resolve };
   }
-  // An `import()` resolves from the file that it is compiled as.
-  const module = new Module(filename) as Module & { _compile(text: string, filename: string): void };
-  module._compile('module.exports = (specifier, options) => import(specifier, options)', `${filename}.cjs`);
+  const load = importFrom(filename);
   return async (specifier: unknown, options?: unknown) => {
     await Promise.all([allowTypeScript(url), allowTypeScript(String(specifier))]);
-    return module.exports(withoutVite(String(specifier), filename), options);
+    return load(originalSpecifier(String(specifier), filename), options);
   };
-}
-
-/** Vite rewrites a specifier to a path from the root of the project. */
-function withoutVite(specifier: string, from: string): string {
-  if (!specifier.startsWith('/') || existsSync(specifier)) return specifier;
-  const path = specifier.replace(/^\/@fs|\?.*/g, '');
-  for (let folder = dirname(from); ; folder = dirname(folder)) {
-    if (existsSync(join(folder, path))) return pathToFileURL(join(folder, path)).href;
-    if (folder === dirname(folder)) return specifier;
-  }
 }

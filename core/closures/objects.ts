@@ -1,12 +1,13 @@
 // Nodes for objects that are not plain data.
 import { types } from 'node:util';
-import { type AccessPath, memberPath } from './access-path.js';
+import { type AccessPath, describePath, memberPath } from './access-path.js';
 import { type ExportIndex, findInNode, requiredPackages } from './exports.js';
 import { type Graph, unserializable } from './graph.js';
 import { hasPrivateMethods, privatesOf, weakEntriesOf } from './inspector.js';
 import type { ObjectNode, PayloadNode, Slot, Variable } from './payload.js';
+import { prototypeOf, userRealm } from './realm.js';
 import { classOf, isNamespace, isNative, sourceOf } from './reflect.js';
-import { isWrittenInDriver } from './scripts.js';
+import { isWrittenInDriver, packageOf } from './scripts.js';
 
 const USUAL = new Set<unknown>([Object, Array, Map, Set, WeakMap, WeakSet].map(({ prototype }) => prototype));
 
@@ -37,18 +38,27 @@ export class ObjectNodes {
 
   symbol(value: symbol): PayloadNode {
     const name = value.description?.replace('Symbol.', '') ?? '';
-    if (Reflect.get(Symbol, name) === value) return this.#graph.imported({ path: ['Symbol', name] }, value);
+    if (Reflect.get(Symbol, name) === value) return this.#graph.imported({ path: ['Symbol', name] });
     if (Symbol.keyFor(value) === undefined && !symbolIds.has(value)) symbolIds.set(value, String(symbolIds.size));
     return { kind: 'symbol', description: value.description, id: symbolIds.get(value) };
   }
 
-  describe(value: object, via: AccessPath): PayloadNode {
+  describe(value: object, via: AccessPath, index: number): PayloadNode {
     const graph = this.#graph;
     const owner = classOf(value);
     if (owner) return { kind: 'prototype', of: graph.slot(owner, via) };
+    const place = via.captured && shapeOf(value) === 'plain' && this.#mayBeExport(value) && this.#findExport(value);
+    if (!place) return this.#copy(value, via);
+    if (place.module?.url.startsWith('file:')) {
+      graph.places.set(index, place);
+      graph.pending.set(index, { copy: () => this.#copy(value, via), package: packageOf(place.module.url) });
+    }
+    return graph.imported(place);
+  }
+
+  #copy(value: object, via: AccessPath): PayloadNode {
+    const graph = this.#graph;
     const shape = shapeOf(value);
-    const place = via.captured && shape === 'plain' && this.#mayBeExport(value) && this.#findExport(value);
-    if (place) return graph.imported(place, value);
     if (isNamespace(value)) return this.#fill(emptyNamespace(), value, Object.keys(value), via);
 
     const args = constructorArguments(value);
@@ -60,7 +70,7 @@ export class ObjectNodes {
       };
     if (ArrayBuffer.isView(value) && types.isSharedArrayBuffer(value.buffer))
       return unserializable(via, 'is shared memory');
-    const prototype = Object.getPrototypeOf(value);
+    const prototype = prototypeOf(value);
     const { builtIn, withPrivates, isConstructible } = this.#lineageOf(prototype);
     if (builtIn !== undefined && shape === 'plain')
       return unserializable(via, `is ${article(builtIn)}, which cannot be copied`);
@@ -73,7 +83,7 @@ export class ObjectNodes {
       return unserializable(
         via,
         `is ${article(value.constructor.name)} with #private members, which cannot be copied`,
-        state,
+        { state },
       );
     }
 
@@ -83,7 +93,7 @@ export class ObjectNodes {
     });
     const items = itemsOf(value, shape).map((item, index) => graph.slot(item, memberPath(via, index)));
     const node: ObjectNode = { kind: 'object', shape, items, properties: graph.properties(value, via, keys) };
-    if (!USUAL.has(prototype)) node.prototype = graph.slot(prototype, via);
+    if (!USUAL.has(prototype)) Object.assign(node, { prototype: graph.slot(prototype, via), label: describePath(via) });
     if (isMarked) node.madeBy = graph.slot(withPrivates, via);
     if (shape === 'error') node.properties.push({ key: 'stack', value: String((value as Error).stack), hidden: true });
     if (Object.isFrozen(value)) node.frozen = true;
@@ -109,7 +119,7 @@ export class ObjectNodes {
       // Such as `threadId`, which must be the worker's own.
       const main = slot === undefined || Array.isArray(slot) ? undefined : value.default;
       const place = typeof main === 'object' && main !== null && Reflect.get(main, key) === slot && findInNode(main);
-      const own = place && this.#graph.imported({ ...place, path: [...place.path, key] }, slot);
+      const own = place && this.#graph.imported({ ...place, path: [...place.path, key] });
       node.properties.push({ key, value: own ? this.#graph.add(own, next) : slot });
     }
     return node;
@@ -117,7 +127,7 @@ export class ObjectNodes {
 
   /** Indexing Node's modules takes milliseconds, which the user's own objects should not cost. */
   #mayBeExport(value: object): boolean {
-    const prototype = Object.getPrototypeOf(value);
+    const prototype = prototypeOf(value);
     if (prototype !== null && prototype !== Object.prototype) return !this.#lineageOf(prototype).isDrivers;
     return Object.values(Object.getOwnPropertyDescriptors(value)).some(({ value: member, get = member }) => {
       return typeof get === 'function' && !isWrittenInDriver(sourceOf(get));
@@ -136,7 +146,7 @@ export class ObjectNodes {
       const made = classOf(prototype);
       const source = made ? sourceOf(made) : '';
       const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag);
-      const inherited = this.#lineageOf(Object.getPrototypeOf(prototype));
+      const inherited = this.#lineageOf(prototypeOf(prototype));
       const isDrivers = made && (this.#graph.hooks.substitute(made) !== undefined || isWrittenInDriver(source));
       const isBuiltIn = made
         ? made.name !== 'Object' && !isDrivers && (isNative(made) || findInNode(made))
@@ -162,7 +172,7 @@ export function readVariable(graph: Graph, scope: object, name: string, via: Acc
   try {
     value = Reflect.get(scope, name);
   } catch {
-    return graph.add(unserializable(via, 'has no value yet. Declare it before the job starts'), via);
+    return graph.add(unserializable(via, 'has no value yet', { advice: 'Declare it before the job starts.' }), via);
   }
   return graph.slot(value, via);
 }
@@ -198,8 +208,8 @@ function constructorArguments(value: object): unknown[] | undefined {
     const { encoding, fatal, ignoreBOM } = value as InstanceType<typeof TextDecoder>;
     return [encoding, { fatal, ignoreBOM }];
   }
-  if (made !== Reflect.get(Intl, made.name)) return undefined;
-  if (value instanceof Intl.Locale) return [String(value)];
+  if (made !== Reflect.get(Intl, made.name) && made !== Reflect.get(userRealm.global.Intl, made.name)) return undefined;
+  if (made.name === 'Locale') return [String(value)];
   const { locale, ...options } = (value as Intl.Collator).resolvedOptions();
   return [locale, options];
 }

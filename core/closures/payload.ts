@@ -23,6 +23,8 @@ export interface Property {
   accessor?: [get: Slot, set: Slot];
   hidden?: true;
   readOnly?: true;
+  /** The message of the error that reading it raises, in place of a value that works only in the driver. */
+  refusal?: string;
 }
 
 export type Variable = [name: string, value: Slot];
@@ -36,6 +38,8 @@ export interface Origin {
 }
 
 export interface ModuleSource {
+  /** The driver's URL, which names the module on every machine. */
+  id: string;
   /** A `file:` or `node:` URL. */
   url: string;
   loader: 'import' | 'require';
@@ -69,7 +73,14 @@ export interface FunctionNode {
   properties: Property[];
   /** The private static fields of a class. */
   privates: Variable[];
-  class?: { name: string; parent: Slot; prototypeParent: Slot; prototype: Property[] };
+  class?: {
+    name: string;
+    parent: Slot;
+    prototypeParent?: Slot;
+    prototype: Property[];
+    /** Set if its prototype is that of another class. */
+    sharedPrototype?: Slot;
+  };
 }
 
 export interface ObjectNode {
@@ -83,6 +94,8 @@ export interface ObjectNode {
   items: Slot[];
   properties: Property[];
   frozen?: true;
+  /** How a message names an instance. */
+  label?: string;
   /** The exports of a module, cut down to those in use. */
   partial?: true;
 }
@@ -92,11 +105,15 @@ export interface UnserializableNode {
   kind: 'unserializable';
   /** Such as "`db` is a Socket". */
   reason: string;
+  advice?: string;
   /** What can be seen of its state, to tell whether the worker's is the same. */
   state: Variable[];
 }
 
-export type PayloadNode = { origin?: Origin } & (
+/** The settings that can be seen on a package's export, by path. Only a `value` can be assigned in a worker. */
+export type Outline = Record<string, { text: string; setting?: { path: string[]; value: unknown } }>;
+
+export type PayloadNode = { origin?: Origin; outline?: Outline; isSetUp?: boolean } & (
   | FunctionNode
   | ObjectNode
   | UnserializableNode
@@ -104,7 +121,8 @@ export type PayloadNode = { origin?: Origin } & (
   | { kind: 'token'; token: unknown }
   // A symbol with no id is from the global registry.
   | { kind: 'symbol'; description: string | undefined; id?: string }
-  | { kind: 'imported'; outline?: Record<string, string> }
+  | { kind: 'imported' }
+  | { kind: 'unused' }
   | { kind: 'prototype'; of: Slot }
   | { kind: 'member'; of: Slot; key: Slot; part: 'value' | 'get' | 'set' }
   | { kind: 'bound'; target: Slot; self: Slot; args: Slot[] }
@@ -130,6 +148,21 @@ export function childrenOf(node: PayloadNode): number[] {
   return slotsOf(node).flatMap((slot) => (Array.isArray(slot) ? slot : []));
 }
 
+/** For each node, the indexes of those that refer to it. */
+export function parentsOf(nodes: PayloadNode[]): number[][] {
+  const parents = nodes.map((): number[] => []);
+  for (const [index, node] of nodes.entries()) for (const child of childrenOf(node)) parents[child].push(index);
+  return parents;
+}
+
+/** The nodes at `starts` and all that they lead to, by way of those that `enters` accepts. */
+export function reachable(nodes: PayloadNode[], starts: Slot | number[], enters = (_: PayloadNode) => true): number[] {
+  const reached = new Set(Array.isArray(starts) ? starts : []);
+  for (const index of reached)
+    if (enters(nodes[index])) for (const child of childrenOf(nodes[index])) reached.add(child);
+  return [...reached];
+}
+
 function slotsOf(node: PayloadNode): Slot[] {
   const ofProperties = (all: Property[]) =>
     all.flatMap(({ key, value, accessor }) => [key, value, ...(accessor ?? [])]);
@@ -141,9 +174,12 @@ function slotsOf(node: PayloadNode): Slot[] {
         ...ofProperties([...node.properties, ...(node.class?.prototype ?? [])]),
         node.class?.parent,
         node.class?.prototypeParent,
+        node.class?.sharedPrototype,
       ];
     case 'object':
       return [node.prototype, node.madeBy, ...node.items, ...ofProperties(node.properties)];
+    case 'unserializable':
+      return node.state.map(([, value]) => value);
     case 'prototype':
       return [node.of];
     case 'member':

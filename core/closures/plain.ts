@@ -1,5 +1,6 @@
 // Plain data is left to V8's serializer, which is far quicker than a node for each object and keeps what is shared.
 import { types } from 'node:util';
+import { prototypeOf } from './realm.js';
 
 /** V8's serializer recurses. Deeper data is cut into nodes, which are built in a loop. */
 const MAX_DEPTH = 200;
@@ -45,7 +46,7 @@ export function plainDataTest(isSpecial: (value: object) => boolean): (value: un
 }
 
 function itemsOf(value: object): unknown[] | undefined {
-  const prototype = Object.getPrototypeOf(value);
+  const prototype = prototypeOf(value);
   if (prototype === Object.prototype) {
     const keys = Object.keys(value);
     if (Object.getOwnPropertyNames(value).length > keys.length || Object.getOwnPropertySymbols(value).length > 0)
@@ -58,7 +59,7 @@ function itemsOf(value: object): unknown[] | undefined {
   }
   if (prototype === Map.prototype || prototype === Set.prototype) {
     if (Reflect.ownKeys(value).length > 0) return undefined;
-    return value instanceof Map ? [...value.keys(), ...value.values()] : [...(value as Set<unknown>)];
+    return types.isMap(value) ? [...value.keys(), ...value.values()] : [...(value as Set<unknown>)];
   }
   const isShared = ArrayBuffer.isView(value) && types.isSharedArrayBuffer(value.buffer);
   return LEAVES.has(prototype) && !isShared ? [] : undefined;

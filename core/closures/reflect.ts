@@ -1,7 +1,10 @@
 // Small questions about values that both the driver and the workers ask.
 
 import { types } from 'node:util';
+import { isVitest } from '../private-apis/vitest.js';
 import type { Scope } from './inspector.js';
+
+export type Class = { name: string; prototype: object };
 
 export function isObject(value: unknown): value is object {
   return typeof value === 'function' || (typeof value === 'object' && value !== null);
@@ -27,7 +30,7 @@ export function classOf(prototype: object): (object & { name: string }) | undefi
 }
 
 /** A class, or a function that is written to be called with `new`. */
-export function isClass(value: unknown): value is { name: string; prototype: object } {
+export function isClass(value: unknown): value is Class {
   if (typeof value !== 'function' || !isObject(value.prototype) || types.isGeneratorFunction(value)) return false;
   return Reflect.ownKeys(value.prototype).length > 1 || /^class\b|\bthis\b/.test(sourceOf(value));
 }
@@ -36,9 +39,15 @@ export function isClass(value: unknown): value is { name: string; prototype: obj
 export function isNamespace(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false;
   // Vitest puts a proxy in front of a package. Reading any other proxy could have effects.
-  if (types.isProxy(value) && !('__vitest_worker__' in globalThis)) return false;
+  if (types.isProxy(value) && !isVitest()) return false;
   const read = types.isProxy(value) ? Reflect.get : ownValue;
   return read(value, Symbol.toStringTag) === 'Module' || read(value, '__esModule') === true;
+}
+
+/** Whether a value is bytes, or has bytes as a member. */
+export function holdsBinary(value: unknown): boolean {
+  const isBinary = (each: unknown) => ArrayBuffer.isView(each) || types.isAnyArrayBuffer(each);
+  return isBinary(value) || (isObject(value) && Object.values(value).some(isBinary));
 }
 
 export function follow(start: unknown, path: string[]): unknown {

@@ -39,6 +39,12 @@ export function fileOf(url: string): string | undefined {
 }
 
 export const inPackage = (file: string) => /[\\/]node_modules[\\/]/.test(file);
+
+/** The name of the package that a file or a URL lies in. */
+export function packageOf(file = ''): string | undefined {
+  return /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file.replaceAll('\\', '/'))?.[1];
+}
+
 const isHowdah = (file: string) => dirname(file) === dirname(ownFile);
 
 export function textOf(file: string): string {
@@ -78,6 +84,27 @@ export function knownScripts(): Script[] {
   return [...scripts.values()].sort((a, b) => Number(a.scriptId) - Number(b.scriptId));
 }
 
+const importedFiles = new Map<string, string[]>();
+
+/** The user's files: those that are known to be loaded, and those that they import by a relative path. */
+export function ownFiles(): string[] {
+  const isOwn = (file?: string): file is string => file !== undefined && !inPackage(file) && !isHowdah(file);
+  const files = new Set([...knownScripts().map(({ url }) => fileOf(url)), ...driverFiles].filter(isOwn));
+  for (const file of files) {
+    if (!importedFiles.has(file)) {
+      const relative = specifiersIn(textOf(file)).filter((specifier) => /^\.(?!.*\.json$)/.test(specifier));
+      importedFiles.set(file, relative.map((specifier) => resolve(specifier, file)).filter(isOwn));
+    }
+    for (const other of importedFiles.get(file) ?? []) files.add(other);
+  }
+  return [...files];
+}
+
+/** What was given to `node -e`, or typed into a REPL. */
+export function scriptsWithoutFile(): Script[] {
+  return knownScripts().filter(({ url }) => /\[(eval|stdin)\d*\]$|^REPL\d+$/.test(url));
+}
+
 /** What a relative import in this script starts from. Code with no file has the working folder. */
 export function baseUrlOf(scriptId: string): string {
   return pathToFileURL(fileOf(scriptOf(scriptId)?.url ?? '') ?? join(process.cwd(), '[eval]')).href;
@@ -113,8 +140,7 @@ export function specifiersIn(text: string): string[] {
 /** Loaders resolve extensions and aliases in their own ways, so any loaded file of the same name is suspected. */
 function reachesDriver(start: string): boolean {
   const stem = (path: string) => basename(path).replace(/\.[cm]?[jt]sx?$/, '');
-  const loaded = [...knownScripts().map(({ url }) => fileOf(url)), ...driverFiles];
-  const own = [...new Set(loaded)].filter((file) => file && !inPackage(file) && !isHowdah(file)) as string[];
+  const own = ownFiles();
   const reached = new Set([start]);
   for (const file of reached) {
     if (isDriver(file)) return true;

@@ -1,7 +1,7 @@
 // What the text of a function needs from around it.
 import { internalsOf } from './inspector.js';
 import type { Code } from './payload.js';
-import { adapt } from './syntax.js';
+import { adapt, COPY_FIRST, type Problem } from './syntax.js';
 import { type Writes, writesIn } from './writes.js';
 
 export interface Source extends Pick<Code, 'text' | 'form' | 'strict' | 'early'> {
@@ -9,9 +9,10 @@ export interface Source extends Pick<Code, 'text' | 'form' | 'strict' | 'early'>
   free: string[];
   /** The name in `function name() {}`, if the body uses it. */
   ownName?: string;
-  /** Why the text cannot run anywhere else. */
-  problem?: string;
+  problem?: Problem;
   writes?: Writes;
+  /** Names that the text is known not to change. */
+  unchanged?: string;
 }
 
 /** Compiling this takes milliseconds, so it is kept for text that needs it. */
@@ -51,8 +52,8 @@ function read(original: string): Source {
     }
   }
   const otherwise = /#[\w$]/.test(text)
-    ? 'uses a #private member away from its class. Copy the value to a variable first, and use that'
-    : 'has text that does not compile on its own';
+    ? { why: 'uses a #private member away from its class', advice: COPY_FIRST }
+    : { why: 'has text that does not compile on its own' };
   return { text, form: 'expression', strict: true, early, free: [], problem: problem ?? otherwise };
 }
 
@@ -70,13 +71,13 @@ function freeNames(expression: string, names: string[], strict: boolean): string
 
 /** A pattern for a name that is not a property. */
 export const standalone = (name: string) => `(?<![\\w$]|[^.]\\.)${name.replaceAll('$', '\\$')}(?![\\w$])`;
-const ASSIGNS = String.raw`\s*(\+\+|--|([-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)?=(?![=>]))`;
+export const ASSIGNS = String.raw`\s*(\+\+|--|([-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)?=(?![=>]))`;
 const NO_WRITES: Writes = { assigned: [], lazy: [], filled: [] };
 
 /** How the function changes its free variables. Parses only if the text may change one of `names`. */
 export function writesOf(source: Source, names: string[]): Writes {
   if (source.writes) return source.writes;
-  if (names.length === 0) return NO_WRITES;
+  if (names.length === 0 || source.unchanged === String(names)) return NO_WRITES;
   const name = `(${names.map(standalone).join('|')})`;
   const patterns = [
     String.raw`${name}(\.[\w$]+|\[.*\])*${ASSIGNS}`,
@@ -84,9 +85,9 @@ export function writesOf(source: Source, names: string[]): Writes {
     String.raw`[,[{:.]\s*${name}[^;()]*[\]}]\s*=(?![=>])`,
     String.raw`${name}\.(push|unshift|add|set)\(`,
   ];
-  if (!new RegExp(patterns.join('|')).test(source.text)) return NO_WRITES;
-  source.writes = writesIn(source.text);
-  return source.writes;
+  if (new RegExp(patterns.join('|')).test(source.text)) source.writes = writesIn(source.text);
+  else source.unchanged = String(names);
+  return source.writes ?? NO_WRITES;
 }
 
 /** The members that the text reads from `name`, or undefined if it also uses the value as a whole. */

@@ -5,6 +5,14 @@ import { require } from './scripts.js';
 
 type Edit = [start: number, end: number, text: string];
 
+/** Why the text of a function cannot run anywhere else. */
+export interface Problem {
+  why: string;
+  advice?: string;
+}
+
+export const COPY_FIRST = 'Copy the value to a variable first, and use that.';
+
 export interface Tree {
   program: AnyNode;
   /** The function or class itself. */
@@ -66,14 +74,14 @@ function edit(text: string, edits: Edit[], offset: number): string {
 }
 
 /** Rewrites what would mean something else, or happen twice, away from the place where it was written. */
-export function adapt(text: string): { text: string; early: string[]; isClass?: boolean; problem?: string } {
+export function adapt(text: string): { text: string; early: string[]; isClass?: boolean; problem?: Problem } {
   const tree = parse(text);
   if (!tree) return { text, early: [] };
   const { root } = tree;
   const isClass = root.type === 'ClassExpression';
   const edits: Edit[] = isClass ? classEdits(root) : [];
   const early: string[] = [];
-  let problem: string | undefined;
+  let problem: Problem | undefined;
   if (root.type === 'Property' && root.computed) edits.push([root.key.start, root.key.end, '0']);
   const keys = isClass
     ? root.body.body.flatMap((member) => ('computed' in member && member.computed ? [member.key] : []))
@@ -88,7 +96,7 @@ export function adapt(text: string): { text: string; early: string[]; isClass?: 
     else if (node.type === 'ThisExpression' && borrowsFrame()) replace(SELF);
     else if (node.type === 'MetaProperty' && borrowsFrame()) problem = borrowed('new.target');
     else if (node.type === 'Super' && within('ClassBody', 'Property').every((home) => home === root)) {
-      problem = 'uses `super` away from its class. Wrap the call: (x) => object.method(x)';
+      problem = { why: 'uses `super` away from its class', advice: 'Wrap the call: (x) => object.method(x).' };
     } else if (node.type === 'Identifier') {
       const parent = tree.parents.get(node);
       const isLabel = parent?.type === 'MemberExpression' ? parent.object !== node : parent?.type === 'Property';
@@ -99,8 +107,8 @@ export function adapt(text: string): { text: string; early: string[]; isClass?: 
   return { text: edit(text, edits, tree.offset), early, isClass, problem };
 }
 
-function borrowed(what: string): string {
-  return `uses the \`${what}\` of the function around it. Copy the value to a variable first, and use that`;
+function borrowed(what: string): Problem {
+  return { why: `uses the \`${what}\` of the function around it`, advice: COPY_FIRST };
 }
 
 /** Static initialisers ran in the driver. Their results travel, so they must not run again. */

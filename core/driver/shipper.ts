@@ -1,6 +1,7 @@
 import { HowdahError } from '../../connectors/base/index.js';
 import { pack } from '../closures/pack.js';
 import type { Payload } from '../closures/payload.js';
+import { userRealm } from '../closures/realm.js';
 import { type ScopeSnapshots, snapshotScopes } from '../closures/snapshots.js';
 import { lineageOf, type PlanNode } from '../plan/node.js';
 import { Accumulator } from '../shared-variables/accumulator.js';
@@ -8,6 +9,7 @@ import { Broadcast } from '../shared-variables/broadcast.js';
 import type { Environment } from '../task/environment.js';
 import { library, registries, type Token } from '../task/library.js';
 import type { JobCode, JobFunctions } from '../task/protocol.js';
+import { checkRuntime } from './runtime.js';
 
 /** Marks objects that have no meaning in a task. */
 export const DRIVER_ONLY = Symbol('driver only');
@@ -35,7 +37,9 @@ export class Shipper {
   readonly #snapshots = new WeakMap<AbortSignal, { scopes: ScopeSnapshots; environment: Environment }>();
   #environment?: Environment;
 
-  constructor(private readonly warn: (message: string) => void) {}
+  constructor(private readonly warn: (message: string) => void) {
+    checkRuntime();
+  }
 
   /** Makes the jobs of an action see the environment, and the variables of these functions, as they are now. */
   pin(signal: AbortSignal, functions: Iterable<object>): void {
@@ -61,7 +65,7 @@ export class Shipper {
 
   /** The same object for as long as nothing changes, which tells an engine that two jobs can share a worker. */
   #currentEnvironment(): Environment {
-    const now = { variables: { ...process.env }, zone: process.env.TZ };
+    const now = { variables: { ...userRealm.global.process.env }, zone: process.env.TZ };
     if (!this.#environment || JSON.stringify(now) !== JSON.stringify(this.#environment)) this.#environment = now;
     return this.#environment;
   }

@@ -1,3 +1,5 @@
+import { signalExitListeners } from '../private-apis/signal-exit.js';
+
 /** What must be cleaned up when the process ends. */
 export interface Stoppable {
   /** Ends its jobs, and undoes their saves. */
@@ -49,9 +51,5 @@ async function onSignal(signal: NodeJS.Signals): Promise<void> {
 
 /** A program with a handler decides for itself whether to exit. The common `signal-exit` only watches, as we do. */
 function hasOwnHandler(signal: NodeJS.Signals): boolean {
-  const watchers = [
-    Reflect.get(globalThis, Symbol.for('signal-exit emitter')),
-    Reflect.get(process, '__signal_exit_emitter__'),
-  ];
-  return process.listenerCount(signal) > watchers.reduce((count, emitter) => count + (emitter?.count ?? 0), 1);
+  return process.listenerCount(signal) > 1 + signalExitListeners();
 }

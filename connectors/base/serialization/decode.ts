@@ -163,6 +163,8 @@ class Decoder {
         Object.setPrototypeOf(error, (ERRORS[this.#byte()] ?? this.#unknown('kind of error')).prototype);
         return this.#define(this.#define(error, false));
       }
+      case Tag.Class:
+        return this.options.classes?.classNamed?.(this.#key()) ?? this.#unknown(`tag, ${tag}`);
       case Tag.Instance: {
         const name = this.#key();
         const instance = this.#define(this.#object(this.#byte()));

@@ -147,15 +147,19 @@ class Encoder {
 
   #instance(value: object, tag: Tag, classes: ClassTable, prototype: object): void {
     this.out.byte(Tag.Instance);
-    try {
-      this.#key(classes.nameOf(prototype));
-    } catch (error) {
-      throw error instanceof HowdahError && error.code === 'NOT_SERIALIZABLE' ? new Refusal(error.message) : error;
-    }
+    this.#className(classes, prototype);
     this.#contents(value, tag);
     const hasFields = tag !== Tag.Object && tag !== Tag.Array && tag !== Tag.Error;
     const elements = ArrayBuffer.isView(value) || tag === Tag.Box ? (Reflect.get(value, 'length') ?? 0) : 0;
     this.#properties(value, hasFields ? Object.keys(value).slice(elements) : []);
+  }
+
+  #className(classes: ClassTable, classOrPrototype: object): void {
+    try {
+      this.#key(classes.nameOf(classOrPrototype));
+    } catch (error) {
+      throw error instanceof HowdahError && error.code === 'NOT_SERIALIZABLE' ? new Refusal(error.message) : error;
+    }
   }
 
   /** Built-in methods are called directly, since a subclass may have replaced them. */
@@ -191,7 +195,13 @@ class Encoder {
     writeVarint(this.out, keys.length);
     for (const key of keys) {
       this.#key(key);
-      this.#child((value as Record<string, unknown>)[key], key);
+      const field = (value as Record<string, unknown>)[key];
+      // Where several classes share one prototype, as in decimal.js and big.js, each instance holds its own.
+      const isOwnClass = typeof field === 'function' && key === 'constructor' && value instanceof field;
+      if (isOwnClass && this.classes) {
+        this.out.byte(Tag.Class);
+        this.#className(this.classes, field);
+      } else this.#child(field, key);
     }
   }
 

@@ -33,6 +33,8 @@ export enum Tag {
   View = 25,
   Url = 26,
   Instance = 27,
+  /** The name of a class that an instance holds as its own `constructor`. Object files never have one. */
+  Class = 28,
   /** Plus the length of an ASCII string, up to 63. */
   ShortAscii = 64,
   /** Plus a whole number, up to 127. */

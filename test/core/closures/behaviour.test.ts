@@ -229,8 +229,8 @@ test('the module that makes the Context runs only once', async () => {
 test('state that can be neither copied nor imported is never silently different', async () => {
   const folder = project({
     'node_modules/scaler/package.json': '{"type":"module","exports":"./index.js"}',
-    'node_modules/scaler/index.js':
-      'let factor = 1; export const setFactor = (n) => { factor = n; }; export const scale = (n) => n * factor;',
+    'node_modules/scaler/index.js': `const pending = Promise.resolve(); let factor = 1; export const setFactor = (n) => { factor = n; };
+      export const scale = (n) => pending && n * factor;`,
     'state.mjs': `import { createServer } from 'node:net';
       class Dial { #level = 1; turn() { this.#level++; } read() { return this.#level; } }
       export const dial = new Dial();
