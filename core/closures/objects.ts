@@ -147,12 +147,14 @@ export class ObjectNodes {
       const source = made ? sourceOf(made) : '';
       const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag);
       const inherited = this.#lineageOf(prototypeOf(prototype));
-      const isDrivers = made && (this.#graph.hooks.substitute(made) !== undefined || isWrittenInDriver(source));
+      const isHowdahs = made && this.#graph.hooks.substitute(made) !== undefined;
+      const isDrivers = made && (isHowdahs || isWrittenInDriver(source));
       const isBuiltIn = made
         ? made.name !== 'Object' && !isDrivers && (isNative(made) || findInNode(made))
         : tag?.writable === false;
       const name = made?.name ?? tag?.value;
-      const hasPrivates = /#[\w$]/.test(source);
+      // A class that Howdah exports stands for its bases, which a worker cannot ask for by name.
+      const hasPrivates = /#[\w$]/.test(source) || (isHowdahs && inherited.withPrivates !== undefined);
       const hasConstructor = inherited.hasConstructor || /^function|\bconstructor\s*\(/.test(source);
       lineage = {
         builtIn: isBuiltIn || inherited.builtIn !== undefined ? String(name || inherited.builtIn) : undefined,
