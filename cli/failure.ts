@@ -46,9 +46,13 @@ export function flagHint(message: string, code?: string): string {
     return new RegExp(/[A-Z]/.test(name) ? `\\b${name}\\b` : spoken).test(advice);
   });
   const names =
-    code === 'ALREADY_EXISTS' && !message.includes('--overwrite') ? ['--overwrite'] : flags.map(({ long }) => long);
+    code === 'ALREADY_EXISTS' && !message.includes('--overwrite')
+      ? ['--overwrite']
+      : flags.map(({ long }) => (long === '--from' ? fromFlag(message) : long));
   return names.length > 0 ? `\nAs a flag: ${names.join(', ')}` : '';
 }
+
+const fromFlag = (message: string) => `--from ${/`from` to (\w+)/.exec(message)?.[1] ?? ''}`.trim();
 
 /** Names and values from a file must not drive the terminal. */
 export function printable(text: string): string {

@@ -70,6 +70,13 @@ const definitions = (): Definition[] => [
     load: async () => (await import('./commands/inspect.js')).inspect,
   },
   {
+    usage: 'schema <SRC...>',
+    summary: 'print the merged or inferred schema, fit for --schema',
+    options: readFlags(),
+    examples: ['schema s3a://lake/orders', 'schema sales.csv --infer-types > sales.avsc'],
+    load: async () => (await import('./commands/schema.js')).schema,
+  },
+  {
     usage: 'ls [PATH...]',
     summary: 'list files and folders',
     options: [new Option('-r, --recursive', 'also list subfolders'), jsonFlag(), literalFlag()],

@@ -1,7 +1,20 @@
 // Reads sources in the command's own thread. Bringing a record back from a worker costs about as much as parsing it.
-import { type ConversionSource, type RecordStep, resolveSources } from '../connectors/datasets/conversion/index.js';
-import { openPipe } from '../connectors/datasets/index.js';
-import { type ConvertOptions, type IoContext, inputFormats, loadFormat, type Split } from '../connectors/index.js';
+
+import {
+  type ConversionSource,
+  type RecordStep,
+  readAsColumns,
+  resolveSources,
+} from '../connectors/datasets/conversion/index.js';
+import { type ColumnBatch, openPipe } from '../connectors/datasets/index.js';
+import {
+  type ConvertOptions,
+  type IoContext,
+  inputFormats,
+  loadFormat,
+  type ReadJob,
+  type Split,
+} from '../connectors/index.js';
 import type { Flags } from './flags.js';
 import { inputPaths, pipeOf, spool } from './inputs.js';
 
@@ -29,21 +42,34 @@ export async function planReading(
 }
 
 /** The records of all the sources in order, each after the steps that `adapt` gives for its source. */
-export async function* readHere(
-  { sources, pipe }: Reading,
+export function readHere(
+  reading: Reading,
   adapt: (source: ConversionSource) => RecordStep[],
   io: IoContext,
 ): AsyncGenerator<unknown[]> {
+  return eachSplit(reading, io, async function* (source, split, job) {
+    const steps = adapt(source);
+    for await (const batch of (await loadFormat(inputFormats, source.format.name)).read(split, job)) {
+      yield steps.reduce((records, step) => records.map(step), batch);
+    }
+  });
+}
+
+export function readColumnsHere(reading: Reading, io: IoContext): AsyncGenerator<ColumnBatch> {
+  return eachSplit(reading, io, ({ format }, split, job) => readAsColumns(format.name, split, job));
+}
+
+async function* eachSplit<T>(
+  { sources, pipe }: Reading,
+  io: IoContext,
+  read: (source: ConversionSource, split: Split, job: ReadJob) => AsyncIterable<T>,
+): AsyncGenerator<T> {
   if (pipe) io.signal?.addEventListener('abort', pipe.close);
   try {
     for (const source of sources) {
-      const input = await loadFormat(inputFormats, source.format.name);
       const job = { ...io, path: source.path, options: source.options };
-      const steps = adapt(source);
-      for (const split of pipe?.splits ?? (await input.getSplits(job))) {
-        for await (const batch of input.read(split, job))
-          yield steps.reduce((records, step) => records.map(step), batch);
-      }
+      const splits = pipe?.splits ?? (await (await loadFormat(inputFormats, source.format.name)).getSplits(job));
+      for (const split of splits) yield* read(source, split, job);
     }
   } finally {
     pipe?.close();

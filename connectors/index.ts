@@ -33,6 +33,7 @@ export type {
 export { FileInputFormat } from './datasets/input/file-input-format.js';
 export type { FileReadOptions, FileWriteOptions } from './datasets/options.js';
 export { FileOutputFormat, type OutputPart } from './datasets/output/file-output-format.js';
+export type { ArrowReadOptions, ArrowWriteOptions } from './formats/arrow/options.js';
 export type { AvroReadOptions, AvroWriteOptions } from './formats/avro/options.js';
 export type { CsvReadOptions, CsvRecord, CsvWriteOptions } from './formats/csv/options.js';
 export type { JsonReadOptions, JsonWriteOptions } from './formats/json/options.js';
@@ -54,6 +55,7 @@ export type {
 } from './formats/text/options.js';
 export { cleanUp, copy, detectSource, detectTarget, openMapFile } from './on-demand.js';
 export type { Schema } from './schema/types.js';
+export type { Comparison, Where } from './schema/where.js';
 export { arrayWritable } from './schema/writables/arrays.js';
 export type { DataInput } from './schema/writables/data-input.js';
 export type { DataOutput } from './schema/writables/data-output.js';

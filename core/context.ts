@@ -7,7 +7,7 @@ import {
   parseBytes,
   type Settings,
 } from '../connectors/base/index.js';
-import type { ConvertOptions } from '../connectors/index.js';
+import type { ConvertOptions, Schema } from '../connectors/index.js';
 import { markDriver } from './closures/pack.js';
 import { Driver } from './driver/driver.js';
 import { DRIVER_ONLY } from './driver/shipper.js';
@@ -82,14 +82,21 @@ export class Context extends Readers {
    * await sc.convert('sales.csv', 'sales.parquet', { inferTypes: true, codec: 'zstd' });
    */
   async convert(src: Path, dst: string, options: ConvertOptions = {}): Promise<void> {
-    const paths = [src].flat();
-    if (paths.length === 0 || [...paths, dst].some((path) => typeof path !== 'string' || path === '')) {
-      throw invalid('convert', 'a source and a target path', [src, dst]);
-    }
-    if (typeof options !== 'object' || options === null)
-      throw invalid('convert', "options such as { to: 'avro' }", options);
-    const { convert } = await import('./convert.js');
-    return convert(this, typeof src === 'string' ? [src] : src.map((path) => [path]), dst, options);
+    const paths = pathsOf('convert', src, options);
+    if (typeof dst !== 'string' || dst === '') throw invalid('convert', 'a target path', dst);
+    return (await import('./convert.js')).convert(this, paths, dst, options);
+  }
+
+  /**
+   * The Avro schema of a dataset: that of all its files merged, or for CSV and JSON one that is inferred. It can be
+   * edited and passed as `schema`. The options are the reader's, and `from`.
+   *
+   * @example
+   * const schema = await sc.schemaOf('sales.csv', { inferTypes: true });
+   */
+  async schemaOf(path: Path, options: ConvertOptions = {}): Promise<Schema> {
+    const paths = pathsOf('schemaOf', path, options);
+    return (await import('./convert.js')).schemaOf(this, paths, options);
   }
 
   /** Shares a large value that tasks only read. It is copied when the first job that uses it starts. */
@@ -128,6 +135,16 @@ export class Context extends Readers {
     await this.driver.stop();
     await this.#finishMonitoring();
   }
+}
+
+/** Each item of an array is a source of its own, and is not cut at commas. */
+function pathsOf(method: string, path: Path, options: object): Path[] {
+  const paths = [path].flat();
+  if (paths.length === 0 || paths.some((each) => typeof each !== 'string' || each === ''))
+    throw invalid(method, 'a path or an array of paths', path);
+  if (typeof options !== 'object' || options === null)
+    throw invalid(method, "options such as { from: 'csv' }", options);
+  return typeof path === 'string' ? [path] : path.map((each) => [each]);
 }
 
 function confFromEnvironment(): Settings {

@@ -141,6 +141,16 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     return this.#files('parquetFile', path, 'parquet', options);
   }
 
+  /**
+   * The rows of Arrow IPC files, also known as Feather, or of Arrow streams.
+   *
+   * @example
+   * const names = sc.arrowFile('fruit.arrow', { columns: ['name'] });
+   */
+  arrowFile<T = Untyped>(path: Path, options?: Reading<io.ArrowReadOptions>): RDD<T> {
+    return this.#files('arrowFile', path, 'arrow', options);
+  }
+
   /** The values of JSON Lines, or the items of a file that is one array. */
   jsonFile<T = Untyped>(path: Path, options?: Reading<io.JsonReadOptions>): RDD<T> {
     return this.#files('jsonFile', path, 'jsonl', options);

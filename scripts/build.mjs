@@ -10,7 +10,7 @@ import { bundleWebhdfs } from './bundle-webhdfs.mjs';
 const root = fileURLToPath(new URL('..', import.meta.url));
 rmSync(`${root}/dist`, { recursive: true, force: true });
 
-const BUNDLED = ['commander', 'webhdfs'];
+const BUNDLED = ['commander', 'webhdfs', '@uwdata/flechette'];
 /** Importing one of these reads all its getters, which loads streams, promises and more that a task never uses. */
 const UNIMPORTED = ['node:fs', 'node:util'];
 const lazyBuiltins = {
@@ -37,7 +37,10 @@ await build({
   },
   platform: 'node',
   transform: { target: 'node20.19' },
-  external: (id) => /^[@a-z]/.test(id) && !id.endsWith('.ts') && ![...BUNDLED, ...UNIMPORTED].includes(id),
+  external: (id) =>
+    /^[@a-z]/.test(id) &&
+    !id.endsWith('.ts') &&
+    ![...BUNDLED, ...UNIMPORTED].some((name) => id === name || id.startsWith(`${name}/src/`)),
   plugins: [assembleWat, bundleWebhdfs, lazyBuiltins],
   output: {
     dir: `${root}/dist`,

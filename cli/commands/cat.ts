@@ -1,12 +1,22 @@
 import { setTimeout } from 'node:timers/promises';
 import {
+  advise,
   type ConversionSource,
   type ConversionTarget,
+  convertUntilItFits,
+  movesColumns,
   resolveSources,
   resolveTarget,
   stepsFor,
 } from '../../connectors/datasets/conversion/index.js';
-import { type FileOutputFormat, type IoContext, loadFormat, outputFormats } from '../../connectors/index.js';
+import { writeColumnsTo } from '../../connectors/datasets/index.js';
+import {
+  type FileOutputFormat,
+  type IoContext,
+  loadFormat,
+  outputFormats,
+  type RecordWriter,
+} from '../../connectors/index.js';
 import { conversionOptions } from '../conversion-options.js';
 import { withContext } from '../executor.js';
 import { wrongCall } from '../failure.js';
@@ -14,7 +24,7 @@ import type { Flags } from '../flags.js';
 import { inputPaths } from '../inputs.js';
 import { interruptible } from '../interrupt.js';
 import { commandIo } from '../io.js';
-import { planReading, type Reading, readHere } from '../reading.js';
+import { planReading, type Reading, readColumnsHere, readHere } from '../reading.js';
 import { plural, standardOutput } from '../terminal.js';
 
 /** Records held back to find the columns or the schema, unless a pipe gives no more for a while. */
@@ -34,33 +44,56 @@ export async function cat(args: string[], flags: Flags): Promise<void> {
     const isText = target.format.textual && (given.codec ?? 'none') === 'none';
     if (!isText && process.stdout.isTTY) throw wrongCall('This output is binary. Send it to a file or a pipe.');
     const adapt = (source: ConversionSource) => stepsFor(source, target.format, given.columns);
-    const print = (batches: AsyncIterable<unknown[]>) =>
-      printAll(batches, target, flags.limit ?? Infinity, Boolean(reading.pipe), io);
+    const { pipe } = reading;
+    if (!pipe) await advise(reading.sources, target, io);
 
-    if (usesContext) {
-      const { readAll } = await import('../../core/convert.js');
-      const options = { ...flags, quiet: flags.quiet || process.stdout.isTTY };
-      return await withContext(options, io, (sc) => print(readAll(sc, reading.sources, adapt).batches()));
+    async function printRound(sources: ConversionSource[], typed: ConversionTarget): Promise<void> {
+      const print = (batches: AsyncIterable<unknown[]>) =>
+        printAll(batches, typed, flags.limit ?? Infinity, Boolean(pipe), io);
+      if (usesContext) {
+        const { readAll } = await import('../../core/convert.js');
+        const options = { ...flags, quiet: flags.quiet || process.stdout.isTTY };
+        return withContext(options, io, (sc) => print(readAll(sc, sources, adapt).batches()));
+      }
+      const byColumns =
+        flags.limit === undefined &&
+        sources.every((source) => adapt(source).length === 0) &&
+        (await movesColumns(sources, typed));
+      await interruptible(async (signal) => {
+        const here = { ...io, signal };
+        if (!byColumns) return print(readHere({ sources, pipe }, adapt, here));
+        const writer = await openOutput(typed, [], io);
+        for await (const batch of readColumnsHere({ sources, pipe }, here)) await writeColumnsTo(writer, batch);
+        await writer.close();
+      });
     }
-    await interruptible((signal) => print(readHere(reading, adapt, { ...io, signal })));
+    // A stream is given a type only where it is stored, so there is one round.
+    await convertUntilItFits(reading.sources, target, printRound, async () => []);
     if (io.metrics.skippedRecords > 0) io.warn(`Skipped ${plural(io.metrics.skippedRecords, 'bad record')}.`);
   } finally {
     reading.pipe?.close();
   }
 }
 
+async function openOutput(
+  { format, options }: ConversionTarget,
+  sample: unknown[],
+  io: IoContext,
+): Promise<RecordWriter<unknown, void>> {
+  const output = await loadFormat(outputFormats, format.name);
+  if (!writesStreams(output)) throw wrongCall(`The format ${format.name} cannot go to standard output.`);
+  return output.openSink(standardOutput, { ...io, path: '-', jobId: 'stdout', options }, sample);
+}
+
 async function printAll(
   batches: AsyncIterable<unknown[]>,
-  { format, options }: ConversionTarget,
+  target: ConversionTarget,
   limit: number,
   isPipe: boolean,
   io: IoContext,
 ): Promise<void> {
-  const output = await loadFormat(outputFormats, format.name);
-  if (!writesStreams(output)) throw wrongCall(`The format ${format.name} cannot go to standard output.`);
-  const open = (sample: unknown[]) =>
-    output.openSink(standardOutput, { ...io, path: '-', jobId: 'stdout', options }, sample);
-  let writer = format.write?.schemaless ? await open([]) : undefined;
+  const open = (sample: unknown[]) => openOutput(target, sample, io);
+  let writer = target.format.write?.schemaless ? await open([]) : undefined;
   let held: unknown[] = [];
   let left = limit;
   for await (const batch of isPipe ? withPauses(batches, () => !writer && held.length > 0) : batches) {

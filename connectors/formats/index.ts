@@ -1,3 +1,4 @@
+import { arrow } from './arrow/descriptor.js';
 import { avro } from './avro/descriptor.js';
 import { csv, tsv } from './csv/descriptor.js';
 import { jsonLines } from './json/descriptor.js';
@@ -16,6 +17,7 @@ export const FILE_FORMATS = [
   avro,
   parquet,
   orc,
+  arrow,
   sequenceFile,
   mapFile,
   objectFile,

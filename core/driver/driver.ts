@@ -18,9 +18,9 @@ import { asHowdahError } from '../task/failure.js';
 import { KeyTypeCheck, keyTypeReports } from './key-type-check.js';
 import type { ResultQueue } from './result-queue.js';
 import { Shipper } from './shipper.js';
-import { ShuffleRetention } from './shuffle-retention.js';
+import type { ShuffleRetention } from './shuffle-retention.js';
 import { isShuttingDown, stopOnShutdown } from './shutdown.js';
-import { TemporaryFolder } from './temporary-folder.js';
+import type { TemporaryFolder } from './temporary-folder.js';
 
 export interface JobRequest {
   name: string;
@@ -40,6 +40,8 @@ export interface JobRequest {
 export class Driver {
   readonly folder: TemporaryFolder;
   readonly shipper = new Shipper((message) => this.warn(message));
+  /** Whether tasks run in this process, not on Spark. */
+  readonly hasThreads: boolean;
   checkpointDir?: string;
   readonly #engine: Promise<Engine>;
   readonly #unwatch: () => void;
@@ -58,6 +60,7 @@ export class Driver {
     settings: { master: string; memory?: number },
   ) {
     this.#shuffles = new ShuffleRetention(conf.setting('howdah.tmp.budget'));
+    this.hasThreads = /^local(\[|$)/.test(settings.master);
     this.folder = new TemporaryFolder(conf);
     try {
       this.#engine = Promise.resolve(startEngine({ ...settings, conf, folder: this.folder }));

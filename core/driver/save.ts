@@ -3,11 +3,13 @@ import { loadFormat, type OutputFormat, outputFormats, type WriteOptions } from 
 import { save as savePartition } from '../operators/save.js';
 import { survey as surveyPartition } from '../operators/survey.js';
 import { coalesced } from '../plan/layouts.js';
-import { computing, lineageOf, narrowNode } from '../plan/node.js';
+import { allPartitions, computing, lineageOf, narrowNode, type PlanNode } from '../plan/node.js';
 import type { Driver, JobRequest } from './driver.js';
 import { take } from './take.js';
 
 const SAMPLE_SIZE = 1000;
+const PIECE_BYTES = 24 * 1024 * 1024;
+const MIN_SHARED_BYTES = 4 * 1024 * 1024;
 
 const conversion = () => import('../../connectors/datasets/conversion/index.js');
 
@@ -23,11 +25,21 @@ export interface SaveTarget {
 /** Saves the records. Where their schema is inferred and one does not fit, it widens the schema and saves again. */
 export async function save(driver: Driver, request: JobRequest, target: SaveTarget): Promise<void> {
   const { untilItFits } = await conversion();
-  await untilItFits(
-    (_, wider) =>
-      saveOnce(driver, request, wider ? { ...target, options: { ...target.options, ...{ wider } } } : target),
-    { of: 'writer', survey: () => survey(driver, request, true) },
-  );
+  // Accumulators must count only the round that is the last.
+  let held: (() => void)[] = [];
+  function round(_: unknown, wider?: string): Promise<void> {
+    held = [];
+    return saveOnce(
+      driver,
+      { ...request, held },
+      wider ? { ...target, options: { ...target.options, ...{ wider } } } : target,
+    );
+  }
+  try {
+    await untilItFits(round, { of: 'writer', survey: () => survey(driver, request, true) });
+  } finally {
+    for (const apply of held) apply();
+  }
 }
 
 /** The types that the partitions need, as text: those of their records, or else those that their readers ask for. */
@@ -61,8 +73,21 @@ async function saveOnce(driver: Driver, request: JobRequest, target: SaveTarget)
   });
   if (state === 'skip') return;
   try {
-    const root = narrowNode(name, [input], computing(savePartition, { ...target, options, jobId, state }));
-    const receipts = (await driver.collect({ ...request, root })).map(([receipt]) => receipt);
+    const args = { ...target, options, jobId, state };
+    const count = options.singleFile ? await pieceCountOf(driver, source) : 1;
+    const pieces = count > 1 ? output.pieces?.(job, state) : undefined;
+    const receipts = pieces
+      ? [
+          await (await import('./save-in-pieces.js')).saveInPieces(
+            driver,
+            { ...request, root: coalesced(name, source, count) },
+            args,
+            pieces,
+          ),
+        ]
+      : (await driver.collect({ ...request, root: narrowNode(name, [input], computing(savePartition, args)) })).map(
+          ([receipt]) => receipt,
+        );
     signal.throwIfAborted();
     // A commit or an abort that has begun is not cancelled.
     await output.commit?.({ ...job, signal: undefined }, receipts, state);
@@ -70,4 +95,27 @@ async function saveOnce(driver: Driver, request: JobRequest, target: SaveTarget)
     await abortSave(output, job, state);
     throw error;
   }
+}
+
+async function pieceCountOf(driver: Driver, root: PlanNode): Promise<number> {
+  const sources = lineageOf(root).filter((node) => node.uris);
+  const sizes = sources.flatMap((node) => allPartitions(node).map((index) => node.partition(index).bytes ?? 0));
+  return Math.min(
+    root.partitionCount,
+    await piecesFor(
+      driver,
+      sizes.reduce((a, b) => a + b, 0),
+    ),
+  );
+}
+
+/**
+ * How many tasks should share one file that is made from so many bytes of input: the same number for each thread. A
+ * piece ends a row group, so none should be small. On Spark they would all pass through the driver, so there is one.
+ */
+export async function piecesFor(driver: Driver, inputBytes: number): Promise<number> {
+  if (inputBytes < MIN_SHARED_BYTES || !driver.hasThreads) return 1;
+  const threads = await driver.parallelism();
+  const even = threads * Math.ceil(inputBytes / PIECE_BYTES / threads);
+  return threads === 1 ? 1 : Math.min(even, Math.floor((2 * inputBytes) / MIN_SHARED_BYTES));
 }

@@ -27,6 +27,32 @@ export function readSplit({ format, path, options, classes }: ReadArgs, { data, 
   return chain(open());
 }
 
+/** Each item that it gives is a whole column batch. */
+export async function* readColumns({ format, path, options }: ReadArgs, { data, task }: Call): Batches {
+  const { conf, metrics, signal, warn } = task;
+  const { readAsColumns } = await import('../../connectors/datasets/conversion/index.js');
+  for await (const batch of readAsColumns(format as string, data as Split, {
+    conf,
+    metrics,
+    signal,
+    warn,
+    path,
+    options,
+  })) {
+    metrics.recordsRead += batch.length;
+    yield [batch];
+  }
+}
+
+/** Gives the number of records in a split, for a format that can count them without making them. */
+export async function* countSplit({ format, path, options }: ReadArgs, { data, task }: Call): Batches {
+  const { conf, metrics, signal, warn } = task;
+  const input = await loadFormat(inputFormats, format);
+  const count = (await input.count?.(data as Split, { conf, metrics, signal, warn, path, options })) as number;
+  metrics.recordsRead += count;
+  yield [count];
+}
+
 /** Records that the driver encoded. */
 export function* readBlocks(_: undefined, { data, task }: Call): Batches {
   for (const blocks of data as Uint8Array[]) yield* decodeBlocks(blocks, task.classes);

@@ -1,6 +1,14 @@
 import { type ClassTable, HowdahError, hasCode, type IoContext } from '../../connectors/base/index.js';
 import { inputFormats, loadFormat, type Split } from '../../connectors/index.js';
-import { type ReadArgs, readBlocks, readItems, readRange, readSplit } from '../operators/sources.js';
+import {
+  countSplit,
+  type ReadArgs,
+  readBlocks,
+  readColumns,
+  readItems,
+  readRange,
+  readSplit,
+} from '../operators/sources.js';
 import { generated } from '../records/batches.js';
 import { encodeBlock } from '../records/encode-block.js';
 import type { Operator } from '../task/operator.js';
@@ -15,12 +23,14 @@ export const NO_CLASSES: ClassTable = {
   prototypeOf: () => Object.prototype,
 };
 
-export async function formatNode(name: string, args: ReadArgs, io: IoContext): Promise<PlanNode> {
+export async function formatNode(name: string, args: ReadArgs, io: IoContext, byColumns = false): Promise<PlanNode> {
   const { format, path, options } = args;
-  const splits: Split[] = await (await loadFormat(inputFormats, format)).getSplits({ ...io, path, options });
+  const input = await loadFormat(inputFormats, format);
+  const splits: Split[] = await input.getSplits({ ...io, path, options });
   return newNode({
     name,
-    operator: computing(readSplit, args),
+    operator: computing(byColumns ? readColumns : readSplit, args),
+    counted: input.count && computing(countSplit, args),
     parents: [],
     partitionCount: splits.length,
     partition: (i) => ({ inputs: [], data: () => splits[i], bytes: splits[i]?.length, hosts: splits[i]?.hosts }),

@@ -763,6 +763,16 @@ export class RDD<out T> {
     return saveTo(this, 'saveAsParquetFile', path, 'parquet', options);
   }
 
+  /**
+   * Arrow IPC files, which Polars, DuckDB and pyarrow read without decoding.
+   *
+   * @example
+   * await sc.parallelize([{ id: 1, name: 'fig' }]).saveAsArrowFile('fruit.arrow', { singleFile: true });
+   */
+  saveAsArrowFile(path: string, options?: io.ArrowWriteOptions): Promise<void> {
+    return saveTo(this, 'saveAsArrowFile', path, 'arrow', options);
+  }
+
   /** JSON Lines. */
   saveAsJsonFile(path: string, options?: io.JsonWriteOptions): Promise<void> {
     return saveTo(this, 'saveAsJsonFile', path, 'jsonl', options);

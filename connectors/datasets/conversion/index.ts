@@ -1,6 +1,9 @@
 export { fitToTarget } from '../typed/fit-target.js';
 export { surveyOf, untilItFits } from '../typed/widening.js';
+export { advise } from './advice.js';
+export { keepsEncoding, movesColumns, readAsColumns } from './columns.js';
 export { warnOfUnused } from './options.js';
+export { schemaOfAll } from './schema-of.js';
 export { type ConversionSource, describeSource, resolveSources, tableFormatOf } from './sources.js';
 export { type RecordStep, stepsFor } from './steps.js';
 export { type ConversionTarget, resolveTarget } from './target.js';

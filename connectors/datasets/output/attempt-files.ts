@@ -4,6 +4,7 @@ import type { ByteSink } from '../../stores/file-system.js';
 import type { StagedFile, StagedSink } from '../commit/committer.js';
 import type { Save } from '../commit/save.js';
 import type { RecordWriter, TaskAttempt } from '../format.js';
+import { writeColumnsTo } from './drain.js';
 
 /** The files that one attempt at a task stages. */
 export class AttemptFiles {
@@ -46,6 +47,7 @@ export class AttemptFiles {
     });
     return {
       write: (batch) => writer.write(batch),
+      writeColumns: (batch) => writeColumnsTo(writer, batch),
       close: async () => {
         await writer.close();
         if (this.#closed.size < this.#sinks.length) {

@@ -21,6 +21,7 @@ export const avro: FormatDescriptor = {
       },
     } satisfies Describing<AvroReadOptions, FileReadOptions>,
     projection: 'columns',
+    sequential: true,
   },
   write: {
     format: async () => new (await import('./output.js')).AvroOutputFormat(),

@@ -5,6 +5,7 @@ import { located } from '../../base/errors.js';
 import type { ReadJob } from '../../datasets/format.js';
 import type { Scan } from '../../datasets/typed/scan.js';
 import { type FileDescription, SchemaInputFormat } from '../../datasets/typed/schema-input-format.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
 import { parseSchemaOption } from '../../schema/parse.js';
 import { fieldOf } from '../../schema/project.js';
 import type { Type } from '../../schema/types.js';
@@ -20,31 +21,19 @@ type Job = ReadJob<AvroReadOptions>;
 export class AvroInputFormat extends SchemaInputFormat<AvroReadOptions> {
   protected override readonly dialect = 'avro';
 
-  protected override async *readFile(file: InputFile, job: Job, scan: Scan): AsyncGenerator<unknown[]> {
-    const limits = limitsOf(job.conf);
-    let reader = new ChunkReader(file.read());
-    let offset: number | undefined;
-    try {
-      const header = await readHeader(reader, limits);
-      const decoder = new Decoder(header.type, scan.select(readerType(header, file, job)), limits, job.options.longs);
-      const codec = await avroCodec(header.codec, limits);
-      // The search never starts inside the header, whose metadata may hold a copy of the marker.
-      if (file.start > reader.offset - SYNC_SIZE) {
-        await reader.close();
-        reader = new ChunkReader(file.read(file.start), file.start);
-        if (!(await reader.seek(header.sync, file.end))) return;
-        reader.at += SYNC_SIZE;
-      }
-      while (reader.offset - SYNC_SIZE < file.end && (await reader.fill(1))) {
-        offset = reader.offset;
-        const { count, data } = await readBlock(reader, header.sync, limits);
-        yield* decoder.batches(await codec.decompress(data), count);
-      }
-    } catch (error) {
-      throw located(error, { uri: file.uri, offset: offset ?? reader.offset });
-    } finally {
-      await reader.close();
-    }
+  protected override readFile(file: InputFile, job: Job, scan: Scan): AsyncIterable<unknown[]> {
+    return decodeBlocks(file, job, scan, (decoder, data, count) => decoder.records(data, count));
+  }
+
+  protected override readFileColumns(file: InputFile, job: Job, scan: Scan): AsyncIterable<ColumnBatch> {
+    return decodeBlocks(file, job, scan, (decoder, data, count) => decoder.columns(data, count));
+  }
+
+  protected override async countFile(file: InputFile, job: Job): Promise<number> {
+    let total = 0;
+    for await (const count of eachBlock(file, job, async () => async ({ count }) => [count]))
+      total += count;
+    return total;
   }
 
   protected async describeFile(file: InputFile, job: Job): Promise<FileDescription> {
@@ -65,6 +54,52 @@ export class AvroInputFormat extends SchemaInputFormat<AvroReadOptions> {
     } finally {
       await reader.close();
     }
+  }
+}
+
+type Block = Awaited<ReturnType<typeof readBlock>>;
+
+function decodeBlocks<T>(
+  file: InputFile,
+  job: Job,
+  scan: Scan,
+  decode: (decoder: Decoder, data: Buffer, count: number) => Iterable<T>,
+): AsyncIterable<T> {
+  const limits = limitsOf(job.conf);
+  return eachBlock(file, job, async (header) => {
+    const decoder = new Decoder(header.type, scan.select(readerType(header, file, job)), limits, job.options.longs);
+    const codec = await avroCodec(header.codec, limits);
+    return async ({ count, data }) => decode(decoder, await codec.decompress(data), count);
+  });
+}
+
+/** What `begin`'s function makes of each block that the task owns. */
+async function* eachBlock<T>(
+  file: InputFile,
+  job: Job,
+  begin: (header: Header) => Promise<(block: Block) => Promise<Iterable<T>>>,
+): AsyncGenerator<T> {
+  const limits = limitsOf(job.conf);
+  let reader = new ChunkReader(file.read());
+  let offset: number | undefined;
+  try {
+    const header = await readHeader(reader, limits);
+    const visit = await begin(header);
+    // The search never starts inside the header, whose metadata may hold a copy of the marker.
+    if (file.start > reader.offset - SYNC_SIZE) {
+      await reader.close();
+      reader = new ChunkReader(file.read(file.start), file.start);
+      if (!(await reader.seek(header.sync, file.end))) return;
+      reader.at += SYNC_SIZE;
+    }
+    while (reader.offset - SYNC_SIZE < file.end && (await reader.fill(1))) {
+      offset = reader.offset;
+      yield* await visit(await readBlock(reader, header.sync, limits));
+    }
+  } catch (error) {
+    throw located(error, { uri: file.uri, offset: offset ?? reader.offset });
+  } finally {
+    await reader.close();
   }
 }
 

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { limitsOf } from '../../base/conf/limits.js';
 import { HowdahError, messageOf } from '../../base/errors.js';
 import { stringifyJson } from '../../base/json/stringify.js';
@@ -8,10 +8,11 @@ import { codecNamed, SchemaOutputFormat, type StoredWriter } from '../../dataset
 import { nameMaker, schemaJson } from '../../schema/serialize.js';
 import type { Attributes, Field, Type } from '../../schema/types.js';
 import { isValidName, loadAvscType } from './avsc-internals.js';
-import { Block } from './binary.js';
+import { Block, type Encode } from './binary.js';
 import { avroCodec, CODEC_NAMES } from './codecs.js';
 import { blockBytes, headerBytes, SYNC_SIZE } from './container.js';
 import { encoderOf } from './encode.js';
+import { rowEncoder } from './encode-columns.js';
 import type { AvroWriteOptions } from './options.js';
 
 type Job = WriteJob<AvroWriteOptions>;
@@ -46,14 +47,27 @@ export class AvroOutputFormat extends SchemaOutputFormat<AvroWriteOptions> {
     }
   }
 
+  protected override joinsPieces(): boolean {
+    return true;
+  }
+
   protected async openFile(part: OutputPart, type: Type, job: Job): Promise<StoredWriter> {
     const codec = await avroCodec(codecOf(job), limitsOf(job.conf));
     const encode = encoderOf(type);
-    const sync = randomBytes(SYNC_SIZE);
+    // The pieces of a file must share one marker.
+    const sync = part.piece
+      ? createHash('sha256').update(job.jobId).digest().subarray(0, SYNC_SIZE)
+      : randomBytes(SYNC_SIZE);
     const block = new Block();
     let count = 0;
     const sink = await part.create();
-    await sink.write(headerBytes(stringifyJson(schemaJson(type, withAvroNames)), codecOf(job), sync));
+    if (!part.piece?.index)
+      await sink.write(headerBytes(stringifyJson(schemaJson(type, withAvroNames)), codecOf(job), sync));
+
+    function add<T>(how: Encode<T>, value: T): boolean {
+      block.add(how, value);
+      return ++count >= BLOCK_SIZE || block.length >= BLOCK_SIZE;
+    }
 
     async function flush(): Promise<void> {
       if (count > 0) await sink.write(blockBytes(count, codec.compress(block.take()), sync));
@@ -61,9 +75,10 @@ export class AvroOutputFormat extends SchemaOutputFormat<AvroWriteOptions> {
     }
 
     return {
-      add(value) {
-        block.add(encode, value);
-        return ++count >= BLOCK_SIZE || block.length >= BLOCK_SIZE;
+      add: (value) => add(encode, value),
+      async writeColumns({ length, columns }) {
+        const encodeRow = rowEncoder(type, { layout: 'struct', length, fields: columns });
+        for (let row = 0; row < length; row++) if (add(encodeRow, row)) await flush();
       },
       flush,
       async close() {

@@ -1,5 +1,7 @@
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
+import type { BinaryBuilder, ColumnBuilder } from '../../schema/columns/builders.js';
+import { integerOfBytes } from '../../schema/decimal.js';
 import { decodeString, type Longs, presenter } from '../../schema/present.js';
 import { type ScalarType, type Stored, typeLabel } from '../../schema/types.js';
 import type { Tap } from './avsc-internals.js';
@@ -26,10 +28,40 @@ export function isReadableAs(writer: ScalarType, reader: ScalarType): boolean {
 
 export function scalarDecoder(writer: ScalarType, reader: ScalarType, limits: Limits, longs?: Longs): Decode {
   const decode = storedDecoder(writer, reader, limits);
-  const isWidened =
-    (writer.kind === 'int' || writer.kind === 'long') && reader.kind !== 'int' && reader.kind !== 'long';
-  const present = isWidened ? (integer: Stored) => widened(integer, reader) : presenter(reader, longs);
+  const present = isWidened(writer, reader) ? (integer: Stored) => widened(integer, reader) : presenter(reader, longs);
   return present ? (tap) => present(decode(tap)) : decode;
+}
+
+/** Like `scalarDecoder`, but the value goes into a column. */
+export function scalarAppender(writer: ScalarType, reader: ScalarType, limits: Limits, into: ColumnBuilder): Decode {
+  const decode = storedDecoder(writer, reader, limits);
+  if (writer.kind === 'null') return () => into.addNull();
+  if (isWidened(writer, reader)) return (tap) => into.addValue(widened(decode(tap), reader));
+  if (reader.logical?.name === 'decimal') {
+    const bound = 10n ** BigInt(reader.logical.precision);
+    return (tap) => {
+      const unscaled = BigInt(integerOfBytes(decode(tap) as Buffer));
+      if (unscaled >= bound || unscaled <= -bound)
+        throw new HowdahError('TYPE_MISMATCH', `A value has more digits than its type, ${typeLabel(reader)}.`);
+      into.addValue(unscaled);
+    };
+  }
+  if (writer.kind !== 'string' && writer.kind !== 'bytes') return (tap) => into.addValue(decode(tap));
+  const isText = reader.kind === 'string';
+  return (tap) => {
+    const length = readLength(tap, limits);
+    const { buf, pos } = tap;
+    tap.pos += length;
+    let bits = 0;
+    if (isText) for (let at = pos; at < pos + length; at++) bits |= buf[at];
+    // For its error, if the text is not UTF-8.
+    if (bits > 127) decodeString(buf, pos, pos + length);
+    (into as BinaryBuilder).addBytes(buf, pos, pos + length);
+  };
+}
+
+function isWidened(writer: ScalarType, reader: ScalarType): boolean {
+  return (writer.kind === 'int' || writer.kind === 'long') && reader.kind !== 'int' && reader.kind !== 'long';
 }
 
 /** Moves past a value without looking at it. */

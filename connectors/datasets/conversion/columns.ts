@@ -1,0 +1,46 @@
+// Where no function stands between source and target, a conversion moves column batches and makes no record.
+import type { ColumnBatch } from '../../schema/columns/column.js';
+import { typeOfText } from '../../schema/serialize.js';
+import type { RecordType, Type } from '../../schema/types.js';
+import type { ReadJob, Split } from '../format.js';
+import { inputFormats, loadFormat } from '../registry.js';
+import type { ConversionSource } from './sources.js';
+import type { ConversionTarget } from './target.js';
+
+export async function movesColumns(sources: ConversionSource[], { dataset }: ConversionTarget): Promise<boolean> {
+  if (dataset?.type.kind !== 'record' || dataset.type.fields.length === 0 || isRecursive(dataset.type)) return false;
+  const inputs = await Promise.all(sources.map(({ format }) => loadFormat(inputFormats, format.name)));
+  return inputs.every((input) => input.readColumns);
+}
+
+/** Whether the target can take a source's values still encoded, as when only the codec changes. */
+export function keepsEncoding({ format, options }: ConversionSource, target: ConversionTarget): boolean {
+  const { mode = 'error', partitionBy, rowGroupSize } = target.options;
+  const isAsStored = [partitionBy, rowGroupSize, options.where, options.skipBad].every(
+    (option) => option === undefined,
+  );
+  return format === target.format && isAsStored && ['error', 'ignore', 'overwrite'].includes(mode as string);
+}
+
+/** A split as column batches, for a job whose options `convertUntilItFits` gave. */
+export async function* readAsColumns(format: string, split: Split, job: ReadJob): AsyncGenerator<ColumnBatch> {
+  const input = await loadFormat(inputFormats, format);
+  const type = typeOfText((job.options as { datasetType: string }).datasetType) as RecordType;
+  yield* input.readColumns?.(split, job, type) ?? [];
+}
+
+/** A tree in columns would have one for every path through it. */
+function isRecursive(type: Type, within: Type[] = []): boolean {
+  if (within.includes(type)) return true;
+  const parts =
+    type.kind === 'record'
+      ? type.fields.map((field) => field.type)
+      : type.kind === 'array'
+        ? [type.items]
+        : type.kind === 'map'
+          ? [type.keys, type.values]
+          : type.kind === 'union'
+            ? type.members
+            : [];
+  return parts.some((part) => isRecursive(part, [...within, type]));
+}
