@@ -43,6 +43,25 @@ describe('sc.convert', () => {
   });
 });
 
+describe('a conversion that is probably not what was meant says so', () => {
+  test.each([
+    ['a,b\n1,"2,5"\n', 'It looks like CSV: set the option `from` to csv.'],
+    ['{"a":1}\n', 'It looks like JSONL: set the option `from` to jsonl.'],
+    ['some, words\nmore\n', 'Set the option `from`.'],
+  ])('for a file with no extension that holds %j', async (content, advice) => {
+    await sc.convert(fileOf(content), `${scratch()}/out.parquet`);
+    expect(warnings).toEqual([`Nothing says what format the source is in, so it is read as lines of text. ${advice}`]);
+  });
+
+  test('for CSV that goes to a typed format as strings, unless that was asked for', async () => {
+    const source = fileOf('a\n1\n', 'a.csv');
+    await sc.convert(source, `${scratch()}/out.avro`, { inferTypes: false });
+    expect(warnings).toEqual([]);
+    await sc.convert(source, `${scratch()}/out.avro`);
+    expect(warnings).toEqual([expect.stringContaining('Every column is written as a string')]);
+  });
+});
+
 describe('a slip is reported', () => {
   test('in the options of hadoopFile, by name and by type', () => {
     sc.hadoopFile('a.csv', 'csv', { headers: false, inferTypes: 'false' });

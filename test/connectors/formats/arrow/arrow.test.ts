@@ -1,0 +1,45 @@
+import { readFileSync } from 'node:fs';
+import { tableFromIPC } from '@uwdata/flechette';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { mutantCount, survivesMutation } from '../../../support/mutate.js';
+import { readContent } from '../../../support/reading.js';
+import { bytesOf, COMMON, record, roundTrip, table, write } from '../../schema/support.js';
+import { runs, tables } from '../../schema/tables.js';
+
+test('any table comes back with the values that Avro gives', () =>
+  fc.assert(
+    fc.asyncProperty(tables, fc.boolean(), async ({ schema, records }, stream) => {
+      const values = (rows) => rows.map((row) => Object.values(row));
+      const [ours, avro] = [await roundTrip('arrow', records, { schema, stream }), await roundTrip('avro', records, { schema })];
+      // An enum becomes a string, and a union's branches lose their names, so such tables are only counted.
+      if (/"enum"|"float","double"|"double","float"/.test(JSON.stringify(schema))) expect(ours).toHaveLength(avro.length);
+      else expect(values(ours)).toEqual(values(avro));
+    }),
+    runs(25),
+  ));
+
+// This also fails if the parts of flechette that we import have moved.
+test("flechette's own reader takes what its inner parts have written for us", async () => {
+  const rows = [{ n: 1, s: 'a' }, { n: null, s: '象' }];
+  expect(tableFromIPC(readFileSync(await write('arrow', [rows]))).toArray()).toEqual(rows);
+  expect(await roundTrip('arrow', rows)).toEqual(rows);
+});
+
+test('a cut file is an error, and a stream that is cut between batches is a warning', async () => {
+  const cut = async (stream) => readContent('arrow', (await bytesOf('arrow', [{ n: 1 }], { stream })).subarray(0, -8));
+  await expect(cut(false)).rejects.toMatchObject({ code: 'CORRUPT_DATA' });
+  expect(await cut(true)).toMatchObject({ records: [{ n: 1 }], warnings: [expect.stringContaining('no end mark')] });
+});
+
+test('a record that contains itself is refused before anything is written', async () => {
+  const schema = record({ next: ['null', 'Row'] });
+  await expect(write('arrow', [[{ next: null }]], { schema })).rejects.toMatchObject({ code: 'UNSUPPORTED' });
+});
+
+test.each([false, true])('damage never crashes the reader (stream: %s)', async (stream) => {
+  const { schema, records } = table(COMMON, 5);
+  const sample = await bytesOf('arrow', records, { schema, stream });
+  const { refused } = await survivesMutation(sample, (mutant) => readContent('arrow', mutant), { count: mutantCount(40) });
+  expect(refused).toBeGreaterThan(0);
+});
