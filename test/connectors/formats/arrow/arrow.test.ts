@@ -11,9 +11,13 @@ test('any table comes back with the values that Avro gives', () =>
   fc.assert(
     fc.asyncProperty(tables, fc.boolean(), async ({ schema, records }, stream) => {
       const values = (rows) => rows.map((row) => Object.values(row));
-      const [ours, avro] = [await roundTrip('arrow', records, { schema, stream }), await roundTrip('avro', records, { schema })];
+      const [ours, avro] = [
+        await roundTrip('arrow', records, { schema, stream }),
+        await roundTrip('avro', records, { schema }),
+      ];
       // An enum becomes a string, and a union's branches lose their names, so such tables are only counted.
-      if (/"enum"|"float","double"|"double","float"/.test(JSON.stringify(schema))) expect(ours).toHaveLength(avro.length);
+      if (/"enum"|"float","double"|"double","float"/.test(JSON.stringify(schema)))
+        expect(ours).toHaveLength(avro.length);
       else expect(values(ours)).toEqual(values(avro));
     }),
     runs(25),
@@ -21,7 +25,10 @@ test('any table comes back with the values that Avro gives', () =>
 
 // This also fails if the parts of flechette that we import have moved.
 test("flechette's own reader takes what its inner parts have written for us", async () => {
-  const rows = [{ n: 1, s: 'a' }, { n: null, s: '象' }];
+  const rows = [
+    { n: 1, s: 'a' },
+    { n: null, s: '象' },
+  ];
   expect(tableFromIPC(readFileSync(await write('arrow', [rows]))).toArray()).toEqual(rows);
   expect(await roundTrip('arrow', rows)).toEqual(rows);
 });
@@ -40,6 +47,8 @@ test('a record that contains itself is refused before anything is written', asyn
 test.each([false, true])('damage never crashes the reader (stream: %s)', async (stream) => {
   const { schema, records } = table(COMMON, 5);
   const sample = await bytesOf('arrow', records, { schema, stream });
-  const { refused } = await survivesMutation(sample, (mutant) => readContent('arrow', mutant), { count: mutantCount(40) });
+  const { refused } = await survivesMutation(sample, (mutant) => readContent('arrow', mutant), {
+    count: mutantCount(40),
+  });
   expect(refused).toBeGreaterThan(0);
 });

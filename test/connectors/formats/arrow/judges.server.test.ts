@@ -8,7 +8,8 @@ import { root, succeed } from '../../../support/programs.js';
 import { readAll, readContent } from '../../../support/reading.js';
 import { scratch } from '../../../support/scratch.js';
 
-const judge = async (command, folder) => (await succeed(folder, [judgePython(), `${root}test/judge/arrow.py`, command, folder])).stdout;
+const judge = async (command, folder) =>
+  (await succeed(folder, [judgePython(), `${root}test/judge/arrow.py`, command, folder])).stdout;
 
 async function written() {
   const folder = scratch();
@@ -34,17 +35,27 @@ describe.skipIf(lacks('spark'))('Arrow', () => {
     await sc.convert(`${folder}/kept.arrow`, `${folder}/copy.arrow`);
     await sc.convert(`${folder}/kept.arrow`, `${folder}/copy.arrows`, { codec: 'zstd' });
     const schema = await sc.schemaOf(`${folder}/kept.arrow`);
-    await sc.arrowFile(`${folder}/kept.arrow`).saveAsArrowFile(`${folder}/copy-of-records.arrow`, { schema, singleFile: true });
+    await sc
+      .arrowFile(`${folder}/kept.arrow`)
+      .saveAsArrowFile(`${folder}/copy-of-records.arrow`, { schema, singleFile: true });
     await sc.convert(`${folder}/union.feather`, `${folder}/union.out.arrow`);
     await sc.convert(`${folder}/polars.arrow`, `${folder}/polars.out.arrow`);
     await sc.stop();
-    expect(JSON.parse(await judge('same', folder))).toEqual({ 'copy.arrow': [], 'copy.arrows': [], 'copy-of-records.arrow': [], union: [5, 'x', null], polars: true });
+    expect(JSON.parse(await judge('same', folder))).toEqual({
+      'copy.arrow': [],
+      'copy.arrows': [],
+      'copy-of-records.arrow': [],
+      union: [5, 'x', null],
+      polars: true,
+    });
   });
 
   test('survives damage in every layout that pyarrow writes', async () => {
     const { folder } = await written();
     for (const name of ['other.arrow', 'other-stream.arrow', 'kept-lz4.arrow', 'deltas.arrow', 'union.feather']) {
-      const { refused } = await survivesMutation(readFileSync(`${folder}/${name}`), (mutant) => readContent('arrow', mutant));
+      const { refused } = await survivesMutation(readFileSync(`${folder}/${name}`), (mutant) =>
+        readContent('arrow', mutant),
+      );
       expect(refused).toBeGreaterThan(0);
     }
   });
