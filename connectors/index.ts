@@ -38,6 +38,7 @@ export type { AvroReadOptions, AvroWriteOptions } from './formats/avro/options.j
 export type { CsvReadOptions, CsvRecord, CsvWriteOptions } from './formats/csv/options.js';
 export type { JsonReadOptions, JsonWriteOptions } from './formats/json/options.js';
 export type { ObjectReadOptions, ObjectWriteOptions } from './formats/object/options.js';
+export type { OrcReadOptions, OrcWriteOptions } from './formats/orc/options.js';
 export type { ParquetReadOptions, ParquetWriteOptions } from './formats/parquet/options.js';
 export type {
   MapFileOptions,

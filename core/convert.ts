@@ -85,7 +85,7 @@ async function run(
 async function columnsNode(sources: ConversionSource[], target: ConversionTarget, io: IoContext): Promise<PlanNode> {
   const nodes: PlanNode[] = [];
   for (const source of sources) {
-    const options = { ...source.options, keepEncoded: keepsEncoding(source, target) };
+    const options = { ...source.options, keepEncoded: keepsEncoding(source, target, io) };
     nodes.push(
       await formatNode(
         `read ${source.format.name}`,

@@ -151,6 +151,16 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     return this.#files('arrowFile', path, 'arrow', options);
   }
 
+  /**
+   * The rows of ORC files. With `columns`, only those are fetched, and `where` skips stripes by their statistics.
+   *
+   * @example
+   * const recent = sc.orcFile('fruit', { where: { id: { gte: 100 } } });
+   */
+  orcFile<T = Untyped>(path: Path, options?: Reading<io.OrcReadOptions>): RDD<T> {
+    return this.#files('orcFile', path, 'orc', options);
+  }
+
   /** The values of JSON Lines, or the items of a file that is one array. */
   jsonFile<T = Untyped>(path: Path, options?: Reading<io.JsonReadOptions>): RDD<T> {
     return this.#files('jsonFile', path, 'jsonl', options);

@@ -18,9 +18,9 @@ import { asHowdahError } from '../task/failure.js';
 import { KeyTypeCheck, keyTypeReports } from './key-type-check.js';
 import type { ResultQueue } from './result-queue.js';
 import { Shipper } from './shipper.js';
-import type { ShuffleRetention } from './shuffle-retention.js';
+import { ShuffleRetention } from './shuffle-retention.js';
 import { isShuttingDown, stopOnShutdown } from './shutdown.js';
-import type { TemporaryFolder } from './temporary-folder.js';
+import { TemporaryFolder } from './temporary-folder.js';
 
 export interface JobRequest {
   name: string;

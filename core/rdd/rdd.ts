@@ -773,6 +773,16 @@ export class RDD<out T> {
     return saveTo(this, 'saveAsArrowFile', path, 'arrow', options);
   }
 
+  /**
+   * ORC files, with statistics and row indexes. A record that does not fit the schema is a TYPE_MISMATCH.
+   *
+   * @example
+   * await sc.parallelize([{ id: 1, name: 'fig' }]).saveAsOrcFile('fruit', { codec: 'zstd' });
+   */
+  saveAsOrcFile(path: string, options?: io.OrcWriteOptions): Promise<void> {
+    return saveTo(this, 'saveAsOrcFile', path, 'orc', options);
+  }
+
   /** JSON Lines. */
   saveAsJsonFile(path: string, options?: io.JsonWriteOptions): Promise<void> {
     return saveTo(this, 'saveAsJsonFile', path, 'jsonl', options);

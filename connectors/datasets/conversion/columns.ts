@@ -1,11 +1,17 @@
 // Where no function stands between source and target, a conversion moves column batches and makes no record.
+
+import type { IoContext } from '../../base/io-context.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import { typeOfText } from '../../schema/serialize.js';
 import type { RecordType, Type } from '../../schema/types.js';
 import type { ReadJob, Split } from '../format.js';
 import { inputFormats, loadFormat } from '../registry.js';
+import { addsToFolder } from '../typed/fit-target.js';
+import type { ConvertOptions } from './options.js';
 import type { ConversionSource } from './sources.js';
 import type { ConversionTarget } from './target.js';
+
+const MIN_COPIED_FILE_SIZE = 16 * 1024 * 1024;
 
 export async function movesColumns(sources: ConversionSource[], { dataset }: ConversionTarget): Promise<boolean> {
   if (dataset?.type.kind !== 'record' || dataset.type.fields.length === 0 || isRecursive(dataset.type)) return false;
@@ -14,12 +20,18 @@ export async function movesColumns(sources: ConversionSource[], { dataset }: Con
 }
 
 /** Whether the target can take a source's values still encoded, as when only the codec changes. */
-export function keepsEncoding({ format, options }: ConversionSource, target: ConversionTarget): boolean {
+export function keepsEncoding(
+  { format, options, found }: ConversionSource,
+  target: ConversionTarget,
+  io: IoContext,
+): boolean {
   const { mode = 'error', partitionBy, rowGroupSize } = target.options;
   const isAsStored = [partitionBy, rowGroupSize, options.where, options.skipBad].every(
     (option) => option === undefined,
   );
-  return format === target.format && isAsStored && ['error', 'ignore', 'overwrite'].includes(mode as string);
+  // Many small files would keep their tiny row groups.
+  const isLarge = found && (found.files === 1 || found.bytes / found.files >= MIN_COPIED_FILE_SIZE);
+  return format === target.format && Boolean(isLarge) && isAsStored && !addsToFolder({ mode } as ConvertOptions, io);
 }
 
 /** A split as column batches, for a job whose options `convertUntilItFits` gave. */
