@@ -1,23 +1,19 @@
-import { isUtf8 } from 'node:buffer';
 import { type Limits, limitExceeded } from '../base/conf/limits.js';
-import { HowdahError, hasCode } from '../base/errors.js';
-import { parseJson } from '../base/json/parse.js';
-import { stringifyJson } from '../base/json/stringify.js';
+import { HowdahError } from '../base/errors.js';
 import { isPair } from '../base/lists.js';
 import { preview } from '../base/text/preview.js';
 import { defaultOf } from './defaults.js';
+import { asInferred, type Leniency, leniencyOf, parseNested, reinterpret } from './leniency.js';
 import { entriesOf } from './map-entries.js';
-import { type Store, scalarOfText, scalarStore } from './store.js';
+import { type Store, scalarStore } from './store.js';
 import {
   branchName,
   formOfType,
   formOfValue,
   isNullable,
   isRecord,
-  MARK,
   type MapType,
   type RecordType,
-  type ScalarType,
   type Stored,
   type Type,
   typeLabel,
@@ -29,15 +25,6 @@ interface Fault {
   path: string;
   problem: () => string;
 }
-
-/**
- * What may stand for a type's values.
- * - `inferred`: only the kind of value that the type was inferred from.
- * - `given`: also the forms that CSV and JSON give them, and UTF-8 bytes for a string.
- * - `cast`: also numbers and booleans for a string, as for the fields of the option `types`.
- * - `typed`: as `cast`, for the values of a format that stores types, where a string is not base64.
- */
-export type Leniency = 'inferred' | 'given' | 'cast' | 'typed';
 
 /**
  * Checks records against a schema and gives their stored form, so that a writer never has half a record. The inner
@@ -118,21 +105,8 @@ export class Conformer {
     if (how === 'inferred') return asInferred(type, store);
     return (value) => {
       const stored = store(value);
-      return stored === undefined ? store(this.#reinterpret(type, value, how)) : stored;
+      return stored === undefined ? store(reinterpret(type, value, how, this.#limits)) : stored;
     };
-  }
-
-  /** What a value stands for when it comes from a source with fewer types, such as CSV. */
-  #reinterpret(type: Type, value: unknown, how: Leniency): unknown {
-    if (type.kind === 'record' && Array.isArray(value) && value.length === type.fields.length) {
-      return Object.fromEntries(type.fields.map(({ name }, index) => [name, value[index]]));
-    }
-    if (typeof value !== 'string') return type.kind === 'string' ? textOf(value, how) : undefined;
-    if (how === 'typed' && formOfType(type) === 'bytes') return Buffer.from(value);
-    if (type.kind === 'null') return value === '' ? null : undefined;
-    if (!['object', 'array', 'map'].includes(formOfType(type))) return scalarOfText(type as ScalarType, value);
-    const parsed = this.#parseNested(value);
-    return type.kind === 'record' && Array.isArray(parsed) ? this.#reinterpret(type, parsed, how) : parsed;
   }
 
   #exact(type: Exclude<Type, UnionType>, how: Leniency): Store {
@@ -145,15 +119,6 @@ export class Conformer {
         return this.#map(type, how);
       default:
         return scalarStore(type);
-    }
-  }
-
-  #parseNested(text: string): unknown {
-    try {
-      return /^\s*[[{]/.test(text) ? parseJson(text, this.#limits) : undefined;
-    } catch (error) {
-      if (hasCode(error, 'BAD_RECORD')) return undefined;
-      throw error;
     }
   }
 
@@ -208,12 +173,7 @@ export class Conformer {
     this.#records.set(type, store);
     // `fill` deals with null itself, which saves a call for each field.
     for (const { type, attributes } of fields) {
-      const own =
-        attributes[MARK] === 'given' && how !== 'typed'
-          ? 'cast'
-          : attributes[MARK] === 'kept' && how === 'inferred'
-            ? 'given'
-            : how;
+      const own = leniencyOf(attributes, how);
       stores.push(this.#compile(own === 'inferred' ? withoutNull(type) : type, own));
     }
     return store;
@@ -269,7 +229,7 @@ export class Conformer {
       return stored === undefined ? undefined : members.map((_, index) => (index === slot ? stored : null));
     };
     const unwrap = (value: unknown): Stored | undefined => {
-      const wrapper = typeof value === 'string' && how !== 'inferred' ? this.#parseNested(value) : value;
+      const wrapper = typeof value === 'string' && how !== 'inferred' ? parseNested(value, this.#limits) : value;
       const entries = isRecord(wrapper) ? Object.entries(wrapper) : [];
       const branch = entries.length === 1 && branches.find(({ type }) => branchName(type) === entries[0][0]);
       return branch ? attempt(branch, entries[0][1]) : undefined;
@@ -284,26 +244,6 @@ export class Conformer {
       return stored;
     };
   }
-}
-
-/** An inferred type takes only the kind of value that it was inferred from, so '0042' never becomes a number. */
-function asInferred(type: Type, store: Store): Store {
-  if (type.kind === 'map') return (value) => (Array.isArray(value) ? undefined : store(value));
-  if (!('logical' in type && type.logical)) return store;
-  if (type.logical.name === 'decimal') return (value) => (typeof value === 'string' ? undefined : store(value));
-  return (value) => (value instanceof Date ? store(value) : undefined);
-}
-
-function textOf(value: unknown, how: Leniency): string | undefined {
-  if (value instanceof Uint8Array) return isUtf8(value) ? Buffer.from(value).toString() : undefined;
-  if (typeof value === 'bigint') return String(value);
-  if (how === 'given' || value === null) return undefined;
-  if (value instanceof Date) return value.toJSON();
-  return typeof value === 'object'
-    ? stringifyJson(value)
-    : /^(number|boolean)$/.test(typeof value)
-      ? String(value)
-      : undefined;
 }
 
 function misfitText(type: Type, value: unknown): string {

@@ -11,7 +11,7 @@ import { isPartitionFolder } from '../partition-folders.js';
 
 /** Whether files that are there stay beside the new ones. */
 export function addsToFolder({ mode }: FileWriteOptions, { conf }: IoContext): boolean {
-  const isDynamic = conf.get('spark.sql.sources.partitionOverwriteMode')?.toLowerCase() === 'dynamic';
+  const isDynamic = conf.setting('spark.sql.sources.partitionOverwriteMode')?.toLowerCase() === 'dynamic';
   return mode === 'append' || mode === 'overwritePartitions' || (mode === 'overwrite' && isDynamic);
 }
 

@@ -5,6 +5,7 @@ import { entriesOf } from '../../schema/map-entries.js';
 import { mergeTypes, orNull, retyped } from '../../schema/merge.js';
 import { textOfType } from '../../schema/serialize.js';
 import {
+  type Field,
   formOfValue,
   isNullable,
   isReadAsNumber,
@@ -47,11 +48,13 @@ export function fitType(existing: Type, added: Type, { target, sample, mayWiden,
     if (old.kind === 'record' && now.kind === 'record') return open.has(old) ? old : record(old, now, values, path);
     if (old.kind === 'array' && now.kind === 'array') {
       const items = values?.flatMap((list) => (formOfValue(list) === 'array' ? [...(list as unknown[])] : []));
-      return { ...old, items: fit(old.items, now.items, items, `${path}[]`) };
+      const fitted = fit(old.items, now.items, items, `${path}[]`);
+      return fitted === old.items ? old : { ...old, items: fitted };
     }
     if (old.kind === 'map' && now.kind === 'map' && !old.entry && !now.entry) {
       const items = values?.flatMap((map) => [...(entriesOf(map) ?? [])].map(([, value]) => value));
-      return { ...old, values: fit(old.values, now.values, items, `${path}[]`) };
+      const fitted = fit(old.values, now.values, items, `${path}[]`);
+      return fitted === old.values ? old : { ...old, values: fitted };
     }
     let isClash = false;
     const merged = mergeTypes(old, now, (_, kept) => {
@@ -79,9 +82,19 @@ export function fitType(existing: Type, added: Type, { target, sample, mayWiden,
       const mark = other.attributes[MARK];
       const values = mark === 'given' ? undefined : records?.map((each) => (isRecord(each) ? each[name] : null));
       const fitted = retyped(field, fit(field.type, other.type, values, path ? `${path}.${name}` : name));
+      // The mark of a top-level field holds for all that is in it.
+      if (path && !mark) return fitted;
       return { ...fitted, attributes: { ...fitted.attributes, [MARK]: mark ?? 'kept' } };
     });
     open.delete(old);
+    const spellings = new Map(old.fields.map(({ name }) => [name.toLowerCase(), name]));
+    for (const name of others.keys()) {
+      const known = spellings.get(name.toLowerCase());
+      if (known) clashes.push(`'${name}' is spelt '${known}' there`);
+    }
+    // A named type that is used twice stays one.
+    const isSame = (field: Field, at: number) => field.type === old.fields[at].type && !field.attributes[MARK];
+    if (others.size === 0 && fields.every(isSame)) return old;
     return { ...old, fields: [...fields, ...[...others.values()].map((field) => retyped(field, orNull(field.type)))] };
   }
 
@@ -92,7 +105,7 @@ export function fitType(existing: Type, added: Type, { target, sample, mayWiden,
 
   const type = fit(existing, added, sample, '');
   if (clashes.length === 0) return type;
-  const advice = `Convert the records with the option \`types\`${canWiden ? ', or set `mergeSchema` to allow a wider type' : ''}.`;
+  const advice = `Change the records, or convert them with the option \`types\`${canWiden ? ', or set `mergeSchema` to allow a wider type' : ''}.`;
   throw new HowdahError('TYPE_MISMATCH', `The records do not fit ${target}: ${clashes.join('; ')}. ${advice}`);
 }
 

@@ -1,5 +1,5 @@
 import { mapConcurrently } from '../../base/async/concurrency.js';
-import { HowdahError } from '../../base/errors.js';
+import type { HowdahError } from '../../base/errors.js';
 import { Memo } from '../../base/memo.js';
 import { withOverrides } from '../../schema/overrides.js';
 import type { Dialect } from '../../schema/parse.js';
@@ -15,6 +15,7 @@ import { type Listed, wholeRange } from '../input/inputs.js';
 import type { ByteRange } from '../input/splits.js';
 import { tableFormatFor } from '../input/table-folders.js';
 import { inputFormats, loadFormat } from '../registry.js';
+import { namesIn, reportUnknown, unknownNames } from './column-names.js';
 import { type DatasetSchema, schemaOfDataset, summaryOf } from './dataset-schema.js';
 import { distinctFiles, mergeFiles, type TypedFile, type Typing } from './dataset-type.js';
 import type { ReadPlan, SchemaReadOptions } from './options.js';
@@ -169,7 +170,8 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
     const needed = columns && [...columns, ...clauses.map(({ column }) => column)];
     const distinct = distinctFiles(described);
     const folderFields = folderFieldsOf(files, job);
-    this.#refuseUnknown(unknownNames([...(columns ?? []), ...namesIn(request)], distinct, folderFields), distinct, job);
+    const unknown = unknownNames([...(columns ?? []), ...namesIn(request)], distinct, folderFields);
+    reportUnknown(unknown, distinct[0].type, this.typing, job);
     const parts = distinct.map((file) => {
       const type = withOverrides(file.type, overrides);
       const present = needed?.flatMap((name) => (columnAt(type, name) ? name : (fieldOf(type, name)?.name ?? [])));
@@ -177,7 +179,7 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
     });
     const merged = withFolderFields(mergeFiles(parts, this.typing), folderFields);
     // A sample of JSON may lack a field that comes later.
-    const unseen = unknownNames([...(columns ?? []), ...overrides.keys()], [{ uri: '', type: merged }], []);
+    const unseen = unknownNames([...(columns ?? []), ...overrides.keys()], [{ type: merged }], []);
     return withOverrides(withFolderFields(merged, unseen, true), overrides);
   }
 
@@ -191,17 +193,7 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
       unknown = unknownNames(unknown, more, []);
       if (more.length > 0) described = more;
     }
-    if (described.length > 0) this.#refuseUnknown(unknown, described, job);
-  }
-
-  #refuseUnknown([name]: string[], [{ type }]: TypedFile[], job: ReadJob<Options>): void {
-    if (name === undefined) return;
-    const known = type.kind === 'record' ? type.fields.slice(0, 50).map((field) => field.name) : [];
-    const isSure = this.typing === 'stored' || (this.typing === 'text' && !job.options.columns?.includes(name));
-    const subject = this.typing === 'values' ? 'sample of the files' : 'file that is read';
-    const message = `No ${subject} has the column '${name}'. The columns include: ${known.join(', ')}.`;
-    if (isSure) throw new HowdahError('INVALID_ARGUMENT', message);
-    job.warn(message);
+    if (described.length > 0) reportUnknown(unknown, described[0].type, this.typing, job);
   }
 
   async #someTypes(files: Listed[], job: ReadJob<Options>): Promise<TypedSplit['others']> {
@@ -211,16 +203,6 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
     const described = await Promise.all(some.map((file) => this.#describeAll([file], job).catch(() => [])));
     return distinctFiles(described.flat()).map(({ uri, type }) => ({ uri, schema: textOfType(type) }));
   }
-}
-
-function namesIn({ clauses, overrides }: Request): string[] {
-  return [...clauses.map(({ column }) => column), ...overrides.keys()];
-}
-
-function unknownNames(names: string[], files: TypedFile[], folderFields: string[]): string[] {
-  return [...new Set(names)].filter(
-    (name) => !folderFields.includes(name) && !files.some(({ type }) => columnAt(type, name)),
-  );
 }
 
 function folderFieldsOf(files: Listed[], { options }: ReadJob<SchemaReadOptions>): string[] {

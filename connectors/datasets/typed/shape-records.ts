@@ -1,7 +1,8 @@
 import { HowdahError, hasCode, located } from '../../base/errors.js';
 import { stringifyJson } from '../../base/json/stringify.js';
 import { setOwn } from '../../base/text/properties.js';
-import { Conformer, type Leniency } from '../../schema/conform.js';
+import { Conformer } from '../../schema/conform.js';
+import type { Leniency } from '../../schema/leniency.js';
 import { valuePresenter } from '../../schema/present.js';
 import { columnAt } from '../../schema/project.js';
 import { holderOf, valueAt, valueFilter } from '../../schema/record-filter.js';

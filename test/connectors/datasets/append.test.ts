@@ -31,6 +31,7 @@ describe.each(['parquet', 'avro'])('an append to %s', (format) => {
       'TYPE_MISMATCH',
       /'id' is int there and string here; 'to.city' is string there and long/,
     ],
+    [{ ID: 2 }, {}, 'TYPE_MISMATCH', /'ID' is spelt 'id' there/],
     [{ id: 2 ** 40 }, {}, 'TYPE_MISMATCH', /'id' is int there and long here.*mergeSchema/],
     [{ id: 2 }, { schema: record({ id: 'long' }) }, 'TYPE_MISMATCH', /mergeSchema/],
     [{ id: 'x' }, { mergeSchema: true }, 'TYPE_MISMATCH', /'id' is int/],

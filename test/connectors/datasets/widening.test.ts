@@ -32,6 +32,15 @@ test('a stream with many surprises is surveyed, from a copy that is larger than 
   expect((await readAll('avro', path)).map((each, n) => each[`k${n}`])).toEqual([...Array(20).keys()]);
 });
 
+test('objects whose keys are data are not widened without end, and can be a map', async () => {
+  const keys = (n) => Object.fromEntries(Array.from({ length: 3000 }, (_, key) => [`${n}-${key}`, key]));
+  const batches = [0, 1, 2, 3].map((n) => [{ byId: keys(n) }]);
+  await fails(writeBatches('avro', out(), batches), 'LIMIT_EXCEEDED', 'map<string,string>');
+  const path = out();
+  await writeBatches('avro', path, batches, { types: { byId: 'map<string,int>' } });
+  expect((await readAll('avro', path))[3].byId.get('3-7')).toBe(7);
+});
+
 test('a given schema or type stays strict, and nothing is left', async () => {
   for (const options of [{ schema: record({ v: 'long' }) }, { types: { v: 'bigint' } }]) {
     const path = out();
