@@ -54,22 +54,28 @@ describe.each(FORMATS)('%s with an inferred schema', (format) => {
     expect((await describeInput(format, path)).types.schema.type).toBe('record');
   });
 
-  it('names the record and the field that do not fit, and alters nothing', async () => {
+  it('names the record and the field that no type holds', async () => {
     const sample = Array(50_000).fill({ code: 4 });
-    await expect(write(format, [sample, [{ code: '0042' }]])).rejects.toMatchObject({
+    await expect(write(format, [sample, [{ code: /x/ }]])).rejects.toMatchObject({
       code: 'TYPE_MISMATCH',
-      message: expect.stringMatching(/^Record 50001 .*'code' is '0042'.*schema option/),
+      message: expect.stringMatching(/^Record 50001 .*'code' is \/x\/.*schema option/),
     });
   });
 
   it.each([
-    [{ a: 4 }, { a: '42' }, "'a' is '42'"],
-    [{ a: 4 }, { a: '' }, "'a' is ''"],
-    [{ a: 4 }, { a: 4.5 }, "'a' is 4.5"],
-    [{ a: 'x' }, { a: 4n }, "'a' is 4n"],
+    [{ a: 4 }, { a: '42' }],
+    [{ a: 4 }, { a: '0042' }],
+    [{ a: 4 }, { a: '' }],
+    [{ a: 4 }, { a: 4.5 }],
+    [{ a: 'x' }, { a: 4n }],
+    [{ a: 4 }, { a: 4, b: 1 }],
+    [{ a: { b: 1 } }, { a: { c: 1 } }],
+  ])('after %o is widened for %o, and alters neither', async (first, later) => {
+    expect(await readAll(format, await write(format, [[first], [later]]))).toMatchObject([first, later]);
+  });
+
+  it.each([
     [{ a: new Date(0) }, { a: 4 }, "'a' is 4"],
-    [{ a: 4 }, { a: 4, b: 1 }, "'b' is not in the schema"],
-    [{ a: { b: 1 } }, { a: { c: 1 } }, "'a.c' is not in the schema"],
     [{ a: 1, b: 2 }, [1, 2], 'it is [ 1, 2 ]'],
     [{ a: 'x' }, { a: /x/ }, "'a' is /x/"],
   ])('after %o refuses %o', async (first, later, problem) => {
