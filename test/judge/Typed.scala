@@ -15,6 +15,7 @@ import scala.jdk.CollectionConverters._
  *   parquet PATH CONDITION    the rows that meet the condition
  *   copy-avro PATH CODEC      copies to PATH.CODEC
  *   copy-parquet PATH NAME    copies to PATH.NAME: a codec, `legacy` or `v2`
+ *   julian PATH ZONE          copies to PATH.julian, by the Julian calendar in a time zone
  */
 object Typed {
   def main(args: Array[String]): Unit = {
@@ -26,6 +27,15 @@ object Typed {
           .map(pair => show(pair._1.datum)).collect().mkString("[", ",", "]")
       case "parquet" => show(spark.read.parquet(path).where(argument).collect().toSeq)
       case "copy-avro" => copyAvro(path, argument); "null"
+      case "julian" =>
+        val session = spark.newSession()
+        session.conf.set("spark.sql.session.timeZone", argument)
+        for (kind <- Seq("datetime", "int96")) session.conf.set(s"spark.sql.parquet.${kind}RebaseModeInWrite", "LEGACY")
+        for (kind <- Seq("INT96", "TIMESTAMP_MICROS")) {
+          session.conf.set("spark.sql.parquet.outputTimestampType", kind)
+          session.read.parquet(path).coalesce(1).write.parquet(s"$path.julian/$kind")
+        }
+        "null"
       case "copy-parquet" =>
         spark.conf.set("spark.sql.parquet.writeLegacyFormat", argument == "legacy")
         spark.conf.set("spark.sql.parquet.outputTimestampType", if (argument == "v2") "TIMESTAMP_MICROS" else "INT96")

@@ -1,8 +1,10 @@
-"""typed.py COMMAND PATH ARGUMENT...: fastavro and DuckDB on Avro and Parquet, one line of tagged JSON a command.
+"""typed.py COMMAND PATH ARGUMENT...: fastavro, DuckDB and pyarrow on Avro and Parquet, one line of tagged JSON a command.
 
   avro PATH -                the records
   copy-avro PATH CODEC       copies to PATH.py-CODEC
   sql PATH STATEMENT         the rows of a statement in which $path stands for the path
+  copy-arrow PATH OPTIONS    pyarrow copies to PATH.arrow, with these options of write_table as JSON
+  same-arrow PATH OTHER      whether pyarrow finds the same values, types, field ids and metadata in both
 """
 import base64
 import datetime
@@ -13,6 +15,7 @@ import sys
 
 import duckdb
 import fastavro
+import pyarrow.parquet as pq
 
 
 def tagged(value):
@@ -33,7 +36,31 @@ def tagged(value):
     return value if isinstance(value, (str, float, bool, type(None))) else str(value)
 
 
+def copy_arrow(path, options):
+    """`encodings` chooses one for each physical type."""
+    source = pq.ParquetFile(path, page_checksum_verification=True)
+    encodings = options.pop("encodings", None)
+    if encodings:
+        chosen = {leaf.path: encodings.get(leaf.physical_type, "PLAIN") for leaf in source.schema}
+        options.update(use_dictionary=False, column_encoding=chosen, store_decimal_as_integer=True)
+    pq.write_table(source.read(), f"{path}.arrow", **options)
+
+
+def seen_by_arrow(path):
+    source = pq.ParquetFile(path, page_checksum_verification=True)
+    table = source.read()
+    metadata = {key: value for key, value in (source.metadata.metadata or {}).items() if key != b"howdah.schema"}
+    # The schema's text has every field's id and logical type. Its first two lines name the object and the root.
+    # A signed integer of 32 bits is the same with no annotation.
+    lines = str(source.schema).split("\n")[2:]
+    return table, [line.replace(" (Int(bitWidth=32, isSigned=true))", "") for line in lines], metadata
+
+
 def run(command, path, argument):
+    if command == "copy-arrow":
+        return copy_arrow(path, json.loads(argument))
+    if command == "same-arrow":
+        return [ours == theirs for ours, theirs in zip(seen_by_arrow(path), seen_by_arrow(argument))]
     if command == "sql":
         result = duckdb.execute(argument.replace("$path", path))
         names = [column[0] for column in result.description]

@@ -1,15 +1,18 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import fc from 'fast-check';
 import { writeBatches } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { judgePython, parseTagged, runScala } from '../../judge/index.js';
 import { lacks } from '../../services/index.js';
+import { commandPath } from '../../support/command.js';
 import { publicFiles } from '../../support/corpus.js';
 import { readAll } from '../../support/reading.js';
-import { COMMON, convert, events, expectRecords, RARE, table } from './support.js';
+import { COMMON, convert, events, expectRecords, logical, RARE, record, table } from './support.js';
+import { runs, tablesOf } from './tables.js';
 
 type Command = [command: string, path: string, argument: string];
 
@@ -19,6 +22,25 @@ const PARQUET_CODECS = ['none', 'snappy', 'gzip', 'zstd', 'lz4'];
 const SHORT_RUN = { SPARK_JVM_FLAGS: '-Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1' };
 const common = table(COMMON, 210);
 const many = events(35_000);
+
+const ZONES = ['UTC', 'America/Los_Angeles', 'Europe/Paris', 'Asia/Kolkata'];
+const OLD_DAYS = [
+  '0001-01-01',
+  '0100-03-01',
+  '1000-02-28',
+  '1582-10-01',
+  '1582-10-16',
+  '1850-06-01',
+  '1899-12-30',
+  '1950-01-01',
+];
+const old = table(
+  {
+    day: [logical('int', 'date'), OLD_DAYS],
+    at: [logical('long', 'timestamp-micros'), OLD_DAYS.map((day) => `${day}T12:34:56.000007Z`)],
+  },
+  OLD_DAYS.length,
+);
 
 /** Programs differ in the trailing zeros of a time. With `untyped`, as in Python, in their integers and maps too. */
 function comparable(value, untyped = false) {
@@ -57,6 +79,7 @@ describe.skipIf(lacks('spark'))('other programs', () => {
     await save('many.parquet', many, {});
     await save('groups.parquet', many, { rowGroupSize: '1m' });
     await save('rare.parquet', table(RARE).records, { schema: table(RARE).schema });
+    for (const at of ZONES.keys()) await save(`old${at}.parquet`, old.records, { schema: old.schema });
     await save('names.avro', [{ 'unit price': 1.5 }], {});
   });
   afterAll(() => rmSync(folder, { recursive: true }));
@@ -83,6 +106,7 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       ...JAVA_CODECS.map((codec): Command => ['copy-avro', at('none.avro'), codec]),
       ...SPARK_STYLES.map((style): Command => ['copy-parquet', at('none.parquet'), style]),
       ...['snappy', 'lz4', 'v2'].map((style): Command => ['copy-parquet', at('many.parquet'), style]),
+      ...ZONES.map((zone, index): Command => ['julian', at(`old${index}.parquet`), zone]),
       ...Object.keys(FILTERS).map((filter): Command => ['parquet', at('groups.parquet'), filter]),
       ...['avro', 'parquet'].flatMap((format) => unjudged(format).map(({ path }): Command => [format, path, 'true'])),
     ];
@@ -119,6 +143,12 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       expectRecords(await readAll('parquet', at(`many.parquet.${style}`)), many);
     });
 
+    it.each(ZONES)('writes Julian dates in the zone %s that we rebase', async (zone) => {
+      for (const kind of ['INT96', 'TIMESTAMP_MICROS']) {
+        expectSame(await readAll('parquet', at(`old${ZONES.indexOf(zone)}.parquet.julian/${kind}`)), old.records);
+      }
+    });
+
     it('writes Parquet that is about the size of ours', () => {
       const [part] = readdirSync(at('many.parquet.snappy')).filter((name) => name.startsWith('part'));
       expect(statSync(at('many.parquet')).size / statSync(at(`many.parquet.snappy/${part}`)).size).toBeLessThan(1.05);
@@ -145,6 +175,71 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       const codecs = ['null', 'deflate', 'snappy', 'bzip2', 'xz'];
       python(...codecs.map((codec): Command => ['copy-avro', at('none.avro'), codec]));
       for (const codec of codecs) expectRecords(await readAll('avro', at(`none.avro.py-${codec}`)), common.records);
+    });
+  });
+
+  describe('pyarrow', () => {
+    const [DELTA, SPLIT] = ['DELTA_BINARY_PACKED', 'BYTE_STREAM_SPLIT'];
+    const STYLES = [
+      {},
+      { data_page_size: 1, write_batch_size: 3, row_group_size: 17 },
+      { data_page_version: '2.0', data_page_size: 1, write_batch_size: 5, dictionary_pagesize_limit: 20 },
+      { encodings: { INT32: DELTA, INT64: DELTA, BYTE_ARRAY: 'DELTA_LENGTH_BYTE_ARRAY', BOOLEAN: 'RLE' } },
+      { encodings: { BYTE_ARRAY: 'DELTA_BYTE_ARRAY', FIXED_LEN_BYTE_ARRAY: 'DELTA_BYTE_ARRAY' } },
+      { encodings: { INT32: SPLIT, INT64: SPLIT, FLOAT: SPLIT, DOUBLE: SPLIT, FIXED_LEN_BYTE_ARRAY: SPLIT } },
+    ].map((style) => JSON.stringify(style));
+    const converted = (source: string, name: string, ...flags: string[]) => {
+      const result = spawnSync(process.execPath, [commandPath, 'convert', source, at(name), ...flags], {
+        encoding: 'utf8',
+      });
+      expect(result).toMatchObject({ status: 0, stderr: '' });
+      return at(name);
+    };
+
+    it('reads our random tables, and writes them back in every encoding', async () => {
+      const tables = [...fc.sample(tablesOf(COMMON), runs(60)), ...STYLES.map(() => common)];
+      const paths = tables.map((_, index) => at(`random${index}.parquet`));
+      for (const [index, { schema, records }] of tables.entries()) {
+        await writeBatches('parquet', paths[index], [records], { schema, singleFile: true });
+      }
+      python(...paths.map((path, index): Command => ['copy-arrow', path, STYLES[index % STYLES.length]]));
+      for (const [index, { records }] of tables.entries()) {
+        expectRecords(await readAll('parquet', `${paths[index]}.arrow`), records);
+      }
+    });
+
+    it('finds types, field ids and metadata unchanged by a conversion', async () => {
+      const list = { type: 'array', items: 'int', 'element-id': 3 };
+      const schema = record({ list, map: { type: 'map', values: 'int', 'key-id': 4, 'value-id': 5 } });
+      for (const [index, field] of schema.fields.entries()) field['field-id'] = index + 1;
+      await writeBatches('parquet', at('ids.parquet'), [[{ list: [1], map: {} }]], { schema, singleFile: true });
+      python(['copy-arrow', at('ids.parquet'), '{}']);
+      const ids = `select list(field_id) filter (field_id is not null) as ids from parquet_schema('$path')`;
+      expect(python(['sql', at('ids.parquet.arrow'), ids])).toEqual([[{ ids: [1n, 3n, 2n, 4n, 5n] }]]);
+
+      const names = ['arrow-metadata', 'float16-and-null-type', 'geometry', 'time-utc', 'variant'];
+      const fixture = (name: string) =>
+        fileURLToPath(new URL(`../../../fixtures/parquet/${name}.parquet`, import.meta.url));
+      const sources = [...names.map(fixture), at('ids.parquet.arrow')];
+      const copies = sources.map(
+        (source, index): Command => ['same-arrow', source, converted(source, `kept${index}.parquet`)],
+      );
+      expect(python(...copies)).toEqual(sources.map(() => [true, true, true]));
+    });
+
+    it.each(['1.0', '2.0'])('reads its pages of version %s after we have recompressed them', (version) => {
+      const path = converted(at('many.parquet'), `pages${version}.parquet`);
+      python(['copy-arrow', path, JSON.stringify({ data_page_version: version, compression: 'none' })]);
+      const copy = converted(`${path}.arrow`, `recompressed${version}.parquet`, '--codec', 'zstd');
+      const encodings = `select distinct encodings from parquet_metadata('$path') where path_in_schema = 'kind'`;
+      const [same, theirs, ours] = python(
+        ['same-arrow', `${path}.arrow`, copy],
+        ['sql', `${path}.arrow`, encodings],
+        ['sql', copy, encodings],
+      );
+      expect(same).toEqual([true, true, true]);
+      // We would have chosen PLAIN_DICTIONARY.
+      expect(ours).toEqual(theirs);
     });
   });
 

@@ -13,9 +13,6 @@ const OWN_TO_PARQUET = {
   ],
 };
 
-const leaves = [COMMON, RARE, OWN_TO_PARQUET]
-  .flatMap((columns) => Object.values(columns))
-  .map(([type, values]) => ({ type, value: fc.constantFrom(...values) }));
 const text = { type: 'string', value: fc.string({ unit: 'binary' }) };
 
 function structOf(fields) {
@@ -28,23 +25,26 @@ function optional({ type, value }) {
   return { type: ['null', type], value: fc.option(value, { freq: 3 }) };
 }
 
-const { shape } = fc.letrec((tie) => ({
-  shape: fc.oneof(
-    { maxDepth: 4 },
-    fc.constantFrom(...leaves),
-    fc.constant(text),
-    tie('shape').map(optional),
-    tie('shape').map(({ type, value }) => ({
-      type: { type: 'array', items: type },
-      value: fc.array(value, { maxLength: 3 }),
-    })),
-    tie('shape').map(({ type, value }) => ({
-      type: { type: 'map', values: type },
-      value: fc.array(fc.tuple(fc.constantFrom('a', 'é', ''), value), { maxLength: 2 }).map((pairs) => new Map(pairs)),
-    })),
-    fc.array(tie('shape'), { minLength: 1, maxLength: 3 }).map(structOf),
-  ),
-}));
+const shapesOf = (leaves) =>
+  fc.letrec((tie) => ({
+    shape: fc.oneof(
+      { maxDepth: 4 },
+      fc.constantFrom(...leaves),
+      fc.constant(text),
+      tie('shape').map(optional),
+      tie('shape').map(({ type, value }) => ({
+        type: { type: 'array', items: type },
+        value: fc.array(value, { maxLength: 3 }),
+      })),
+      tie('shape').map(({ type, value }) => ({
+        type: { type: 'map', values: type },
+        value: fc
+          .array(fc.tuple(fc.constantFrom('a', 'é', ''), value), { maxLength: 2 })
+          .map((pairs) => new Map(pairs)),
+      })),
+      fc.array(tie('shape'), { minLength: 1, maxLength: 3 }).map(structOf),
+    ),
+  })).shape;
 
 /** A schema may define each name only once. */
 function withOwnNames(schema) {
@@ -53,12 +53,18 @@ function withOwnNames(schema) {
   return JSON.parse(text.replace(/"name":"([A-Z]\w*)"/g, (_, name) => `"name":"${name}${count++}"`));
 }
 
-export const tables = fc
-  .array(shape, { minLength: 1, maxLength: 5 })
-  .map(structOf)
-  .chain(({ type, value }) =>
-    fc.record({ schema: fc.constant(withOwnNames(type)), records: fc.array(value, { maxLength: 40, size: 'max' }) }),
-  );
+/** Tables whose leaves are these columns, or random text. */
+export function tablesOf(...columns: Record<string, unknown[]>[]) {
+  const leaves = columns.flatMap(Object.values).map(([type, values]) => ({ type, value: fc.constantFrom(...values) }));
+  return fc
+    .array(shapesOf(leaves), { minLength: 1, maxLength: 5 })
+    .map(structOf)
+    .chain(({ type, value }) =>
+      fc.record({ schema: fc.constant(withOwnNames(type)), records: fc.array(value, { maxLength: 40, size: 'max' }) }),
+    );
+}
+
+export const tables = tablesOf(COMMON, RARE, OWN_TO_PARQUET);
 
 /** More with HOWDAH_TABLES. */
 export const runs = (usual: number) => ({ seed: 1, numRuns: Number(process.env.HOWDAH_TABLES ?? usual) });

@@ -157,13 +157,12 @@ describe('the splits of a Parquet file', () => {
   it('lose no row to the statistics of any type', async () => {
     const { list, grid, map, nested, ...scalars } = COMMON;
     const { schema, records } = table(scalars, 9);
-    const [many, one] = await Promise.all(
-      [1, '1m'].map((rowGroupSize) => write('parquet', [records], { schema, rowGroupSize })),
-    );
+    const parquet = await write('parquet', [records], { schema, rowGroupSize: 1 });
+    const avro = await write('avro', [records], { schema });
     for (const [name, [, [first, second = first]]] of Object.entries(scalars)) {
       for (const comparison of [null, first, { ne: second }, { gt: first }, { lte: second ?? first }]) {
         const options = { where: { [name]: comparison }, columns: ['int'] };
-        expect(await readAll('parquet', many, options)).toEqual(await readAll('parquet', one, options));
+        expect(await readAll('parquet', parquet, options)).toEqual(await readAll('avro', avro, options));
       }
     }
   });
