@@ -5,7 +5,7 @@ import { checkBlockSize, damaged } from './damage.js';
 export type BlockCodecName =
   'snappy' | 'lz4' | 'hadoop-lz4' | 'hadoop-lzo' | 'brotli' | 'zstd' | 'gzip' | 'raw-deflate' | 'bzip2' | 'xz';
 
-/** Results belong to the caller and are never reused. */
+/** Results belong to the caller and are never reused, unless the codec is `transient`. */
 export interface BlockCodec<Result = Buffer> {
   compress(data: Buffer): Buffer;
   /** `size` is the decompressed length, where the container states it. Any other length is then an error. */
@@ -14,14 +14,15 @@ export interface BlockCodec<Result = Buffer> {
 
 type AnyBlockCodec = BlockCodec<Buffer | Promise<Buffer>>;
 
-const LOADERS: Record<BlockCodecName, (limits: Limits) => Promise<AnyBlockCodec>> = {
-  async snappy(limits) {
-    const { rawSnappy, readLength } = await import('./raw-snappy.js');
+const LOADERS: Record<BlockCodecName, (limits: Limits, transient?: boolean) => Promise<AnyBlockCodec>> = {
+  async snappy(limits, transient) {
+    const { rawSnappy, transientSnappy, readLength } = await import('./raw-snappy.js');
+    const snappy = transient ? transientSnappy : rawSnappy;
     return {
-      compress: rawSnappy.compress,
+      compress: snappy.compress,
       decompress(data, size = readLength(data).length) {
         checkBlockSize(size, limits);
-        return rawSnappy.decompress(data, size);
+        return snappy.decompress(data, size);
       },
     };
   },
@@ -78,11 +79,18 @@ const LOADERS: Record<BlockCodecName, (limits: Limits) => Promise<AnyBlockCodec>
   'raw-deflate': async (limits) => (await import('./zlib.js')).rawDeflate.buffers(limits),
 };
 
-/** A codec for the blocks of a container that frames them itself, such as Avro or Parquet. Only xz is asynchronous. */
-export function blockCodec(name: Exclude<BlockCodecName, 'xz'>, limits: Limits): Promise<BlockCodec>;
+/**
+ * A codec for the blocks of a container that frames them itself, such as Avro or Parquet. Only xz is asynchronous.
+ * With `transient`, which saves a copy, a result must be used up before any codec is called again.
+ */
+export function blockCodec(
+  name: Exclude<BlockCodecName, 'xz'>,
+  limits: Limits,
+  transient?: boolean,
+): Promise<BlockCodec>;
 export function blockCodec(name: BlockCodecName, limits: Limits): Promise<AnyBlockCodec>;
-export async function blockCodec(name: BlockCodecName, limits: Limits): Promise<AnyBlockCodec> {
-  const { compress, decompress } = await LOADERS[name](limits);
+export async function blockCodec(name: BlockCodecName, limits: Limits, transient?: boolean): Promise<AnyBlockCodec> {
+  const { compress, decompress } = await LOADERS[name](limits, transient);
   return {
     compress,
     decompress(data, size) {

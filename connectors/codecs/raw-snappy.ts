@@ -41,7 +41,8 @@ export function readLength(data: Buffer): { length: number; at: number } {
   throw damaged('snappy', 'a block has no length');
 }
 
-export const rawSnappy: RawCodec = {
+/** Its results are views of the codec's memory, which the next call overwrites. */
+export const transientSnappy: RawCodec = {
   name: 'snappy',
   compress(data) {
     const start = load(data, 32 + Math.ceil(data.length * 1.2));
@@ -51,7 +52,7 @@ export const rawSnappy: RawCodec = {
     for (let at = 0; at < data.length; at += FRAGMENT) {
       end = snappy.compress(INPUT + at, INPUT + Math.min(at + FRAGMENT, data.length), end);
     }
-    return Buffer.from(memory.subarray(start, end));
+    return memory.subarray(start, end);
   },
   decompress(data, most) {
     const { length, at } = readLength(data);
@@ -60,6 +61,12 @@ export const rawSnappy: RawCodec = {
     if (!snappy.decompress(INPUT + at, INPUT + data.length, start, start + length)) {
       throw damaged('snappy', 'a block does not decode');
     }
-    return Buffer.from(memory.subarray(start, start + length));
+    return memory.subarray(start, start + length);
   },
+};
+
+export const rawSnappy: RawCodec = {
+  name: 'snappy',
+  compress: (data) => Buffer.from(transientSnappy.compress(data)),
+  decompress: (data, most) => Buffer.from(transientSnappy.decompress(data, most)),
 };

@@ -4,6 +4,7 @@ import { type Column, isNull } from '../../schema/columns/column.js';
 import { spread } from '../../schema/columns/spread.js';
 import { type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
 import { damaged } from './bytes.js';
+import { bitsAtLeast } from './kernels.js';
 import type { Leaf, Node } from './layout.js';
 import type { Entries } from './pages.js';
 
@@ -77,9 +78,14 @@ export function assemblerOf(root: RecordType, layout: Node): Assembler {
 /** Undefined if an entry goes on with a list that is null or empty. */
 function shapeOf(entries: Entries, node: Node, enclosing: Enclosing): Shape | undefined {
   const isList = node.kind === 'list' || node.kind === 'map';
-  if (!isList && !entries.definitions && (!entries.repetitions || node.kind === 'leaf')) {
-    return { length: entries.length, validity: undefined, offsets: undefined };
-  }
+  const startsSlots = node.kind === 'leaf' || !entries.repetitions;
+  const hasNoGaps = enclosing.definition === 0 || !entries.definitions;
+  if (isList || !startsSlots || !hasNoGaps) return shapeInLists(entries, node, enclosing, isList);
+  const validity = entries.definitions && bitsAtLeast(entries.definitions, node.definition);
+  return { length: entries.length, validity, offsets: undefined };
+}
+
+function shapeInLists(entries: Entries, node: Node, enclosing: Enclosing, isList: boolean): Shape | undefined {
   const definitions = entries.definitions ?? new Uint8Array(entries.length).fill(0xff);
   const repetitions = entries.repetitions ?? new Uint8Array(entries.length);
   const validity = emptyBitmap(entries.length);

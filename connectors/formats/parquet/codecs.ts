@@ -24,10 +24,11 @@ const BLOCK_CODECS: Partial<Record<Compression, Exclude<BlockCodecName, 'xz'>>> 
   [Compression.LZ4_RAW]: 'lz4',
 };
 
+/** Its results are transient: what is kept must be copied before any codec is called again. */
 export async function pageCodec(compression: Compression, limits: Limits): Promise<BlockCodec> {
   if (compression === Compression.UNCOMPRESSED) return { compress: (data) => data, decompress: (data) => data };
   const name = BLOCK_CODECS[compression];
-  if (name) return blockCodec(name, limits);
+  if (name) return blockCodec(name, limits, true);
   const message = `The Parquet codec number ${compression} cannot be read. Have the file written with another.`;
   throw new HowdahError('UNSUPPORTED', message);
 }

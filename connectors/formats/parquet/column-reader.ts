@@ -6,9 +6,10 @@ import { slice } from '../../schema/columns/select.js';
 import { longestIn } from '../../schema/columns/size.js';
 import type { ScalarType } from '../../schema/types.js';
 import { damaged } from './bytes.js';
+import { countAtLeast } from './kernels.js';
 import type { Leaf } from './layout.js';
 import { ENTRY_BYTES, readPage } from './page-frame.js';
-import { type Entries, occurrences, type PageDecoder } from './pages.js';
+import type { Entries, PageDecoder } from './pages.js';
 
 /** Once a column holds this much, the batch is made shorter, so that a stretch of large values takes no more. */
 const MOST_HELD = 16 << 20;
@@ -101,7 +102,7 @@ export class ColumnReader {
       const { length, definitions, repetitions, values } = entries;
       const size = length * ENTRY_BYTES + ('data' in values ? values.data.length : 0);
       this.#pages.push({ length, definitions, repetitions, values, offset, size, entriesTaken: 0, valuesTaken: 0 });
-      this.#records += repetitions ? occurrences(repetitions, 0, 0, length) : length;
+      this.#records += length - (repetitions ? countAtLeast(repetitions, 1) : 0);
       return 0;
     } catch (error) {
       throw inColumn(error, this.leaf, this.#uri, offset);
@@ -131,7 +132,7 @@ export class ColumnReader {
 
   #takeFrom(page: Page, to: number): Entries {
     const { definitions, repetitions, entriesTaken: from, valuesTaken } = page;
-    const count = definitions ? occurrences(definitions, this.leaf.definition, from, to) : to - from;
+    const count = definitions ? countAtLeast(definitions.subarray(from, to), this.leaf.definition) : to - from;
     page.entriesTaken = to;
     page.valuesTaken += count;
     this.#offset = page.offset;

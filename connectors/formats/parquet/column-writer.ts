@@ -7,7 +7,8 @@ import { grown } from '../../schema/columns/flat-builders.js';
 import { flatten } from '../../schema/columns/select.js';
 import { bitWidth } from './bytes.js';
 import { ChunkBounds } from './chunk-bounds.js';
-import { LevelWriter, writeHybrid } from './hybrid.js';
+import { LevelWriter } from './hybrid.js';
+import { pack } from './kernels.js';
 import type { Leaf } from './layout.js';
 import { type Chunk, type Compression, Encoding, Physical, valueWidth } from './metadata.js';
 import { headerFor, type PageHeader, PageType } from './page-frame.js';
@@ -149,7 +150,7 @@ export class ColumnWriter {
     const start = page.length;
     const width = bitWidth(Math.max(1, distinct.size - 1));
     page.byte(width);
-    writeHybrid(page, indices, width);
+    pack(page, indices, width);
     if (this.#encodings.has(Encoding.PLAIN_DICTIONARY)) return true;
     const each = valueWidth(this.leaf.element) || 4 + distinct.byteLength / distinct.size;
     if (page.length - start < each * (indices.length - distinct.size)) return true;

@@ -3,12 +3,7 @@
 import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import { writeVarint } from '../../base/bytes/varint.js';
 import { bitWidth, Cursor, damaged } from './bytes.js';
-import { unpack } from './kernels.js';
-
-type Numbers = Uint8Array | Int32Array;
-
-/** Packed values come in groups of this many, and a shorter run is not worth its header. */
-const GROUP = 8;
+import { pack, unpack } from './kernels.js';
 
 /** Levels from 0 to `most`. Undefined where they are one run of `usual`, as in a column that has no nulls. */
 export function readLevels(bytes: Buffer, count: number, most: number, usual: number): Uint8Array | undefined {
@@ -50,7 +45,7 @@ export class LevelWriter {
     if (this.most > 0) {
       const at = page.claim(4);
       if (this.#levels.length === 0) writeRun(page, this.usual, this.#count, bitWidth(this.most));
-      else writeHybrid(page, this.#catchUp(), bitWidth(this.most));
+      else pack(page, this.#catchUp(), bitWidth(this.most));
       page.view.setInt32(at, page.length - at - 4, true);
     }
     this.#levels.length = this.#count = 0;
@@ -65,44 +60,4 @@ export class LevelWriter {
 function writeRun(out: ByteWriter, value: number, count: number, width: number): void {
   writeVarint(out, count * 2);
   for (let shift = 0; shift < width; shift += 8) out.byte(value >>> shift);
-}
-
-/** `width` is at most 24. */
-export function writeHybrid(out: ByteWriter, values: Numbers, width: number): void {
-  let packedFrom = 0;
-  for (let at = 0; at < values.length; ) {
-    const value = values[at];
-    let end = at + 1;
-    while (end < values.length && values[end] === value) end++;
-    if (end - at < GROUP) {
-      at += GROUP;
-      continue;
-    }
-    writePacked(out, values, packedFrom, at, width);
-    writeRun(out, value, end - at, width);
-    at = packedFrom = end;
-  }
-  writePacked(out, values, packedFrom, values.length, width);
-}
-
-function writePacked(out: ByteWriter, values: Numbers, from: number, to: number, width: number): void {
-  if (from === to) return;
-  writeVarint(out, Math.ceil((to - from) / GROUP) * 2 + 1);
-  packBits(out, values, from, to, width);
-}
-
-/** Packs values into whole groups, padded with zeros. */
-function packBits(out: ByteWriter, values: Numbers, from: number, to: number, width: number): void {
-  const groups = Math.ceil((to - from) / GROUP);
-  let at = out.claim(groups * width);
-  const { buffer } = out;
-  let pending = 0;
-  let bits = 0;
-  for (let i = from; i < from + groups * GROUP; i++) {
-    if (i < to) pending |= values[i] << bits;
-    for (bits += width; bits >= 8; bits -= 8) {
-      buffer[at++] = pending;
-      pending >>>= 8;
-    }
-  }
 }

@@ -7,7 +7,7 @@ import code from './kernels.wat';
 
 const WASM_PAGE = 65536;
 
-const kernels = instantiate<'unpack' | 'split' | 'join'>(code);
+const kernels = instantiate<'unpack' | 'pack' | 'atLeast' | 'split' | 'join'>(code);
 let memory = Buffer.from(kernels.memory.buffer);
 
 /** Where there is room after `size` bytes that start at `at`, past what the kernels may overrun. */
@@ -34,6 +34,29 @@ export function unpack(
   const greatest = kernels.unpack(0, bytes.length, width, out, size, count);
   if (greatest === -1) throw damaged('A value runs past the end of its data.');
   return greatest >>> 0 < bound ? kernels.memory.buffer.slice(out, out + count * size) : undefined;
+}
+
+/** Appends numbers of at most 24 bits in the hybrid encoding. */
+export function pack(out: ByteWriter, values: Uint8Array | Int32Array, width: number): void {
+  const start = after(0, values.byteLength);
+  reserve(after(start, values.length * 4 + 32));
+  memory.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
+  out.bytes(memory.subarray(start, kernels.pack(0, values.byteLength, values.BYTES_PER_ELEMENT, width, start)));
+}
+
+/** How many levels are at least `least`, which is not 0. */
+export function countAtLeast(levels: Uint8Array, least: number): number {
+  const out = after(0, levels.length);
+  reserve(after(out, levels.length >> 3));
+  memory.set(levels);
+  return kernels.atLeast(0, levels.length, least, out);
+}
+
+/** A bit for each of those, or undefined where that is every one. */
+export function bitsAtLeast(levels: Uint8Array, least: number): Uint8Array | undefined {
+  if (least === 0 || countAtLeast(levels, least) === levels.length) return undefined;
+  const out = after(0, levels.length);
+  return new Uint8Array(memory.subarray(out, out + ((levels.length + 7) >> 3)));
 }
 
 /** Decodes `length` byte arrays of the plain encoding. */

@@ -67,6 +67,77 @@
         (br $runs)))
     (i32.const -1))
 
+  ;; Sets a bit from $out for each byte from $at up to $end that is at least $least, and returns how many those are.
+  (func (export "atLeast") (param $at i32) (param $end i32) (param $least i32) (param $out i32) (result i32)
+    (local $bits i32) (local $count i32)
+    (v128.store (local.get $end) (v128.const i64x2 0 0))
+    (loop $blocks
+      (local.set $bits (i8x16.bitmask (i8x16.ge_u (v128.load (local.get $at)) (i8x16.splat (local.get $least)))))
+      (i32.store16 (local.get $out) (local.get $bits))
+      (local.set $count (i32.add (local.get $count) (i32.popcnt (local.get $bits))))
+      (local.set $out (i32.add (local.get $out) (i32.const 2)))
+      (local.set $at (i32.add (local.get $at) (i32.const 16)))
+      (br_if $blocks (i32.lt_u (local.get $at) (local.get $end))))
+    (local.get $count))
+
+  ;; The reverse of `unpack`, for numbers of at most 24 bits. Returns where the output ends.
+  (func (export "pack") (param $at i32) (param $end i32) (param $size i32) (param $width i32) (param $out i32) (result i32)
+    (local $mask i32) (local $value i32) (local $next i32) (local $header i32) (local $pending i64) (local $bits i32)
+    (local $stop i32)
+    (local.set $mask (select (i32.const 0xff) (i32.const -1) (i32.eq (local.get $size) (i32.const 1))))
+    ;; The last group is padded with zeros.
+    (v128.store (local.get $end) (v128.const i64x2 0 0))
+    (v128.store offset=16 (local.get $end) (v128.const i64x2 0 0))
+    (loop $groups
+      (if (i32.ge_u (local.get $at) (local.get $end)) (then (return (local.get $out))))
+      (local.set $value (i32.and (i32.load (local.get $at)) (local.get $mask)))
+      (local.set $next (local.get $at))
+      (loop $run
+        (local.set $next (i32.add (local.get $next) (local.get $size)))
+        (br_if $run (i32.and (i32.lt_u (local.get $next) (local.get $end))
+          (i32.eq (i32.and (i32.load (local.get $next)) (local.get $mask)) (local.get $value)))))
+      (local.set $bits (i32.div_u (i32.sub (local.get $next) (local.get $at)) (local.get $size)))
+
+      ;; A run costs a header for itself and another for what follows, so it has to replace some bytes.
+      (if (i32.ge_u (i32.mul (local.get $bits) (local.get $width))
+            (select (i32.shl (local.get $width) (i32.const 3)) (i32.const 24) (i32.gt_u (local.get $width) (i32.const 3))))
+        (then
+          (local.set $bits (i32.shl (local.get $bits) (i32.const 1)))
+          (loop $varint
+            (i32.store8 (local.get $out)
+              (i32.or (local.get $bits) (select (i32.const 128) (i32.const 0) (i32.gt_u (local.get $bits) (i32.const 127)))))
+            (local.set $out (i32.add (local.get $out) (i32.const 1)))
+            (br_if $varint (local.tee $bits (i32.shr_u (local.get $bits) (i32.const 7)))))
+          (i32.store (local.get $out) (local.get $value))
+          (local.set $out (i32.add (local.get $out) (i32.shr_u (i32.add (local.get $width) (i32.const 7)) (i32.const 3))))
+          (local.set $at (local.get $next))
+          (local.set $header (i32.const 0))
+          (br $groups)))
+
+      ;; A header of one byte counts up to 63 groups.
+      (if (i32.or (i32.eqz (local.get $header)) (i32.eq (i32.load8_u (local.get $header)) (i32.const 127)))
+        (then
+          (local.set $header (local.get $out))
+          (i32.store8 (local.get $header) (i32.const 1))
+          (local.set $out (i32.add (local.get $out) (i32.const 1)))))
+      (i32.store8 (local.get $header) (i32.add (i32.load8_u (local.get $header)) (i32.const 2)))
+      (local.set $stop (i32.add (local.get $at) (i32.shl (local.get $size) (i32.const 3))))
+      (local.set $pending (i64.const 0))
+      (local.set $bits (i32.const 0))
+      (loop $values
+        (local.set $pending (i64.or (local.get $pending) (i64.shl
+          (i64.extend_i32_u (i32.and (i32.load (local.get $at)) (local.get $mask)))
+          (i64.extend_i32_u (local.get $bits)))))
+        (local.set $bits (i32.add (local.get $bits) (local.get $width)))
+        (i64.store (local.get $out) (local.get $pending))
+        (local.set $out (i32.add (local.get $out) (i32.shr_u (local.get $bits) (i32.const 3))))
+        (local.set $pending (i64.shr_u (local.get $pending) (i64.extend_i32_u (i32.and (local.get $bits) (i32.const -8)))))
+        (local.set $bits (i32.and (local.get $bits) (i32.const 7)))
+        (local.set $at (i32.add (local.get $at) (local.get $size)))
+        (br_if $values (i32.lt_u (local.get $at) (local.get $stop))))
+      (br $groups))
+    (unreachable))
+
   ;; Takes apart byte arrays that each follow their length, into offsets (from $offsets up to $last) and their bytes
   ;; (from $data). Returns 0 if the input is cut short.
   (func (export "split") (param $at i32) (param $end i32) (param $offsets i32) (param $last i32) (param $data i32) (result i32)

@@ -3,6 +3,7 @@ import type { BlockCodec } from '../../codecs/blocks.js';
 import { type Column, type FlatColumn, nullColumn } from '../../schema/columns/column.js';
 import { bitWidth, Cursor, damaged } from './bytes.js';
 import { readIndices, readLevels } from './hybrid.js';
+import { countAtLeast } from './kernels.js';
 import type { Leaf } from './layout.js';
 import { Encoding } from './metadata.js';
 import { expand, type StoredPage } from './page-frame.js';
@@ -50,7 +51,7 @@ export class PageDecoder {
     const definitions = data
       ? firstVersionLevels(cursor, data.definitionEncoding, length, definition, definition)
       : hybridLevels(levels.subarray(split), length, definition, definition);
-    const count = definitions ? occurrences(definitions, definition, 0, length) : length;
+    const count = definitions ? countAtLeast(definitions, definition) : length;
     const values = this.#values(cursor.rest(), count, (data ?? dataV2)?.encoding as Encoding);
     return { length, definitions: count < length ? definitions : undefined, repetitions, values };
   }
@@ -82,11 +83,4 @@ function firstVersionLevels(cursor: Cursor, encoding: Encoding, count: number, m
     if (level > most) throw damaged('A level is higher than the schema allows.');
     return level;
   });
-}
-
-export function occurrences(levels: Uint8Array, level: number, from: number, to: number): number {
-  let count = 0;
-  // The sum is 1 for equal bytes and 0 for others, with no branch to mispredict.
-  for (let i = from; i < to; i++) count += ((levels[i] ^ level) - 1) >>> 31;
-  return count;
 }

@@ -1,6 +1,5 @@
 // Parquet to Parquet with no decoding: each page is decompressed, which checks it, and compressed again.
 import { ChunkReader } from '../../base/bytes/chunk-reader.js';
-import { joined } from '../../base/bytes/chunks.js';
 import type { BlockCodec } from '../../codecs/blocks.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import { assemblerOf } from './assemble.js';
@@ -85,23 +84,25 @@ async function copyChunk(file: OpenFile, from: Chunk, leaf: Leaf, target: ChunkT
     statistics: soundStatistics(from, source, file.footer),
   };
 
+  /** The next page, with its header and body as they are to be written. */
   async function next(most: number) {
     const { offset } = reader;
     try {
       const page = await readPage(reader, most, limits);
-      if (page.header.dictionary && chunk.compressedSize > 0) throw damaged('A dictionary page follows other pages.');
-      return { ...page, ...expand(page, codec) };
+      const { header } = page;
+      if (header.dictionary && chunk.compressedSize > 0) throw damaged('A dictionary page follows other pages.');
+      const { levels, content } = expand(page, codec);
+      const isReady = from.codec === target.compression && content.length > 0 && header.dataV2?.compressed !== false;
+      const body = isReady ? page.body : Buffer.concat([levels, target.codec.compress(content)]);
+      return { ...page, body, uncompressedSize: levels.length + content.length };
     } catch (error) {
       throw inColumn(error, source, uri, offset);
     }
   }
 
   for (let left = from.values; left > 0; ) {
-    const { header, body: stored, entries, levels, content } = await next(left);
+    const { header, body, entries, uncompressedSize } = await next(left);
     if (entries === 0 && !header.dictionary) continue;
-    const isReady = from.codec === target.compression && content.length > 0 && header.dataV2?.compressed !== false;
-    const body = isReady ? stored : joined([levels, target.codec.compress(content)].filter((part) => part.length > 0));
-    const uncompressedSize = levels.length + content.length;
     const dataV2 = header.dataV2 && { ...header.dataV2, compressed: true };
     const head = headerFor({ ...header, dataV2, uncompressedSize }, body);
     await target.write(head);

@@ -1,5 +1,5 @@
 // The definition and repetition levels of each leaf, from nested columns.
-import { bitAt } from '../../schema/columns/bitmap.js';
+import { bitAt, positionsOf } from '../../schema/columns/bitmap.js';
 import { type Column, nullColumn } from '../../schema/columns/column.js';
 import { take } from '../../schema/columns/select.js';
 import type { Leaf, Node } from './layout.js';
@@ -24,6 +24,10 @@ export function shred(
   emit: (leaf: Leaf, entries: Entries) => void,
 ): void {
   function visit(node: Node, column: Column, above: Trail): void {
+    if (node.kind === 'leaf' && node.optional && !above.slots && (column.validity || column.layout === 'null')) {
+      emit(node.leaves[0], flatEntriesOf(column, node));
+      return;
+    }
     const trail = column.validity || column.layout === 'null' ? withoutNulls(above, column, node) : above;
     if (column.layout === 'null') {
       const definitions = trail.definitions ?? new Uint8Array(0);
@@ -92,6 +96,17 @@ function entriesOf({ length, slots, definitions: ended, repetitions }: Trail, co
   const all = withoutValidity(column);
   const values = count === column.length ? all : takeRising(all, rows.subarray(0, count));
   return { length, definitions: count < length ? definitions : undefined, repetitions, values };
+}
+
+/** The usual column with nulls, which is in no list and has no null above it, takes time only for its values. */
+function flatEntriesOf(column: Column, { definition }: Node): Entries {
+  const { length, validity } = column;
+  const rows = validity ? positionsOf(validity, length) : new Int32Array(0);
+  const all = withoutValidity(column);
+  if (rows.length === length) return { length, definitions: undefined, repetitions: undefined, values: all };
+  const definitions = new Uint8Array(length).fill(definition - 1);
+  for (let i = 0; i < rows.length; i++) definitions[rows[i]] = definition;
+  return { length, definitions, repetitions: undefined, values: takeRising(all, rows) };
 }
 
 function withoutValidity(column: Column): Column {

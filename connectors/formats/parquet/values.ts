@@ -16,7 +16,7 @@ const LAYOUTS: Partial<Record<Physical, Parameters<typeof fromBytes>[0]>> = {
   [Physical.DOUBLE]: 'float64',
 };
 
-/** The `length` values of a page, as a column of their physical type. */
+/** The `length` values of a page, as a column of their physical type that has its own memory. */
 export function readValues(
   bytes: Buffer,
   length: number,
@@ -27,7 +27,7 @@ export function readValues(
   const cursor = new Cursor(bytes);
   const type = element.type as Physical;
   const width = valueWidth(element);
-  const fixedWidth = (plain: Buffer) => plainValues(plain, length, element);
+  const fixedWidth = (plain: Buffer) => fixedWidthValues(plain, element);
 
   if (encoding === Encoding.PLAIN) return plainValues(bytes, length, element);
   if (encoding === Encoding.RLE && type === Physical.BOOLEAN) {
@@ -71,7 +71,11 @@ export function plainValues(bytes: Buffer, length: number, element: Element): Fl
       values: new Uint8Array(cursor.take(Math.ceil(length / 8))),
     };
   const width = valueWidth(element);
-  return fromBytes(LAYOUTS[type] ?? 'fixed', cursor.take(length * width), width);
+  return fixedWidthValues(Buffer.from(cursor.take(length * width)), element);
+}
+
+function fixedWidthValues(plain: Buffer, element: Element): FlatColumn {
+  return fromBytes(LAYOUTS[element.type as Physical] ?? 'fixed', plain, valueWidth(element));
 }
 
 /** BYTE_STREAM_SPLIT stores the first byte of every value, then every second byte, and so on. */
@@ -96,7 +100,7 @@ function deltaLengthArrays(cursor: Cursor, length: number): BinaryColumn {
     size += lengths[i];
     offsets[i + 1] = size;
   }
-  return { layout: 'binary', length, validity: undefined, offsets, data: cursor.take(size) };
+  return { layout: 'binary', length, validity: undefined, offsets, data: Buffer.from(cursor.take(size)) };
 }
 
 /** Each value is the start of the one before it, and then a suffix. */

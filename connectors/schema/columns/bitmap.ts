@@ -36,6 +36,17 @@ export function countBits(bitmap: Uint8Array, length: number): number {
   return count;
 }
 
+/** Where the set bits among the first `length` are. Its time goes by their number, which suits sparse columns. */
+export function positionsOf(bitmap: Uint8Array, length: number): Int32Array {
+  const positions = new Int32Array(countBits(bitmap, length));
+  for (let at = 0, count = 0; count < positions.length; at++) {
+    for (let bits = bitmap[at]; bits !== 0 && count < positions.length; bits &= bits - 1) {
+      positions[count++] = at * 8 + 31 - Math.clz32(bits & -bits);
+    }
+  }
+  return positions;
+}
+
 export function sliceBits(bitmap: Uint8Array, from: number, to: number): Uint8Array {
   if ((from & 7) === 0) return bitmap.subarray(from >> 3, (to + 7) >> 3);
   const part = emptyBitmap(to - from);

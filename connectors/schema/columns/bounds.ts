@@ -54,17 +54,39 @@ function ofLongs(halves: Int32Array): Extremes {
   return [least / 2, greatest / 2];
 }
 
+/** Nearly every value is settled by a number made of its first bytes. Only a tie with a bound needs the rest. */
 function ofBinary({ length, offsets, data }: BinaryColumn): Extremes {
   const view = viewOf(data);
   let least = 0;
   let greatest = 0;
+  let low = prefixAt(view, offsets[0], offsets[1]);
+  let high = low;
   for (let i = 1; i < length; i++) {
     const start = offsets[i];
     const end = offsets[i + 1];
-    if (compareBytes(view, start, end, offsets[greatest], offsets[greatest + 1]) > 0) greatest = i;
-    else if (compareBytes(view, start, end, offsets[least], offsets[least + 1]) < 0) least = i;
+    const prefix = prefixAt(view, start, end);
+    if (prefix > low && prefix < high) continue;
+    if (prefix >= high && compareBytes(view, start, end, offsets[greatest], offsets[greatest + 1]) > 0) {
+      greatest = i;
+      high = prefix;
+    } else if (prefix <= low && compareBytes(view, start, end, offsets[least], offsets[least + 1]) < 0) {
+      least = i;
+      low = prefix;
+    }
   }
   return [least, greatest];
+}
+
+/** The first eight bytes, padded with zeros. It is rounded, but never falls as the value rises. */
+function prefixAt(view: DataView, start: number, end: number): number {
+  if (end - start >= 8) return view.getUint32(start) * 2 ** 32 + view.getUint32(start + 4);
+  let upper = 0;
+  let lower = 0;
+  for (let i = 0; i < end - start; i++) {
+    if (i < 4) upper |= view.getUint8(start + i) << (24 - 8 * i);
+    else lower |= view.getUint8(start + i) << (56 - 8 * i);
+  }
+  return (upper >>> 0) * 2 ** 32 + (lower >>> 0);
 }
 
 function compareBytes(view: DataView, a: number, aEnd: number, b: number, bEnd: number): number {
