@@ -1,13 +1,14 @@
 // Texts as a column of a scalar type. The usual spellings of the usual types are read from the bytes. Any other text
 // goes to the caller, who knows what its format allows and what to say of a misfit.
-import { viewOf } from '../../base/bytes/chunks.js';
-import { emptyBitmap, setBit } from '../../schema/columns/bitmap.js';
+import { setBit } from '../../schema/columns/bitmap.js';
 import { columnOf } from '../../schema/columns/builders.js';
-import { type Column, halvesOf, layoutOf, nullColumn } from '../../schema/columns/column.js';
-import { isReadAsNumber, type ScalarType, type Stored, type Type, withoutNull } from '../../schema/types.js';
-import { parseDate, parseDecimal, parseLong, parseTimestamp } from './parse-counts.js';
+import { type Column, halvesOf, type Int64Column, layoutOf, nullColumn } from '../../schema/columns/column.js';
+import { type ScalarType, type Stored, type TimeUnit, type Type, withoutNull } from '../../schema/types.js';
+import { type Arena, giveUp, inArena } from './arena.js';
 import { BARE_EXPONENT, FRACTION, parseNumber, SAFE_INTEGER } from './parse-number.js';
-import { copyText, type Texts } from './texts.js';
+import code from './parse-scalars.wat';
+import { parseDate, parseTimestamp } from './parse-time.js';
+import type { Texts } from './texts.js';
 
 export interface Spelling {
   /** The stored form of a text that is not read here. It throws for one that the type cannot hold. */
@@ -18,154 +19,153 @@ export interface Spelling {
   codes?: boolean;
 }
 
-/** Puts the value of a text in two 32-bit halves, unless it returns false. */
-type CountParser = (bytes: Buffer, start: number, end: number, halves: Int32Array, at: number) => boolean;
+type Kernel = 'validity' | 'strings' | 'booleans' | 'numbers';
 
-const TRUE = 0x65757274;
-const ALSE = 0x65736c61;
-
-/** The texts of a string column must be valid UTF-8. */
+/** The texts of a string column must be valid UTF-8. It is quickest if they are in the arena already. */
 export function parseScalars(declared: Type, texts: Texts, spelling: Spelling): Column {
   const type = withoutNull(declared) as ScalarType;
-  const { length } = texts.starts;
-  const slots = new Slots(texts.starts, spelling);
-  if (slots.nulls === length) return nullColumn(length);
-  const { kind, logical, parquetType } = type;
-  if (!logical && !parquetType) {
-    if (kind === 'string') return strings(texts, slots);
-    if (kind === 'boolean') return booleans(texts, slots);
-    if (kind === 'double') return doubles(texts, slots, spelling);
-    if (kind === 'long') return longs(texts, slots, spelling.bigIntegers && !isReadAsNumber(type));
-    if (kind === 'int') return ints(texts, slots);
-  }
-  if (logical?.name === 'date') return dates(texts, slots);
-  const parse = layoutOf(type) === 'int64' && countParserOf(type);
-  if (parse) return counts(texts, slots, parse);
+  const { bytes, starts, ends } = texts;
+  if (starts.length === 0) return nullColumn(0);
+  const column = inArena((arena) => new ScalarParser(arena, texts, spelling).parse(type));
+  if (column) return column;
+  const stored = (row: number) =>
+    type.kind === 'string' && !type.logical ? bytes.toString(undefined, starts[row], ends[row]) : spelling.other(row);
   return columnOf(
     declared,
-    Array.from(texts.starts, (start, row) => (start < 0 ? null : spelling.other(row))),
+    Array.from(starts, (start, row) => (start < 0 ? null : stored(row))),
   );
 }
 
-function countParserOf({ logical }: ScalarType): CountParser | undefined {
-  if (logical?.name === 'decimal')
-    return (bytes, start, end, halves, at) => parseDecimal(bytes, start, end, halves, at, logical);
-  if (logical?.name !== 'timestamp' && logical?.name !== 'local-timestamp') return undefined;
-  const utc = logical.name === 'timestamp';
-  return (bytes, start, end, halves, at) => parseTimestamp(bytes, start, end, halves, at, logical.unit, utc);
-}
-
-/** Which slots are null. One may turn out to be so only when its text is read. */
-class Slots {
-  nulls = 0;
-  readonly #bits: Uint8Array;
+class ScalarParser {
+  readonly #arena: Arena;
+  readonly #texts: Texts;
   readonly #spelling: Spelling;
+  readonly #length: number;
+  /** The arguments with which the kernels start. */
+  readonly #input: [bytes: number, starts: number, ends: number, count: number];
+  readonly #kernels: Record<Kernel, (...args: number[]) => number>;
+  readonly #bits: Uint8Array;
+  #nulls: number;
 
-  constructor(starts: Int32Array, spelling: Spelling) {
-    const bits = emptyBitmap(starts.length);
-    let nulls = 0;
-    for (let i = 0; i < starts.length; i++) nulls += starts[i] >>> 31;
-    if (nulls === 0) bits.fill(0xff);
-    else for (let i = 0; i < starts.length; i++) bits[i >> 3] |= (~starts[i] >>> 31) << (i & 7);
-    this.nulls = nulls;
-    this.#bits = bits;
+  constructor(arena: Arena, texts: Texts, spelling: Spelling) {
+    const { length } = texts.starts;
+    this.#arena = arena;
+    this.#texts = texts;
     this.#spelling = spelling;
+    this.#length = length;
+    this.#input = [arena.put(texts.bytes), arena.put(texts.starts), arena.put(texts.ends), length];
+    this.#kernels = arena.kernels<Kernel>(code);
+    this.#bits = arena.view(arena.take((length + 7) >> 3), (length + 7) >> 3);
+    this.#nulls = this.#kernels.validity(this.#input[1], length, this.#bits.byteOffset);
   }
 
-  get validity(): Uint8Array | undefined {
-    return this.nulls > 0 ? this.#bits : undefined;
+  /** Undefined for a type that is not read here. */
+  parse(type: ScalarType): Column | undefined {
+    const { kind, logical, parquetType } = type;
+    if (this.#nulls === this.#length) return nullColumn(this.#length);
+    if (parquetType) return undefined;
+    if (logical?.name === 'date') return this.#dates();
+    if (logical?.name === 'timestamp' || logical?.name === 'local-timestamp') {
+      return this.#timestamps(logical.unit, logical.name === 'timestamp');
+    }
+    if (logical?.name === 'decimal' && layoutOf(type) === 'int64')
+      return this.#longs(logical.scale, 63, logical.precision);
+    if (logical) return undefined;
+    if (kind === 'string') return this.#strings();
+    if (kind === 'boolean') return this.#booleans();
+    if (kind === 'double') return this.#doubles();
+    if (kind === 'long') return this.#longs(0, this.#spelling.bigIntegers ? 63 : 53, 19);
+    return kind === 'int' ? this.#ints() : undefined;
+  }
+
+  /** Call it last, as a text may turn out to be null only when it is read. */
+  #slots() {
+    return { length: this.#length, validity: this.#nulls > 0 ? new Uint8Array(this.#bits) : undefined };
   }
 
   /** The value of a text that is not read here, or 0 for a null. */
-  other(row: number): number | bigint | boolean {
+  #other(row: number): number | bigint | boolean {
     const stored = this.#spelling.other(row);
     if (stored !== null) return stored as number | bigint | boolean;
     this.#bits[row >> 3] &= ~(1 << (row & 7));
-    this.nulls++;
+    this.#nulls++;
     return 0;
   }
-}
 
-function strings({ bytes, starts, ends }: Texts, { validity }: Slots): Column {
-  const { length } = starts;
-  const offsets = new Int32Array(length + 1);
-  for (let i = 0; i < length; i++) offsets[i + 1] = offsets[i] + (starts[i] < 0 ? 0 : ends[i] - starts[i]);
-  const data = Buffer.allocUnsafeSlow(offsets[length]);
-  const [from, to] = [viewOf(bytes), viewOf(data)];
-  for (let i = 0; i < length; i++) if (starts[i] >= 0) copyText(from, starts[i], ends[i], to, offsets[i]);
-  return { layout: 'binary', length, validity, offsets, data };
-}
-
-function booleans({ bytes, starts, ends }: Texts, slots: Slots): Column {
-  const { length } = starts;
-  const values = emptyBitmap(length);
-  const view = viewOf(bytes);
-  for (let i = 0; i < length; i++) {
-    if (starts[i] < 0) continue;
-    const size = ends[i] - starts[i];
-    const last = size >= 4 ? view.getInt32(ends[i] - 4, true) : 0;
-    // Tested without a branch, which the processor could not predict.
-    const isTrue = +(size === 4) & +(last === TRUE);
-    if (isTrue | (+(size === 5) & +(last === ALSE) & +(bytes[starts[i]] === 0x66))) values[i >> 3] |= isTrue << (i & 7);
-    else if (slots.other(i)) setBit(values, i);
+  /** Runs a kernel that fills `size` bytes, and gives those and the rows that it has left. */
+  #run(kernel: Kernel, size: number, ...rest: number[]): [ArrayBuffer, Int32Array] {
+    const arena = this.#arena;
+    const [out, left] = [arena.take(size), arena.words(this.#length + 1)];
+    if (kernel === 'booleans') arena.bytes.fill(0, out, out + size);
+    const count = this.#kernels[kernel](...this.#input, out, left.byteOffset, ...rest);
+    return [arena.keep(out, size), left.subarray(0, count)];
   }
-  return { layout: 'boolean', length, validity: slots.validity, values };
-}
 
-function doubles({ bytes, starts, ends }: Texts, slots: Slots, { codes }: Spelling): Column {
-  const { length } = starts;
-  const values = new Float64Array(length);
-  for (let i = 0; i < length; i++) {
-    if (starts[i] < 0) continue;
-    const form = parseNumber(bytes, starts[i], ends[i], values, i);
-    if (form === FRACTION || form === SAFE_INTEGER || (form === BARE_EXPONENT && !codes)) continue;
-    values[i] = slots.other(i) as number;
+  #strings(): Column {
+    const arena = this.#arena;
+    const bounds = arena.words(this.#length + 1);
+    const size = this.#kernels.strings(...this.#input, bounds.byteOffset, arena.top, arena.top + arena.room);
+    if (size < 0) giveUp();
+    return {
+      layout: 'binary',
+      offsets: bounds.slice(),
+      data: Buffer.from(arena.keep(arena.top, size)),
+      ...this.#slots(),
+    };
   }
-  return { layout: 'float64', length, validity: slots.validity, values };
-}
 
-const number = new Float64Array(1);
-
-function ints({ bytes, starts, ends }: Texts, slots: Slots): Column {
-  const { length } = starts;
-  const values = new Int32Array(length);
-  for (let i = 0; i < length; i++) {
-    if (starts[i] < 0) continue;
-    const isInt = parseNumber(bytes, starts[i], ends[i], number, 0) === SAFE_INTEGER && (number[0] | 0) === number[0];
-    values[i] = isInt ? number[0] : (slots.other(i) as number);
+  #booleans(): Column {
+    const [bits, left] = this.#run('booleans', this.#bits.length);
+    const values = new Uint8Array(bits);
+    for (const row of left) if (this.#other(row)) setBit(values, row);
+    return { layout: 'boolean', values, ...this.#slots() };
   }
-  return { layout: 'int32', length, validity: slots.validity, values };
-}
 
-function longs({ bytes, starts, ends }: Texts, slots: Slots, bigIntegers: boolean): Column {
-  const { length } = starts;
-  const values = new BigInt64Array(length);
-  const halves = halvesOf(values);
-  for (let i = 0; i < length; i++) {
-    if (starts[i] < 0) continue;
-    const isRead = parseLong(bytes, starts[i], ends[i], halves, 2 * i);
-    // The high half of a safe integer is small, except at the very edge.
-    if (!isRead || (!bigIntegers && Math.abs(halves[2 * i + 1]) >= 2 ** 21)) values[i] = BigInt(slots.other(i));
+  #doubles(): Column {
+    const { bytes, starts, ends } = this.#texts;
+    const [doubles, left] = this.#run('numbers', 8 * this.#length, -1, 0, 0);
+    const values = new Float64Array(doubles);
+    for (let i = 0; i < left.length; i++) {
+      const row = left[i];
+      const form = parseNumber(bytes, starts[row], ends[row], values, row);
+      if (form === FRACTION || form === SAFE_INTEGER || (form === BARE_EXPONENT && !this.#spelling.codes)) continue;
+      values[row] = this.#other(row) as number;
+    }
+    return { layout: 'float64', values, ...this.#slots() };
   }
-  return { layout: 'int64', length, validity: slots.validity, values };
-}
 
-function dates({ bytes, starts, ends }: Texts, slots: Slots): Column {
-  const { length } = starts;
-  const values = new Int32Array(length);
-  for (let i = 0; i < length; i++) {
-    if (starts[i] < 0) continue;
-    values[i] = (ends[i] - starts[i] === 10 ? parseDate(bytes, starts[i]) : undefined) ?? (slots.other(i) as number);
+  #longs(scale: number, bits: number, precision: number): Int64Column {
+    const [longs, left] = this.#run('numbers', 8 * this.#length, scale, bits, precision);
+    const values = new BigInt64Array(longs);
+    for (const row of left) values[row] = BigInt(this.#other(row));
+    return { layout: 'int64', values, ...this.#slots() };
   }
-  return { layout: 'int32', length, validity: slots.validity, values };
-}
 
-function counts({ bytes, starts, ends }: Texts, slots: Slots, parse: CountParser): Column {
-  const { length } = starts;
-  const values = new BigInt64Array(length);
-  const halves = halvesOf(values);
-  for (let i = 0; i < length; i++) {
-    if (starts[i] >= 0 && !parse(bytes, starts[i], ends[i], halves, 2 * i)) values[i] = BigInt(slots.other(i));
+  #ints(): Column {
+    const halves = halvesOf(this.#longs(0, 31, 19).values);
+    const values = new Int32Array(this.#length);
+    for (let i = 0; i < values.length; i++) values[i] = halves[2 * i];
+    return { layout: 'int32', values, ...this.#slots() };
   }
-  return { layout: 'int64', length, validity: slots.validity, values };
+
+  #dates(): Column {
+    const { bytes, starts, ends } = this.#texts;
+    const values = new Int32Array(this.#length);
+    for (let i = 0; i < values.length; i++) {
+      if (starts[i] < 0) continue;
+      values[i] = (ends[i] - starts[i] === 10 ? parseDate(bytes, starts[i]) : undefined) ?? (this.#other(i) as number);
+    }
+    return { layout: 'int32', values, ...this.#slots() };
+  }
+
+  #timestamps(unit: TimeUnit, utc: boolean): Column {
+    const { bytes, starts, ends } = this.#texts;
+    const values = new BigInt64Array(this.#length);
+    const halves = halvesOf(values);
+    for (let i = 0; i < values.length; i++) {
+      if (starts[i] < 0 || parseTimestamp(bytes, starts[i], ends[i], halves, 2 * i, unit, utc)) continue;
+      values[i] = BigInt(this.#other(i));
+    }
+    return { layout: 'int64', values, ...this.#slots() };
+  }
 }

@@ -1,30 +1,36 @@
 // Columns of scalars as text: what `textOf` gives for each of their values, with no value made.
+// It must run inside `inArena`.
 import { viewOf } from '../../base/bytes/chunks.js';
+import { numberText } from '../../base/json/stringify.js';
 import { bitAt } from '../../schema/columns/bitmap.js';
 import { type BinaryColumn, type Column, type FlatColumn, halvesOf, isNull } from '../../schema/columns/column.js';
 import { valuesOf } from '../../schema/columns/records.js';
 import { flatten } from '../../schema/columns/select.js';
 import type { ScalarType, TimeUnit } from '../../schema/types.js';
-import { NUMBER_ROOM, printDouble, printLong } from './print-number.js';
+import { currentArena } from './arena.js';
+import code from './print-numbers.wat';
 import { printDate, printTimestamp } from './print-time.js';
 import { textOf } from './text-of.js';
-import { type Texts, textsOfStrings } from './texts.js';
+import { type Texts, textsOfStrings, writtenTexts } from './texts.js';
 
 const BOOLEANS = Buffer.from('falsetrue');
-const TIMESTAMP_ROOM = 40;
+/** Bytes that hold any number or timestamp. */
+const ROOM = 40;
+const kernels = () => currentArena().kernels<'integers' | 'doubles'>(code);
 
 /** Prints a column of any layout with `print`, which gets no dictionary. A small dictionary is printed only once. */
 export function printColumn(column: Column, print: (column: Column) => Texts): Texts {
   const { length } = column;
   const hasValues = column.layout === 'dictionary' ? column.dictionary.length > 0 : column.layout !== 'null';
-  if (!hasValues)
-    return { bytes: Buffer.alloc(0), starts: new Int32Array(length).fill(-1), ends: new Int32Array(length) };
+  if (!hasValues) {
+    const nulls = currentArena().words(length).fill(-1);
+    return { bytes: Buffer.alloc(0), starts: nulls, ends: nulls };
+  }
   if (column.layout !== 'dictionary') return print(column);
   if (column.dictionary.length > length) return print(flatten(column));
   const words = print(column.dictionary);
   const { indices, validity } = column;
-  const starts = new Int32Array(length);
-  const ends = new Int32Array(length);
+  const [starts, ends] = [currentArena().words(length), currentArena().words(length)];
   for (let i = 0; i < length; i++) {
     if (validity && bitAt(validity, i) === 0) starts[i] = -1;
     else {
@@ -42,7 +48,7 @@ export function withNulls(texts: Texts, { validity }: Column): Texts {
   return texts;
 }
 
-/** With no quotes or escapes. The texts lie in order in `bytes`, except for booleans. */
+/** With no quotes or escapes. */
 export function printScalars(type: ScalarType, column: FlatColumn): Texts {
   const texts = printDirectly(type, column);
   if (texts) return withNulls(texts, column);
@@ -56,15 +62,14 @@ function printDirectly({ kind, logical }: ScalarType, column: FlatColumn): Texts
     case 'boolean':
       return booleans(column.values, column.length);
     case 'float32':
-      return doubles(new Float64Array(column.values), column);
+      return doubles(new Float64Array(column.values));
     case 'float64':
-      return doubles(column.values, column);
+      return doubles(column.values);
     case 'int32':
-      if (!logical) return integers(column.values);
+      if (!logical) return integers(column.values, 0);
       return logical.name === 'date' ? dates(column.values, column) : undefined;
     case 'int64':
-      if (!logical) return longs(halvesOf(column.values));
-      if (logical.name === 'decimal') return decimals(halvesOf(column.values), logical.scale);
+      if (!logical || logical.name === 'decimal') return integers(column.values, logical?.scale ?? 0);
       if (logical.name !== 'timestamp' && logical.name !== 'local-timestamp') return undefined;
       return timestamps(halvesOf(column.values), column, logical.unit, logical.name === 'timestamp');
     default:
@@ -74,87 +79,62 @@ function printDirectly({ kind, logical }: ScalarType, column: FlatColumn): Texts
 
 function strings({ length, offsets, data }: BinaryColumn): Texts {
   const first = offsets[0];
-  const ends = new Int32Array(length);
+  const ends = currentArena().words(length);
   for (let i = 0; i < length; i++) ends[i] = offsets[i + 1] - first;
-  return inOrder(data.subarray(first), ends);
+  return inOrder(data.subarray(first, offsets[length]), ends);
 }
 
 function booleans(bits: Uint8Array, length: number): Texts {
-  const starts = new Int32Array(length);
-  const ends = new Int32Array(length);
+  const [starts, ends] = [currentArena().words(length), currentArena().words(length)];
   for (let i = 0; i < length; i++) {
-    starts[i] = 5 * bitAt(bits, i);
-    ends[i] = 5 + 4 * bitAt(bits, i);
+    const bit = bitAt(bits, i);
+    starts[i] = 5 * bit;
+    ends[i] = 5 + 4 * bit;
   }
   return { bytes: BOOLEANS, starts, ends };
 }
 
-function inOrder(bytes: Buffer, ends: Int32Array): Texts {
-  const starts = new Int32Array(ends.length);
-  if (ends.length > 0) starts.set(ends.subarray(0, -1), 1);
-  return { bytes: bytes.subarray(0, ends.at(-1) ?? 0), starts, ends };
+function integers(values: Int32Array | BigInt64Array, scale: number): Texts {
+  const { length, BYTES_PER_ELEMENT: size } = values;
+  const address = currentArena().put(values);
+  return writtenTexts(length, length * ROOM, (out, ends) =>
+    kernels().integers(address, length, out, ends, size, scale),
+  );
 }
 
-let scratch = Buffer.alloc(0);
-
-/** Room for the longest texts that there could be. Only what is used is copied out of it. */
-function room(count: number, each: number): [DataView, Int32Array] {
-  if (scratch.length < count * each) scratch = Buffer.allocUnsafeSlow(count * each);
-  return [viewOf(scratch), new Int32Array(count)];
-}
-
-const printed = (ends: Int32Array) => inOrder(Buffer.from(scratch.subarray(0, ends.at(-1) ?? 0)), ends);
-
-// Each kind has a loop of its own, because V8 inlines a call only where it always meets the same function.
-
-function doubles(values: Float64Array, { validity }: Column): Texts {
-  const [view, ends] = room(values.length, NUMBER_ROOM);
-  for (let i = 0, at = 0; i < ends.length; i++) {
-    if (!validity || bitAt(validity, i) === 1) at = printDouble(view, at, values, i);
-    ends[i] = at;
+function doubles(values: Float64Array): Texts {
+  const arena = currentArena();
+  const { length } = values;
+  const address = arena.put(values);
+  const { bytes, starts, ends } = writtenTexts(length, length * ROOM, (out, at) =>
+    kernels().doubles(address, length, out, at),
+  );
+  // What the kernel has left out is printed after the rest.
+  let end = bytes.length;
+  for (let i = 0; i < length; i++) {
+    if (starts[i] < ends[i]) continue;
+    const text = numberText(values[i]);
+    const at = arena.take(text.length);
+    starts[i] = at - bytes.byteOffset;
+    ends[i] = end = starts[i] + arena.bytes.write(text, at, 'latin1');
   }
-  return printed(ends);
+  return { bytes: arena.view(bytes.byteOffset, end), starts, ends };
 }
 
-function integers(values: Int32Array): Texts {
-  const [view, ends] = room(values.length, NUMBER_ROOM);
-  for (let i = 0, at = 0; i < ends.length; i++) ends[i] = at = printLong(view, at, values[i], values[i] >> 31);
-  return printed(ends);
-}
-
-function longs(halves: Int32Array): Texts {
-  const [view, ends] = room(halves.length / 2, NUMBER_ROOM);
-  for (let i = 0, at = 0; i < ends.length; i++) ends[i] = at = printLong(view, at, halves[2 * i], halves[2 * i + 1]);
-  return printed(ends);
-}
-
-function decimals(halves: Int32Array, scale: number): Texts {
-  const [view, ends] = room(halves.length / 2, NUMBER_ROOM + scale);
-  for (let i = 0, at = 0; i < ends.length; i++) {
-    const first = halves[2 * i + 1] < 0 ? at + 1 : at;
-    let from = printLong(view, at, halves[2 * i], halves[2 * i + 1]);
-    at = scale === 0 ? from : Math.max(from, first + scale + 1) + 1;
-    // The last digits move right to make way for the point, with zeros where they run out.
-    for (let to = at - 1; to >= from && to >= first; to--) {
-      view.setUint8(to, to === at - scale - 1 ? 0x2e : from > first ? view.getUint8(--from) : 0x30);
-    }
-    ends[i] = at;
-  }
-  return printed(ends);
-}
+// Each has a loop of its own, because V8 inlines a call only where it always meets the same function.
 
 function dates(days: Int32Array, column: Column): Texts | undefined {
-  const [view, ends] = room(days.length, TIMESTAMP_ROOM);
+  const { bytes, view, ends } = room(column.length);
   for (let i = 0, at = 0; i < ends.length; i++) {
     if (!isNull(column, i)) at = printDate(view, at, days[i]);
     if (at < 0) return undefined;
     ends[i] = at;
   }
-  return printed(ends);
+  return inOrder(bytes, ends);
 }
 
 function timestamps(halves: Int32Array, column: Column, unit: TimeUnit, utc: boolean): Texts | undefined {
-  const [view, ends] = room(column.length, TIMESTAMP_ROOM);
+  const { bytes, view, ends } = room(column.length);
   for (let i = 0, at = 0; i < ends.length; i++) {
     if (!isNull(column, i)) {
       at = printTimestamp(view, at, halves[2 * i], halves[2 * i + 1], unit);
@@ -163,5 +143,17 @@ function timestamps(halves: Int32Array, column: Column, unit: TimeUnit, utc: boo
     }
     ends[i] = at;
   }
-  return printed(ends);
+  return inOrder(bytes, ends);
+}
+
+function room(count: number) {
+  const arena = currentArena();
+  const bytes = arena.view(arena.take(count * ROOM), count * ROOM);
+  return { bytes, view: viewOf(bytes), ends: arena.words(count) };
+}
+
+function inOrder(bytes: Buffer, ends: Int32Array): Texts {
+  const starts = currentArena().words(ends.length).fill(0, 0, 1);
+  if (ends.length > 0) starts.set(ends.subarray(0, -1), 1);
+  return { bytes, starts, ends };
 }

@@ -1,12 +1,24 @@
 // Prints dates and timestamps into bytes, as schema/temporal.ts does into strings. Each function returns where it
 // stopped, or -1 for a year outside 0 to 9999.
 import type { TimeUnit } from '../../schema/types.js';
-import { printPadded } from './print-number.js';
 
 /** Days from 1970 back to the year 0, and on to the year 10000. */
 const FIRST_DAY = -719_528;
 const END_DAY = 2_932_897;
 const CYCLE_DAYS = 146_097;
+
+/** The four digits of each number under 10,000, as a little-endian word. */
+const QUADS = new Int32Array(10_000);
+for (let n = 0; n < QUADS.length; n++) {
+  QUADS[n] = 0x30303030 + ((n / 1000) | 0) + (((n / 100) % 10) << 8) + (((n / 10) % 10) << 16) + ((n % 10) << 24);
+}
+
+/** `value` as exactly `width` digits. It may scribble on three bytes after them. */
+function printPadded(view: DataView, at: number, value: number, width: number): number {
+  if (width <= 4) view.setInt32(at, QUADS[value] >> (32 - 8 * width), true);
+  else view.setInt32(printPadded(view, at, (value / 10_000) | 0, width - 4), QUADS[value % 10_000], true);
+  return at + width;
+}
 
 function printAfter(view: DataView, at: number, mark: string, value: number, width: number): number {
   view.setUint8(at, mark.charCodeAt(0));

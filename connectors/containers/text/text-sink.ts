@@ -7,6 +7,7 @@ import type { ColumnBatch } from '../../schema/columns/column.js';
 import { recordsOf } from '../../schema/columns/records.js';
 import { sliceBatch } from '../../schema/columns/select.js';
 import { byteLengthOf } from '../../schema/columns/size.js';
+import { inArena } from './arena.js';
 
 /** Lines are joined into pieces this long, as one rare character makes a whole string several times slower to encode. */
 const PIECE_LENGTH = 4096;
@@ -20,7 +21,10 @@ const MAX_SLICE_ROWS = 4096;
 /** How a format turns records into lines. */
 export interface LinePrinter {
   linesOf(batch: unknown[]): string[];
-  /** The same lines for a column batch, as UTF-8 with the delimiter after each. Without them, records are made. */
+  /**
+   * The same lines for a column batch, as UTF-8 with the delimiter after each. It runs inside `inArena`. Where it gives
+   * nothing or does not fit there, records are made.
+   */
   bytesOf?(batch: ColumnBatch): Buffer | undefined;
   /** What follows each line. The default is LF. */
   delimiter?: string;
@@ -65,7 +69,7 @@ export async function lineWriter(
     const step = Math.min(Math.ceil((SLICE_SIZE * batch.length) / size), MAX_SLICE_ROWS);
     for (let from = 0; from < batch.length; from += step) {
       const slice = sliceBatch(batch, from, from + step);
-      const bytes = encoding === utf8 ? bytesOf?.(slice) : undefined;
+      const bytes = encoding === utf8 && bytesOf && inArena(() => copyOf(bytesOf(slice)));
       await (bytes ? sink.write(bytes) : write(recordsOf(slice)));
       atStart = false;
     }
@@ -73,6 +77,8 @@ export async function lineWriter(
 
   return { write, writeColumns, close: () => sink.close(), abort: () => sink.abort() };
 }
+
+const copyOf = (bytes: Buffer | undefined) => bytes && Buffer.from(bytes);
 
 function encodeLines(lines: string[], delimiter: string, encoding: Encoding): Buffer[] {
   const chunks: Buffer[] = [];

@@ -1,6 +1,7 @@
 import type { Limits } from '../../base/conf/limits.js';
 import { type ErrorDetails, hasCode, located } from '../../base/errors.js';
 import { preview } from '../../base/text/preview.js';
+import { inArena } from '../../containers/text/arena.js';
 import { parseScalars } from '../../containers/text/parse-scalars.js';
 import type { Texts } from '../../containers/text/texts.js';
 import { type Column, type ColumnBatch, nullColumn } from '../../schema/columns/column.js';
@@ -59,7 +60,9 @@ export class ColumnMaker {
   }
 
   make(rows: Rows): ColumnBatch {
-    const columns = this.#type.fields.map((_, index) => this.#column(rows, index));
+    const parse = (bytes: Buffer) => this.#type.fields.map((_, index) => this.#column(rows, bytes, index));
+    const text = rows.bytes.subarray(0, rows.spareEnd);
+    const columns = inArena((arena) => parse(arena.copyOf(text))) ?? parse(text);
     const placeOfRow = (row: number): ErrorDetails =>
       placeOf(this.#file.uri, rows.lines[row], rows.position + rows.rowStarts[row]);
     if (this.#firstMisfit) {
@@ -75,7 +78,7 @@ export class ColumnMaker {
     return takeBatch(batch, good);
   }
 
-  #column(rows: Rows, index: number): Column {
+  #column(rows: Rows, bytes: Buffer, index: number): Column {
     const place = this.#places[index];
     if (place === undefined) return nullColumn(rows.count);
     const field = this.#type.fields[index];
@@ -85,7 +88,11 @@ export class ColumnMaker {
       for (const [row, start] of texts.starts.entries()) if (start < 0) this.#conform(index, row, null);
     }
     const other = (row: number) => this.#other(index, texts, row);
-    return parseScalars(field.type, texts, { other, bigIntegers: isGiven(field), codes: !isGiven(field) });
+    return parseScalars(
+      field.type,
+      { ...texts, bytes },
+      { other, bigIntegers: isGiven(field), codes: !isGiven(field) },
+    );
   }
 
   #other(index: number, { bytes, starts, ends }: Texts, row: number): Stored {

@@ -131,7 +131,7 @@ export class Rows {
 }
 
 /** False if the character at `at` is neither white space nor a control. Every other script is ruled out by its bytes. */
-export function mayStartSpace(bytes: Buffer, at: number): boolean {
+function mayStartSpace(bytes: Buffer, at: number): boolean {
   const lead = bytes[at];
   if (lead < 0x80) return lead <= 0x20;
   const next = bytes[at + 1];

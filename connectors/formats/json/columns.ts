@@ -1,19 +1,17 @@
 // JSON Lines as columns. The scanner reads the usual lines from their bytes. A chunk with anything else in it is read
 // again as records, so the values and the errors are always those that records would give.
 
-import { isUtf8 } from 'node:buffer';
 import type { Limits } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
 import { type DigitKeeper, parseJson } from '../../base/json/parse.js';
+import { currentArena, giveUp, inArena } from '../../containers/text/arena.js';
 import { parseScalars } from '../../containers/text/parse-scalars.js';
 import type { Run } from '../../containers/text/runs.js';
 import { validityOf } from '../../schema/columns/bitmap.js';
 import { type Column, type ColumnBatch, nullColumn } from '../../schema/columns/column.js';
 import { Conformer } from '../../schema/conform.js';
 import { type Field, isNullable, MARK, type RecordType, withoutNull } from '../../schema/types.js';
-import { Scanner } from './scanner.js';
-import { ABSENT, LIST, MAP, RECORD, Slots, STRING } from './slots.js';
-import { REFUSED } from './tokens.js';
+import { ABSENT, LIST, MAP, RECORD, Scanner, type Slots, STRING } from './slots.js';
 
 /** Where a value is in the type: the keys that lead to it, and whether its type was chosen rather than inferred. */
 interface Way {
@@ -21,13 +19,10 @@ interface Way {
   isGiven: boolean;
 }
 
-const unusual = () => new HowdahError('TYPE_MISMATCH', 'These lines must be read as records.');
-
 export class ColumnParser {
   readonly #type: RecordType;
   readonly #limits: Limits;
   readonly #keep: DigitKeeper | undefined;
-  readonly #root: Slots;
   readonly #scanner: Scanner;
   readonly #conformers = new Map<Slots, Conformer>();
 
@@ -36,20 +31,25 @@ export class ColumnParser {
     this.#type = type;
     this.#limits = limits;
     this.#keep = keep;
-    this.#root = new Slots(type, limits.depth);
-    this.#scanner = new Scanner(limits.depth, !isWhole);
+    this.#scanner = new Scanner(type, limits.depth, !isWhole);
   }
 
   /** From whole lines of UTF-8. Undefined if they must be read as records. */
   parse(runs: Run[]): ColumnBatch | undefined {
     const scanner = this.#scanner;
     const pieces = runs.flatMap(({ bytes }) => (bytes && bytes.length <= this.#limits.record ? [bytes] : []));
-    if (this.#root.kind !== RECORD || pieces.length < runs.length) return undefined;
-    scanner.load(pieces);
-    const length = isUtf8(scanner.bytes.subarray(0, scanner.length)) ? scanner.scan(this.#root) : REFUSED;
-    if (length === REFUSED) return undefined;
+    const { lines } = scanner;
+    if (lines.children[0].kind !== RECORD || pieces.length < runs.length) return undefined;
     try {
-      return { type: this.#type, length, columns: this.#fields(this.#root, length, { keys: [], isGiven: false }) };
+      return inArena((arena) => {
+        if (!scanner.scan(arena, pieces)) return undefined;
+        const length = lines.itemCount;
+        return {
+          type: this.#type,
+          length,
+          columns: this.#fields(lines.children[0], length, { keys: [], isGiven: false }),
+        };
+      });
     } catch (error) {
       if (error instanceof HowdahError) return undefined;
       throw error;
@@ -63,7 +63,7 @@ export class ColumnParser {
       if (!isNullable(type) || hasDefault(fields[at])) {
         const least = isNullable(type) ? ABSENT : -Infinity;
         const lacks = (start: number, i: number) => slots.starts[i] >= 0 && start < 0 && start >= least;
-        if (child.starts.subarray(0, length).some(lacks)) throw unusual();
+        if (child.starts.subarray(0, length).some(lacks)) giveUp();
       }
       return this.#column(child, length, { keys: [...way.keys, name], isGiven: way.isGiven || MARK in attributes });
     });
@@ -75,7 +75,7 @@ export class ColumnParser {
     const ends = slots.ends.subarray(0, length);
     if (slots.kind !== RECORD && slots.kind !== LIST && slots.kind !== MAP) {
       const other = (row: number) => this.#other(slots, starts[row], ends[row], way);
-      return parseScalars(slots.declared, { bytes: this.#scanner.bytes, starts, ends }, { other, bigIntegers: true });
+      return parseScalars(slots.declared, { bytes: currentArena().bytes, starts, ends }, { other, bigIntegers: true });
     }
     const flags = new Uint8Array(length);
     for (let i = 0; i < length; i++) flags[i] = ~starts[i] >>> 31;
@@ -84,8 +84,7 @@ export class ColumnParser {
     const offsets = new Int32Array(length + 1);
     for (let i = 0; i < length; i++) offsets[i + 1] = starts[i] < 0 ? offsets[i] : ends[i];
     const [first, values] = slots.children.map((child) => {
-      if (!isNullable(child.declared) && child.starts.subarray(0, slots.itemCount).some((start) => start < 0))
-        throw unusual();
+      if (!isNullable(child.declared) && child.starts.subarray(0, slots.itemCount).some((start) => start < 0)) giveUp();
       return this.#column(child, slots.itemCount, slots.kind === MAP ? { ...way, keys: [...way.keys, ''] } : way);
     });
     if (slots.kind === LIST) return { layout: 'list', length, validity, offsets, items: first };
@@ -93,7 +92,7 @@ export class ColumnParser {
   }
 
   #other(slots: Slots, start: number, end: number, { keys, isGiven }: Way) {
-    const text = this.#scanner.bytes.toString(undefined, start, end);
+    const text = currentArena().bytes.toString(undefined, start, end);
     const outer = isGiven ? this.#keep : undefined;
     const keep: DigitKeeper | undefined = outer && ((digits, inner) => outer(digits, [...keys, ...inner]));
     let conformer = this.#conformers.get(slots);

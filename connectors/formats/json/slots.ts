@@ -1,6 +1,8 @@
-// Where the values of a batch of JSON records lie, in a tree with the shape of their type.
-import { viewOf } from '../../base/bytes/chunks.js';
+// Where the values of a batch of JSON records lie, in a tree with the shape of their type. scanner.wat fills it.
+import { isUtf8 } from 'node:buffer';
+import type { Arena } from '../../containers/text/arena.js';
 import { formOfType, type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
+import code from './scanner.wat';
 
 /** A string: its slot has its content, with no quotes or escapes. */
 export const STRING = 0;
@@ -11,103 +13,148 @@ export const RECORD = 2;
 export const LIST = 3;
 export const MAP = 4;
 
-/** The start of a value whose key is missing, and of one that is null. */
+/** The start of a value whose key is missing. That of a null is -2. */
 export const ABSENT = -1;
-export const NULL = -2;
 
-/** The values of one field, or the items of one list. One class for every kind keeps the scanner's calls direct. */
+const NODE_WORDS = 16;
+const ITEM_COUNT = 11;
+/** The LFs after the text, which end whatever the scanner is in. */
+const PADDING = 48;
+/** The scanner calls itself for each level. */
+const MAX_DEPTH = 500;
+
+/** The values of one field, or the items of one list. */
 export class Slots {
   readonly declared: Type;
   readonly kind: number;
   /** The fields of a record, the items of a list, or the keys and the values of a map. */
-  readonly children: Slots[] = [];
-  readonly keys: Keys | undefined;
-  starts = new Int32Array(0);
-  ends = new Int32Array(0);
-  /** For a list or a map: how many items there are so far. */
+  readonly children: Slots[];
+  /** Addresses in the arena, which last as long as the work that scanned. */
+  starts: Int32Array = new Int32Array(0);
+  ends: Int32Array = new Int32Array(0);
+  /** For a list or a map: how many items it has, and how many to make room for in each byte of text. */
   itemCount = 0;
+  density = 1 / 256;
 
   /** `above` are the types that it is inside. One that holds itself, or is nested too deep, is read whole. */
   constructor(declared: Type, maxDepth: number, above: Type[] = []) {
     const type = withoutNull(declared);
     this.declared = declared;
-    this.kind = above.includes(type) || above.length >= maxDepth ? TOKEN : kindOf(type);
-    const inner = (child: Type) => this.children.push(new Slots(child, maxDepth, [...above, type]));
-    if (this.kind === RECORD) for (const field of (type as RecordType).fields) inner(field.type);
-    if (this.kind === LIST && type.kind === 'array') inner(type.items);
-    if (this.kind === MAP && type.kind === 'map') [type.keys, type.values].forEach(inner);
-    this.keys = this.kind === RECORD ? new Keys((type as RecordType).fields.map(({ name }) => name)) : undefined;
-  }
-
-  /** Makes room for more than `count` values. */
-  grow(count: number): void {
-    const [starts, ends] = [new Int32Array(2 * count + 64).fill(ABSENT), new Int32Array(2 * count + 64)];
-    starts.set(this.starts);
-    ends.set(this.ends);
-    [this.starts, this.ends] = [starts, ends];
-    if (this.kind === RECORD) for (const child of this.children) child.grow(count);
-  }
-
-  clear(): void {
-    this.starts.fill(ABSENT);
-    this.itemCount = 0;
-    for (const child of this.children) child.clear();
+    this.kind = above.includes(type) || above.length > maxDepth ? TOKEN : kindOf(type);
+    const inside = [...above, type];
+    this.children = this.kind < RECORD ? [] : partsOf(type).map((part) => new Slots(part, maxDepth, inside));
   }
 }
 
 function kindOf(type: Type): number {
   if (type.kind === 'record') return RECORD;
   if (type.kind === 'array') return LIST;
-  if (type.kind === 'map') return type.keys.kind === 'string' ? MAP : TOKEN;
+  if (type.kind === 'map') return type.keys.kind === 'string' && !type.keys.logical ? MAP : TOKEN;
   return formOfType(type) === 'string' && (type as ScalarType).logical?.name !== 'decimal' ? STRING : TOKEN;
 }
 
-/** Finds a record's field by the bytes of its key. */
-export class Keys {
-  readonly #names: DataView;
-  readonly #offsets: Int32Array;
-  /** Open addressing: a field's index, or -1. */
-  readonly #table: Int32Array;
+function partsOf(type: Type): Type[] {
+  if (type.kind === 'record') return type.fields.map((field) => field.type);
+  return type.kind === 'array' ? [type.items] : type.kind === 'map' ? [type.keys, type.values] : [];
+}
 
-  constructor(names: string[]) {
-    // No key in UTF-8 can match a name with half a character in it.
-    const encoded = names.map((name) => (name.isWellFormed() ? Buffer.from(name) : Buffer.of(0xff)));
-    this.#names = viewOf(Buffer.concat([...encoded, Buffer.alloc(4)]));
-    this.#offsets = new Int32Array(names.length + 1);
-    this.#table = new Int32Array(4 << (32 - Math.clz32(names.length))).fill(-1);
-    const mask = this.#table.length - 1;
-    encoded.forEach((name, index) => {
-      this.#offsets[index + 1] = this.#offsets[index] + name.length;
-      let at = hashOf(this.#names, this.#offsets[index], this.#offsets[index + 1]) & mask;
-      while (this.#table[at] >= 0) at = (at + 1) & mask;
-      this.#table[at] = index;
-    });
+/** Finds the values of JSON lines that are all objects of one type. */
+export class Scanner {
+  /** A list with an item for each line. */
+  readonly lines: Slots;
+  readonly #maxDepth: number;
+  readonly #skipsOthers: boolean;
+  /** Parents come before their children, and those follow each other. */
+  readonly #nodes: Slots[];
+  /** The nodes as the scanner wants them, with offsets into this array and into `#constants` for their addresses. */
+  readonly #layout: Int32Array;
+  readonly #constants: Buffer;
+
+  /** With `skipsOthers`, a key that the type lacks is passed over. */
+  constructor(type: RecordType, maxDepth: number, skipsOthers: boolean) {
+    this.#maxDepth = Math.min(maxDepth, MAX_DEPTH);
+    this.#skipsOthers = skipsOthers;
+    this.lines = new Slots({ kind: 'array', items: type, attributes: {} }, this.#maxDepth);
+    this.#nodes = [this.lines];
+    for (const node of this.#nodes) for (const child of node.children) this.#nodes.push(child);
+    const layout = new Int32Array(NODE_WORDS * this.#nodes.length);
+    const constants: Uint8Array[] = [];
+    let size = 0;
+    const add = (bytes: Uint8Array) => {
+      constants.push(bytes);
+      size += bytes.length;
+      return [size - bytes.length, bytes.length];
+    };
+    let next = 1;
+    for (const [index, { kind, declared, children }] of this.#nodes.entries()) {
+      layout.set([kind, 0, 0, 4 * NODE_WORDS * next, 4 * NODE_WORDS * (next + children.length)], NODE_WORDS * index);
+      if (kind === RECORD) {
+        const names = (withoutNull(declared) as RecordType).fields.map(({ name }) => name);
+        const table = hashTable(names.map(bytesOf));
+        layout.set([add(new Uint8Array(table.buffer))[0], table.length - 1], NODE_WORDS * index + 5);
+        for (const [at, name] of names.entries()) {
+          layout.set(
+            [...add(bytesOf(name)), ...add(Buffer.from(`${JSON.stringify(name)}:`))],
+            NODE_WORDS * (next + at) + 7,
+          );
+        }
+      }
+      next += children.length;
+    }
+    this.#layout = layout;
+    this.#constants = Buffer.concat(constants);
   }
 
-  /** The field's index, or -1. Keys mostly come in one order, so `likely` is tried first. Four bytes must follow. */
-  find(text: DataView, start: number, end: number, likely: number): number {
-    if (likely < this.#offsets.length - 1 && this.#is(likely, text, start, end)) return likely;
-    const table = this.#table;
-    for (let at = hashOf(text, start, end); ; at++) {
-      const index = table[at & (table.length - 1)];
-      if (index < 0 || this.#is(index, text, start, end)) return index;
+  /** Fills the slots from whole lines. False if they have anything unusual in them. */
+  scan(arena: Arena, pieces: Buffer[]): boolean {
+    const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+    const text = arena.take(length + PADDING);
+    const end = pieces.reduce((at, piece) => at + piece.copy(arena.bytes, at), text);
+    if (!isUtf8(arena.view(text, length))) return false;
+    arena.bytes.fill('\n', end, end + PADDING);
+    const spare = arena.take(length);
+    for (const { top } = arena; ; arena.top = top) {
+      const words = this.#lay(arena, length);
+      const first = words.byteOffset;
+      const result = arena.kernels<'scan'>(code).scan(first, text, end, spare, this.#maxDepth, +this.#skipsOthers);
+      if (result > 1) this.#nodes[(result - first) / (4 * NODE_WORDS)].density *= 2;
+      else {
+        for (const [index, node] of this.#nodes.entries()) node.itemCount = words[NODE_WORDS * index + ITEM_COUNT];
+        return result === 1;
+      }
     }
   }
 
-  #is(index: number, text: DataView, start: number, end: number): boolean {
-    let name = this.#offsets[index];
-    if (this.#offsets[index + 1] - name !== end - start) return false;
-    let at = start;
-    for (; at + 4 <= end; at += 4, name += 4)
-      if (text.getInt32(at, true) !== this.#names.getInt32(name, true)) return false;
-    return ((text.getInt32(at, true) ^ this.#names.getInt32(name, true)) & ~(-1 << (8 * (end - at)))) === 0;
+  /** Puts the nodes in the arena, each with empty slots. */
+  #lay(arena: Arena, textLength: number): Int32Array {
+    const constants = arena.put(this.#constants);
+    const words = arena.words(this.#layout.length);
+    words.set(this.#layout);
+    this.#nodes.forEach((node, index) => {
+      const at = NODE_WORDS * index;
+      const room = node.kind === RECORD ? node.starts.length : Math.ceil(node.density * textLength) + 64;
+      for (const child of node.children)
+        [child.starts, child.ends] = [arena.words(room).fill(ABSENT), arena.words(room)];
+      words[at + 1] = node.starts.byteOffset;
+      words[at + 2] = node.ends.byteOffset;
+      for (const word of [3, 4]) words[at + word] += words.byteOffset;
+      for (const word of [5, 7, 9]) words[at + word] += constants;
+      words[at + ITEM_COUNT + 1] = room;
+    });
+    return words;
   }
 }
 
-function hashOf(text: DataView, start: number, end: number): number {
-  let hash = 0;
-  let at = start;
-  for (; at + 4 <= end; at += 4) hash = Math.imul((hash >>> 15) ^ hash ^ text.getInt32(at, true), 0x2c1b3c6d);
-  const last = text.getInt32(at, true) & ~(-1 << (8 * (end - at)));
-  return Math.imul((hash >>> 15) ^ hash ^ last, 0x2c1b3c6d) >>> 12;
+/** No key in UTF-8 can match a name with half a character in it. */
+const bytesOf = (name: string) => (name.isWellFormed() ? Buffer.from(name) : Buffer.of(0xff));
+
+/** Open addressing by FNV-1a: the index of a name, or -1. */
+function hashTable(names: Buffer[]): Int32Array {
+  const table = new Int32Array(4 << (32 - Math.clz32(names.length))).fill(-1);
+  names.forEach((name, index) => {
+    let at = name.reduce((hash, byte) => Math.imul(hash ^ byte, 0x01000193), 0x811c9dc5) >>> 8;
+    while (table[at & (table.length - 1)] >= 0) at++;
+    table[at & (table.length - 1)] = index;
+  });
+  return table;
 }

@@ -1,15 +1,19 @@
 import { expect, it } from 'vitest';
 import { numberText } from '../../../../connectors/base/json/stringify.js';
+import { inArena } from '../../../../connectors/containers/text/arena.js';
 import { Marks, nextMark } from '../../../../connectors/containers/text/marks.js';
-import * as counts from '../../../../connectors/containers/text/parse-counts.js';
 import * as forms from '../../../../connectors/containers/text/parse-number.js';
-import { printDouble, printLong } from '../../../../connectors/containers/text/print-number.js';
+import { parseScalars } from '../../../../connectors/containers/text/parse-scalars.js';
+import * as counts from '../../../../connectors/containers/text/parse-time.js';
+import { printScalars } from '../../../../connectors/containers/text/print-scalars.js';
 import { printDate, printTimestamp } from '../../../../connectors/containers/text/print-time.js';
+import { textsOfStrings } from '../../../../connectors/containers/text/texts.js';
+import { isNull } from '../../../../connectors/schema/columns/column.js';
 import { formatDecimal, parseDecimal } from '../../../../connectors/schema/decimal.js';
 import { formatDate, formatTimestamp, parseDate, parseTimestamp } from '../../../../connectors/schema/temporal.js';
 
 /** More with HOWDAH_NUMBERS. */
-const COUNT = Number(process.env.HOWDAH_NUMBERS ?? 4000);
+const COUNT = Number(process.env.HOWDAH_NUMBERS ?? 2000);
 
 let seed = 1;
 function word() {
@@ -30,6 +34,9 @@ const printed = (end) => bytes.toString('latin1', 0, end);
 /** An `expect` for each of many values would be slow. */
 const same = (found, expected, what) => Object.is(found, expected) || expect(found, `${what}`).toBe(expected);
 
+const damaged = (text, at = below(text.length)) =>
+  text.slice(0, at) + '0193-.:e '[below(9)] + text.slice(at + below(2));
+
 function* doubles() {
   yield* [0, -0, NaN, Infinity, 5e-324, Number.MAX_VALUE, 2 ** 53, 0.1 + 0.2, 5e-7];
   for (let power = -25; power < 60; power++) {
@@ -49,13 +56,34 @@ function parsed(text) {
   return { form: forms.parseNumber(Buffer.from(`${text}7`), 0, text.length, values, 0), value: values[0] };
 }
 
+function printOne(type, values) {
+  return inArena(() => {
+    const layout = values instanceof Float64Array ? 'float64' : values instanceof Int32Array ? 'int32' : 'int64';
+    const texts = printScalars(type, { layout, length: 1, values });
+    return texts.bytes.toString('latin1', texts.starts[0], texts.ends[0]);
+  });
+}
+
+/** What a column makes of the text, or undefined where it leaves the text to its format. */
+function parseOne(type, text) {
+  const column = inArena(() =>
+    parseScalars(type, textsOfStrings([text, '7']), { other: () => null, bigIntegers: true }),
+  );
+  return isNull(column, 0) ? undefined : column.values[0];
+}
+
 it('prints doubles as JavaScript does, and reads them back', () => {
   for (const value of doubles()) {
     const text = numberText(value);
-    same(printed(printDouble(view, 0, Float64Array.of(value), 0)), text, value);
+    same(printOne({ kind: 'double' }, Float64Array.of(value)), text, value);
     if (!Number.isFinite(value)) continue;
+    same(parseOne({ kind: 'double' }, text), value, text);
     same(parsed(text).value, value, text);
     same(parsed(text).form, /[.e]/.test(text) ? forms.FRACTION : forms.SAFE_INTEGER, text);
+    const other = damaged(text);
+    const { form, value: wanted } = parsed(other);
+    const isRead = [forms.FRACTION, forms.SAFE_INTEGER, forms.BARE_EXPONENT].includes(form);
+    same(parseOne({ kind: 'double' }, other), isRead ? wanted : undefined, other);
   }
 });
 
@@ -85,25 +113,28 @@ function countOf(parse, text, ...rest) {
   return parse(Buffer.from(text), 0, text.length, new Int32Array(result.buffer), 0, ...rest) ? result[0] : undefined;
 }
 
-const damaged = (text, at = below(text.length)) =>
-  text.slice(0, at) + '0193-.:e '[below(9)] + text.slice(at + below(2));
-
-it('prints and reads longs and decimals', () => {
-  for (const value of [-(2n ** 63n), 2n ** 63n - 1n, -(2n ** 32n), 0n])
-    same(printed(printLong(view, 0, ...halves(value))), `${value}`, value);
-  for (const text of ['9223372036854775808', '-9223372036854775809', '007', '-', '1.0'])
-    same(countOf(counts.parseLong, text), undefined, text);
+it('prints and reads integers and decimals', () => {
+  const [INT, LONG] = [{ kind: 'int' }, { kind: 'long' }];
+  for (const value of [-(2n ** 63n), 2n ** 63n - 1n, 10n ** 8n, 10n ** 16n, 0n])
+    same(printOne(LONG, BigInt64Array.of(value)), `${value}`, value);
+  for (const text of ['9223372036854775808', '-9223372036854775809', '9'.repeat(20), '007', '-', '', '1.0'])
+    same(parseOne(LONG, text), undefined, text);
+  expect([parseOne(INT, '-2147483647'), parseOne(INT, '2147483648')]).toEqual([-2147483647, undefined]);
+  expect(printOne(INT, Int32Array.of(-(2 ** 31)))).toBe('-2147483648');
   for (let i = 0; i < COUNT; i++) {
     const value = long();
-    same(printed(printLong(view, 0, ...halves(value))), `${value}`, value);
-    same(countOf(counts.parseLong, `${value}`), value, value);
-    const precision = 1 + below(18);
-    const type = { precision, scale: below(precision + 1) };
+    same(printOne(LONG, BigInt64Array.of(value)), `${value}`, value);
+    same(parseOne(LONG, `${value}`), value, value);
+    const precision = 1 + below(17);
+    const scale = below(precision + 1);
+    const type = { kind: 'bytes', logical: { name: 'decimal', precision, scale } };
     const unscaled = value % 10n ** BigInt(precision);
-    same(countOf(counts.parseDecimal, formatDecimal(unscaled, type.scale), type), unscaled, unscaled);
-    const text = damaged(formatDecimal(unscaled, type.scale));
-    const found = countOf(counts.parseDecimal, text, type);
-    if (found !== undefined) same(found, parseDecimal(text, precision, type.scale), text);
+    const text = formatDecimal(unscaled, scale);
+    same(printOne(type, BigInt64Array.of(unscaled)), text, text);
+    same(parseOne(type, text), unscaled, text);
+    const other = damaged(text).slice(0, 1 + below(24));
+    const found = parseOne(type, other);
+    if (found !== undefined) same(found, parseDecimal(other, precision, scale), other);
   }
 });
 

@@ -1,5 +1,4 @@
-// Reads the usual spellings of what is stored as a count: longs, decimals, dates and timestamps. A 64-bit result goes
-// into `halves[at]` and `halves[at + 1]`, with no bigint. What is refused here may still be valid.
+// Reads the usual spellings of dates and timestamps from bytes. What is refused here may still be valid.
 import type { TimeUnit } from '../../schema/types.js';
 import { POWERS_OF_TEN } from './exact-arithmetic.js';
 
@@ -21,7 +20,7 @@ function digitsIn(bytes: Buffer, start: number, end: number): number {
   return value;
 }
 
-/** Stores `millions * 10^6 + units`, unless that is near the edge of 64 bits or past it. */
+/** Stores `millions * 10^6 + units` as two 32-bit halves, unless that is near the edge of 64 bits or past it. */
 function storeMillions(millions: number, units: number, halves: Int32Array, at: number): boolean {
   const upper = Math.floor(millions / 2 ** 32);
   const lower = (millions - upper * 2 ** 32) * 1e6 + units;
@@ -29,50 +28,6 @@ function storeMillions(millions: number, units: number, halves: Int32Array, at: 
   halves[at] = lower - carry * 2 ** 32;
   halves[at + 1] = upper * 1e6 + carry;
   return Math.abs(millions) < 9_223_372_036_854;
-}
-
-export function parseLong(bytes: Buffer, start: number, end: number, halves: Int32Array, at: number): boolean {
-  const first = bytes[start] === MINUS ? start + 1 : start;
-  const count = end - first;
-  if (count <= 0 || count > 19 || (count > 1 && bytes[first] === ZERO)) return false;
-  const sign = first > start ? -1 : 1;
-  if (count <= 9) {
-    const value = digitsIn(bytes, first, end);
-    halves[at] = Math.imul(sign, value);
-    halves[at + 1] = halves[at] >> 31;
-    return value >= 0;
-  }
-  const middle = Math.max(first, end - 15);
-  const top = digitsIn(bytes, first, middle);
-  const millions = digitsIn(bytes, middle, end - 6);
-  const units = digitsIn(bytes, end - 6, end);
-  return (top | millions | units) >= 0 && storeMillions(sign * (top * 1e9 + millions), sign * units, halves, at);
-}
-
-export function parseDecimal(
-  bytes: Buffer,
-  start: number,
-  end: number,
-  halves: Int32Array,
-  at: number,
-  { precision, scale }: { precision: number; scale: number },
-): boolean {
-  const first = bytes[start] === MINUS ? start + 1 : start;
-  let point = first;
-  while (point < end && bytes[point] !== POINT) point++;
-  const whole = point - first;
-  if (whole <= 0 || point === end - 1 || end - point - 1 > scale) return false;
-  if (bytes[first] === ZERO ? whole > 1 : whole + scale > precision) return false;
-  let millions = 0;
-  let units = 0;
-  for (let from = first, left = whole + scale; left > 0; left--, from++) {
-    if (from === point) from++;
-    const digit = from < end ? bytes[from] - ZERO : 0;
-    if (digit >>> 0 > 9) return false;
-    if (left > 6) millions = millions * 10 + digit;
-    else units = units * 10 + digit;
-  }
-  return first > start ? storeMillions(-millions, -units, halves, at) : storeMillions(millions, units, halves, at);
 }
 
 /** Days since 1970, from the ten bytes of `2026-01-31`. */
