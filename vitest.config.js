@@ -12,6 +12,7 @@ export default defineConfig({
     alias: [
       { find: /^howdah$/, replacement: built('index') },
       { find: /^howdah\/connectors$/, replacement: built('connectors') },
+      { find: /^howdah\/testing$/, replacement: built('testing') },
     ],
   },
   test: {

@@ -16,6 +16,8 @@ export type { CopyOptions, CopyProgress } from './datasets/copy.js';
 export type { FormatDescriptor, OptionDescriptor } from './datasets/descriptor.js';
 export type { DetectedSource, DetectedTarget } from './datasets/detect.js';
 export type {
+  CodecName,
+  FormatName,
   InputFormat,
   Lazy,
   OutputFormat,

@@ -29,6 +29,7 @@ await build({
   input: {
     index: 'core/index.ts',
     connectors: 'connectors/index.ts',
+    testing: 'connectors/testing/index.ts',
     worker: 'core/engines/threads/worker-main.ts',
     'spark-worker': 'core/engines/spark/worker-main.ts',
     sandbox: 'core/closures/sandbox-main.ts',
@@ -68,4 +69,5 @@ await build({
 // The bridge to Spark ships as source, and is compiled on first use against the user's own Spark.
 cpSync(`${root}/core/jvm/bridge`, `${root}/dist/bridge`, { recursive: true });
 
-for (const entry of ['index', 'connectors']) cpSync(`${root}/scripts/require-shim.cjs`, `${root}/dist/${entry}.cjs`);
+for (const entry of ['index', 'connectors', 'testing'])
+  cpSync(`${root}/scripts/require-shim.cjs`, `${root}/dist/${entry}.cjs`);

@@ -53,11 +53,42 @@ export interface SourceDescription {
   details?: Record<string, unknown>;
 }
 
+/** An editor offers the listed names, and any other string is allowed too, for a plug-in. */
+type OrPlugIn<Name> = Name | (string & {});
+
+/** The name of a registered codec. */
+export type CodecName = OrPlugIn<'none' | 'gzip' | 'deflate' | 'bzip2' | 'snappy' | 'lz4' | 'zstd'>;
+
+/** The name of a registered format. */
+export type FormatName = OrPlugIn<
+  | 'text'
+  | 'csv'
+  | 'tsv'
+  | 'jsonl'
+  | 'avro'
+  | 'parquet'
+  | 'orc'
+  | 'arrow'
+  | 'hive'
+  | 'seq'
+  | 'map'
+  | 'object'
+  | 'keyvalue'
+  | 'zip'
+  | 'whole'
+  | 'binary'
+  | 'fixed'
+  | 'nline'
+  | 'cassandra'
+  | 'hbase'
+>;
+
 export type SaveMode = 'error' | 'overwrite' | 'overwritePartitions' | 'append' | 'ignore';
 
 /** The options of every writer. */
 export interface WriteOptions {
-  codec?: string;
+  /** How to compress. */
+  codec?: CodecName;
   /** What to do when the target exists. The default is `error`. */
   mode?: SaveMode;
   /** Write the path as one file, not as a folder of parts. */

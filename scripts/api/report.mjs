@@ -3,7 +3,11 @@ import { execFileSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
 import { apiOf } from './declarations.mjs';
 
-const ENTRIES = { howdah: ['core', 'index'], 'howdah/connectors': ['connectors', 'connectors'] };
+const ENTRIES = {
+  howdah: ['core', 'index'],
+  'howdah/connectors': ['connectors', 'connectors'],
+  'howdah/testing': ['connectors/testing', 'testing'],
+};
 
 /** `dist` is a build's folder, and `types` that of its declarations. */
 export async function apiReport(dist, types) {
@@ -15,7 +19,7 @@ export async function apiReport(dist, types) {
       for (const member of members) lines.push(`member ${name}.${member.name}`);
     }
     for (const registry of ['inputFormats', 'outputFormats', 'codecs', 'fileSystems']) {
-      for (const [name] of values[registry].entries()) lines.push(`${registry} has ${name}`);
+      for (const [name] of values[registry]?.entries() ?? []) lines.push(`${registry} has ${name}`);
     }
   }
   const help = (...words) =>
