@@ -66,9 +66,7 @@ async function open(bucket: Bucket, path: string, start: number, end: number, If
     if (!got) return undefined;
     const { reply, storedEncoding } = got;
     const fits = !Range || reply.ContentRange || (start === 0 && (reply.ContentLength ?? Number.NaN) <= end);
-    const isStored = storedEncoding
-      ? storedEncoding === (reply.ContentEncoding ?? 'identity')
-      : !acceptsGzip || reply.ContentRange;
+    const isStored = storedEncoding === 'gzip' ? reply.ContentEncoding === 'gzip' : !acceptsGzip || reply.ContentRange;
     if (fits && isStored) return reply;
     (reply.Body as Readable).on('error', () => {}).destroy();
   }

@@ -1,13 +1,14 @@
-import type { _Object, ListObjectsV2Output } from '@aws-sdk/client-s3';
+import type { _Object } from '@aws-sdk/client-s3';
 import { mapConcurrently } from '../../base/async/concurrency.js';
-import { HowdahError, hasCode } from '../../base/errors.js';
+import { HowdahError } from '../../base/errors.js';
 import type { ByteSink, FileStatus, FileSystem, FileSystemFactory, ReadRange } from '../file-system.js';
 import { PARALLEL_CALLS } from '../paths/entry.js';
-import { childOf, isWithin, nameOf, parentOf } from '../uri.js';
+import { isWithin, nameOf } from '../uri.js';
 import { writeAll } from '../whole-file.js';
 import { Bucket, keyOf } from './bucket.js';
 import { deleteKeys } from './deletes.js';
 import { download, unquoted } from './download.js';
+import { allBelow, firstKeys, isListed, pages, prefixOf } from './listing.js';
 import { s3Settings } from './settings.js';
 import { S3Uploads } from './uploads.js';
 
@@ -40,9 +41,9 @@ class S3FileSystem implements FileSystem {
     const file = object && this.#file({ ...object, Key: keyOf(path), Size: object.ContentLength });
     if (file?.size) return file;
     // Some tools mark a folder with an empty object of the same name.
-    const [first] = await this.#firstKeys(path, 1).catch((error) => (file ? [] : Promise.reject(error)));
+    const [first] = await firstKeys(this.#bucket, path, 1).catch((error) => (file ? [] : Promise.reject(error)));
     if (first || path === '/') return this.#folder(path, first?.LastModified?.getTime());
-    if (head.status === 'rejected' && (await this.#isListed(path))) throw head.reason;
+    if (head.status === 'rejected' && (await isListed(this.#bucket, path))) throw head.reason;
     return file;
   }
 
@@ -52,12 +53,12 @@ class S3FileSystem implements FileSystem {
     const folders = new Map<string, FileStatus>();
     const files: FileStatus[] = [];
     let isThere = path === '/';
-    for await (const { Contents = [], CommonPrefixes = [] } of this.#pages(path, prefix, '/')) {
+    for await (const { Contents = [], CommonPrefixes = [] } of pages(this.#bucket, path, prefix, '/')) {
       isThere ||= Contents.length + CommonPrefixes.length > 0;
       for (const { Prefix = '' } of CommonPrefixes) folders.set(Prefix, this.#folder(`/${Prefix.slice(0, -1)}`));
       for (const object of Contents) if (!isMarker(object)) files.push(this.#file(object));
     }
-    if (!isThere && !(prefix && (await this.#firstKeys(path, 1)).length > 0)) {
+    if (!isThere && !(prefix && (await firstKeys(this.#bucket, path, 1)).length > 0)) {
       throw this.#bucket.refusal('NOT_FOUND', 'list', path, 'there is no such folder');
     }
     const real = files.filter((file) => file.size > 0 || !folders.has(prefixOf(file.path)));
@@ -85,7 +86,8 @@ class S3FileSystem implements FileSystem {
     if (!source) throw bucket.refusal('NOT_FOUND', 'rename', from, 'it does not exist');
     if (target && !(overwrite && target.type === 'file' && source.type === 'file')) throw this.#exists(to);
     if (isWithin(to, from)) throw bucket.refusal('INVALID_ARGUMENT', 'rename', from, 'the new name is inside it');
-    const objects = source.type === 'file' ? [{ Key: keyOf(from), Size: source.size }] : await this.#allBelow(from);
+    const objects =
+      source.type === 'file' ? [{ Key: keyOf(from), Size: source.size }] : await allBelow(this.#bucket, from);
     await mapConcurrently(objects, PARALLEL_CALLS, (object) =>
       this.#copy(object, to + `/${object.Key}`.slice(from.length)),
     );
@@ -104,7 +106,7 @@ class S3FileSystem implements FileSystem {
       await deleteKeys(bucket, path, [keyOf(path)]);
       return true;
     }
-    const objects = recursive ? await this.#allBelow(path) : await this.#firstKeys(path, 2);
+    const objects = recursive ? await allBelow(this.#bucket, path) : await firstKeys(this.#bucket, path, 2);
     if (!recursive && objects.some(({ Key }) => Key !== prefixOf(path))) {
       throw bucket.refusal('IO_FAILED', 'delete', path, 'the folder is not empty');
     }
@@ -120,7 +122,7 @@ class S3FileSystem implements FileSystem {
   }
 
   async listObjects(path: string): Promise<FileStatus[]> {
-    return (await this.#allBelow(path)).map((object) => this.#file(object));
+    return (await allBelow(this.#bucket, path)).map((object) => this.#file(object));
   }
 
   deleteObjects(paths: string[]): Promise<void> {
@@ -131,55 +133,6 @@ class S3FileSystem implements FileSystem {
     const status = await this.stat(path);
     if (status?.type === 'file') throw this.#exists(path);
     if (!status) await this.uploads.create(`${path}/`, true).close();
-  }
-
-  async *#pages(path: string, prefix = '', Delimiter?: string, size?: number): AsyncGenerator<ListObjectsV2Output> {
-    const bucket = this.#bucket;
-    const request = {
-      ...bucket.common,
-      Prefix: prefixOf(path) + prefix,
-      Delimiter,
-      MaxKeys: size ?? bucket.settings.pageSize,
-    };
-    const seen = new Set<string | undefined>();
-    for (let ContinuationToken: string | undefined; !seen.has(ContinuationToken); ) {
-      seen.add(ContinuationToken);
-      const page = await bucket.call('list', path, (s3) => s3.listObjectsV2({ ...request, ContinuationToken }));
-      // Any other XML, or a proxy's page of HTML, would pass for an empty listing.
-      if (page.IsTruncated === undefined) throw bucket.refusal('IO_FAILED', 'list', path, 'the answer is not from S3');
-      yield page;
-      if (!page.IsTruncated) return;
-      ContinuationToken = page.NextContinuationToken || undefined;
-    }
-    throw bucket.refusal('IO_FAILED', 'list', path, "the server's pages do not advance, so files would be missed");
-  }
-
-  async #firstKeys(path: string, count: number): Promise<_Object[]> {
-    const objects: _Object[] = [];
-    for await (const { Contents = [] } of this.#pages(path, '', undefined, count)) {
-      if (objects.push(...Contents) >= count) break;
-    }
-    return objects;
-  }
-
-  /** Whether an object that we may not look at is there. A policy that hides even that allows only what is below it. */
-  async #isListed(path: string): Promise<boolean> {
-    // A directory bucket grants access as a whole.
-    if (this.#bucket.settings.isDirectoryBucket) return true;
-    try {
-      for await (const { Contents = [] } of this.#pages(parentOf(path), nameOf(path), undefined, 1)) {
-        if (Contents.length > 0) return Contents[0].Key === keyOf(path);
-      }
-    } catch (error) {
-      if (!hasCode(error, 'ACCESS_DENIED')) throw error;
-    }
-    return false;
-  }
-
-  async #allBelow(path: string): Promise<_Object[]> {
-    const pages = [];
-    for await (const { Contents = [] } of this.#pages(path)) pages.push(Contents);
-    return pages.flat();
   }
 
   async #copy({ Key, Size = 0 }: _Object, to: string): Promise<void> {
@@ -209,11 +162,6 @@ class S3FileSystem implements FileSystem {
   #exists(path: string): HowdahError {
     return this.#bucket.refusal('ALREADY_EXISTS', 'write', path, 'it already exists');
   }
-}
-
-/** With its slash, so that `out` never matches `out-old`. */
-function prefixOf(path: string): string {
-  return keyOf(childOf(path, ''));
 }
 
 function isMarker({ Key = '' }: _Object): boolean {

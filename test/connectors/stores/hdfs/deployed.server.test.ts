@@ -135,6 +135,8 @@ describe.skipIf(lacks('hdfs'))('a cluster as it is deployed', () => {
     const table = 'fs.viewfs.mounttable.lake';
     const conf = {
       'fs.defaultFS': 'viewfs://lake',
+      // Otherwise Hadoop's listing does not go into a mount point.
+      'fs.viewfs.mount.links.as.symlinks': false,
       [`${table}.link./data/logs`]: `${cluster.hdfs}/mounted/one`,
       [`${table}.link./data/tables`]: `${cluster.hdfs}/mounted/two`,
       [`${table}.link./user`]: `${cluster.hdfs}/mounted/homes`,
