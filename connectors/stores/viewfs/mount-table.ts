@@ -41,6 +41,10 @@ export class MountTable {
     this.#links = [...links].sort(([a], [b]) => b.length - a.length);
   }
 
+  get mountPoints(): string[] {
+    return this.#links.map(([mount]) => mount).sort();
+  }
+
   isMountPoint(path: string): boolean {
     return this.#links.some(([mount]) => mount === path);
   }

@@ -113,9 +113,8 @@ export class ViewFileSystem implements FileSystem {
 
   #unlinked(path: string): HowdahError {
     const uri = this.#uri(path);
-    return new HowdahError('NOT_FOUND', `${uri} is not within any link of the mount table. Use a path that is.`, {
-      uri,
-    });
+    const advice = `Use a path below one of: ${this.mounts.mountPoints.slice(0, 10).join(', ')}.`;
+    return new HowdahError('NOT_FOUND', `${uri} is outside every link of the mount table. ${advice}`, { uri });
   }
 
   #uri(path: string): string {
