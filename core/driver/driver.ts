@@ -206,6 +206,7 @@ export class Driver {
       code,
       signal,
       isStreamed,
+      isTrial: Boolean(isTrial || request.held),
       receive,
       accumulate(updates, isKept) {
         if (isTrial && !isKept) return;

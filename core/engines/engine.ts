@@ -35,6 +35,8 @@ export interface Job {
   signal: AbortSignal;
   /** The results are consumed in order and slowly: start partitions in order, and only a few ahead. */
   isStreamed: boolean;
+  /** Its results may be computed again, so what it persists must be counted by accumulators apart from the rest. */
+  isTrial: boolean;
   /** Called for each attempt at a result partition. It replaces the receiver of any earlier attempt. */
   receive(partition: number): Receiver;
   /**

@@ -7,8 +7,8 @@ import type { TaskHost } from './protocol.js';
 import type { SlicePart } from './slice.js';
 import { Stream } from './stream.js';
 
-/** `block` is the batch's encoding, for as long as the partition is being kept. */
-type Computation = AsyncGenerator<{ batch: unknown[]; block?: Uint8Array }>;
+/** `block` is absent if the records cannot be encoded. `isKept` holds while the cache has room for the partition. */
+type Computation = AsyncGenerator<{ batch: unknown[]; block?: Uint8Array; isKept: boolean }>;
 
 /** Computes each persisted partition of a task once and to its end, however much of it is read, and however often. */
 export class PersistedParts<Location> {
@@ -23,7 +23,7 @@ export class PersistedParts<Location> {
 
   /** Passes batches on as they are computed. A reader that stops early leaves the rest to `complete`. */
   readOnce(part: SlicePart<Location>, computed: Stream): Stream {
-    return new Stream(() => batchesOf(this.#begin(part, computed)), this.task);
+    return new Stream(() => batchesOf(this.#begin(part, computed), this.task), this.task);
   }
 
   /** The first reader has the whole partition computed, and each gets copies. */
@@ -40,7 +40,7 @@ export class PersistedParts<Location> {
   /** Computes what was left unread, unless the cache has no room for it. */
   async complete(): Promise<void> {
     for (const computation of this.#unfinished) {
-      while ((await computation.next()).value?.block);
+      while ((await computation.next()).value?.isKept);
     }
   }
 
@@ -54,14 +54,16 @@ export class PersistedParts<Location> {
     return computation;
   }
 
-  /** Each batch is encoded before any later function sees it, so none can change what is kept. */
   async *#compute(part: SlicePart<Location>, computed: Stream): Computation {
     this.task.metrics.cacheMisses++;
     let kept = this.host.keep?.(part);
+    // An engine with no `keep` stores the task's output.
+    let isEncoded = kept !== undefined;
     for await (const batch of computed) {
-      const block = kept && this.#encode(batch, part);
+      const block: Uint8Array | undefined = isEncoded ? this.#encode(batch, part) : undefined;
+      isEncoded = block !== undefined;
       if (!block || !kept?.add(block)) kept = undefined;
-      yield { batch, block: kept && block };
+      yield { batch, block, isKept: kept !== undefined };
     }
     kept?.end();
   }
@@ -70,8 +72,7 @@ export class PersistedParts<Location> {
   async #buffer(part: SlicePart<Location>, computed: Stream): Promise<(() => unknown[])[] | undefined> {
     const { task } = this;
     const batches: (() => unknown[])[] = [];
-    for await (const { batch, block: kept } of this.#compute(part, computed)) {
-      const block = kept ?? this.#encode(batch, part);
+    for await (const { batch, block } of this.#compute(part, computed)) {
       if (!block) return undefined;
       this.#bufferedBytes += block.length;
       batches.push(this.#bufferedBytes > task.memory ? task.spill(batch).read : decoderOf(block, task));
@@ -91,8 +92,12 @@ export class PersistedParts<Location> {
 }
 
 /** Unlike `for await`, this does not close the computation when its reader leaves. */
-async function* batchesOf(computation: Computation): Batches {
-  for (let next = await computation.next(); !next.done; next = await computation.next()) yield next.value.batch;
+async function* batchesOf(computation: Computation, task: Task): Batches {
+  for (let next = await computation.next(); !next.done; next = await computation.next()) {
+    const { batch, block } = next.value;
+    // The first reader gets copies as later ones do, since two records may share an object that it changes.
+    yield block && batch.some((record) => typeof record === 'object') ? decoderOf(block, task)() : batch;
+  }
 }
 
 function decoderOf(block: Uint8Array, { classes }: Task): () => unknown[] {

@@ -116,6 +116,8 @@ export class JobScheduler {
 
   async #runTask(stage: Stage, partition: number): Promise<void> {
     const { resources } = this;
+    // No other task can wait for a streamed one, and a trial's own work is not counted.
+    const persistsFirst = !stage.onlyPersists && !stage.shuffle && (stage.isStreamed || this.job.isTrial);
     const persisted = new Set<string>();
     for (let attempt = 0, failures = 0; ; ) {
       const { unwritten, claim, uncached, holder } = needsOf(stage.root, [partition], resources);
@@ -123,9 +125,8 @@ export class JobScheduler {
         await (claim ? this.#await(claim) : this.#writeShuffles(unwritten));
         continue;
       }
-      // No other task can wait for a streamed one, so what that would persist is computed first.
       const first =
-        stage.isStreamed && uncached.findLast((each) => !persisted.has(cacheKey(each.node.id, each.partition)));
+        persistsFirst && uncached.findLast((each) => !persisted.has(cacheKey(each.node.id, each.partition)));
       if (first) {
         persisted.add(cacheKey(first.node.id, first.partition));
         await this.#runTask({ ...stage, root: first.node, isStreamed: false, onlyPersists: true }, first.partition);

@@ -6,6 +6,8 @@ import { type CacheChange, cacheKey, type PartitionId } from './messages.js';
 export class WorkerCache {
   /** In the order of their last use. */
   readonly #entries = new Map<string, CachedPartition>();
+  /** Those that were moved to disk, perhaps by a task that has yet to read them. */
+  readonly #moved = new Map<string, { node: number; file: Extent }>();
   #changes: CacheChange[] = [];
   #used = 0;
   #files = 0;
@@ -22,6 +24,10 @@ export class WorkerCache {
       this.#entries.set(key, entry);
     }
     return entry?.blocks;
+  }
+
+  fileOf(key: string): Extent | undefined {
+    return this.#moved.get(key)?.file;
   }
 
   /** Starts a partition. It takes memory as it grows, but is not found until it is published. */
@@ -57,6 +63,7 @@ export class WorkerCache {
   }
 
   release(node: number): void {
+    for (const [key, moved] of this.#moved) if (moved.node === node) this.#moved.delete(key);
     for (const [key, entry] of this.#entries) {
       if (entry.node !== node) continue;
       entry.leaveMemory();
@@ -76,7 +83,9 @@ export class WorkerCache {
       if (entry.level.useDisk) entry.copyToDisk();
       entry.leaveMemory();
       this.#entries.delete(key);
-      this.#changes.push({ node: entry.node, partition: entry.partition, isInMemory: false, file: entry.closeFile() });
+      const file = entry.closeFile();
+      if (file) this.#moved.set(key, { node: entry.node, file });
+      this.#changes.push({ node: entry.node, partition: entry.partition, isInMemory: false, file });
     }
     if (bytes > 0 && this.#used + bytes > this.budget) return false;
     this.#used += bytes;

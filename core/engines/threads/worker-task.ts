@@ -55,7 +55,7 @@ export class WorkerTask implements TaskHost<Location> {
 
   *read(location: Location): Iterable<Uint8Array> {
     if ('shared' in location) yield location.shared;
-    else if ('cacheKey' in location) yield* this.cache.get(location.cacheKey) ?? this.#evicted(location.cacheKey);
+    else if ('cacheKey' in location) yield* this.cache.get(location.cacheKey) ?? this.#readEvicted(location.cacheKey);
     else {
       try {
         yield* readExtents(location.extents);
@@ -93,7 +93,9 @@ export class WorkerTask implements TaskHost<Location> {
 
   progress = (): void => this.#send({ type: 'progress', task: this.task, metrics: this.metrics });
 
-  #evicted(key: string): never {
+  #readEvicted(key: string): Iterable<Uint8Array> {
+    const file = this.cache.fileOf(key);
+    if (file) return this.read({ extents: [file] });
     this.#missing = key;
     throw new HowdahError('IO_FAILED', 'A cached partition was evicted before its task could read it.');
   }

@@ -17,6 +17,7 @@ const jobs = {
     pairs.groupBy(() => 0).mapValues((group) => [group.length, group[777], group.reduce((n, [, v]) => n + v, 0)]),
   distinct: (pairs) => pairs.keys().distinct(),
   sortByKey: (pairs) => pairs.sortByKey(false).zipWithIndex(),
+  'sortBy with a comparator': (pairs) => pairs.sortBy((a, b) => (b[1] % 100) - (a[1] % 100)).zipWithIndex(),
   join: (pairs, others) => pairs.join(others),
   fullOuterJoin: (pairs, others) => pairs.fullOuterJoin(others),
   subtractByKey: (pairs, others) => pairs.subtractByKey(others),
@@ -38,4 +39,19 @@ test.each(Object.keys(jobs))('%s gives the same answer when it spills', async (n
   }
   const [small, large] = await Promise.all([run('1m'), run('1g')]);
   expect([small.hasSpilled, large.hasSpilled, small.records === large.records]).toEqual([true, false, true]);
+});
+
+test('the items of a spilled group can be edited, and compared by identity', async () => {
+  const rows = localContext({ memory: '1m' })
+    .range(20_000)
+    .map((id) => ['hot', { id, rank: 0 }]);
+  const group = rows.groupByKey().values();
+  const ranked = group.flatMap((all) => {
+    const [first] = all;
+    for (const [i, row] of all.entries()) row.rank = i;
+    first.rank = -1;
+    return all.filter((row) => row !== all[5]);
+  });
+  expect(await ranked.filter((row) => row.rank !== row.id).collect()).toEqual([{ id: 0, rank: -1 }]);
+  expect(await ranked.count()).toBe(19_999);
 });

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { StorageLevel } from 'howdah';
 import { describe, expect, test } from 'vitest';
 import { scratch } from '../../support/scratch.js';
@@ -30,10 +31,86 @@ describe('persist', () => {
     },
   );
 
-  test('a partition that was only partly read is not kept', async () => {
-    const { rdd } = counted(100_000);
+  test('a partition that is only partly read is kept whole', async () => {
+    const { computed, rdd } = counted(100_000);
     await rdd.cache().first();
+    expect(computed.value).toBe(25_000);
     expect(await rdd.count()).toBe(100_000);
+    expect(computed.value).toBe(100_000);
+  });
+
+  test("a sort's sample counts what it persists, and not what follows", async () => {
+    const { computed, rdd } = counted();
+    const keyed = sc.accumulator();
+    await rdd
+      .cache()
+      .sortBy(([n]) => keyed.add(1) ?? n)
+      .count();
+    expect(computed.value).toBe(100);
+    expect(keyed.value).toBe(100);
+  });
+
+  const twice = {
+    'a self-join': (ids) =>
+      ids
+        .join(ids.mapValues((id) => id))
+        .values()
+        .collect(),
+    zip: (ids) => ids.values().zip(ids.values()).collect(),
+    cartesian: (ids) =>
+      ids
+        .cartesian(ids)
+        .flatMap(([a, b]) => (a[0] === b[0] ? [[a[1], b[1]]] : []))
+        .collect(),
+    'two actions at once': async (ids) => {
+      const [first, second] = await Promise.all([ids.values().collect(), ids.values().collect()]);
+      return first.map((id, i) => [id, second[i]]);
+    },
+    'an action inside a loop over the same RDD': async (ids) => {
+      const seen = [];
+      let all: string[] | undefined;
+      for await (const [n, id] of ids.map((pair) => [...pair, 'x'.repeat(100_000)])) {
+        all ??= await ids.values().collect();
+        seen.push([id, all[n]]);
+      }
+      return seen;
+    },
+  };
+
+  test.each(Object.keys(twice))('random values agree with themselves in %s', async (name) => {
+    const calls = sc.accumulator();
+    const ids = sc.range(0, 100, 1, 2).map((n) => calls.add(1) ?? [n, randomUUID()]);
+    const pairs = await twice[name](ids.cache());
+    expect(pairs.filter(([a, b]) => a === b)).toHaveLength(100);
+    expect(calls.value).toBe(100);
+  });
+
+  test('each round of a self-join is computed once', async () => {
+    const calls = sc.accumulator();
+    let state = sc
+      .parallelize(
+        [
+          [1, 1],
+          [2, 1],
+        ],
+        1,
+      )
+      .partitionBy(1);
+    for (let round = 0; round < 14; round++) {
+      state = state
+        .join(state.mapValues((n) => n))
+        .mapValues(([a, b]) => calls.add(1) ?? a + b)
+        .cache();
+    }
+    expect(await state.values().collect()).toEqual([2 ** 14, 2 ** 14]);
+    expect(calls.value).toBe(28);
+  });
+
+  test('the first action gets copies, as later ones do', async () => {
+    const shared = sc.parallelize([{ n: 0 }], 1).flatMap((record) => [record, record]);
+    const bumped = shared.cache().map((record) => ++record.n);
+    expect(await bumped.collect()).toEqual([1, 1]);
+    expect(await bumped.collect()).toEqual([1, 1]);
   });
 
   test('the level cannot change', () => {

@@ -1,4 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { compareKeys } from 'howdah';
 import { describe, expect, test } from 'vitest';
 import { parseTagged } from '../../judge/index.js';
@@ -195,4 +196,32 @@ describe("Spark's recorded answers", () => {
     const near = (n) => (Number.isFinite(n) ? expect.closeTo(n, 12) : n);
     expect([count, ...(await Promise.all(moments)), min, max]).toEqual(answers.get(name).map(near));
   });
+});
+
+test.each([false, true])('sampleByKeyExact draws from all of a key (with replacement: %s)', async (withReplacement) => {
+  const pairs = sc.range(0, 4000, 1, 3).keyBy((n) => n % 2);
+  const drawn = await pairs
+    .sampleByKeyExact(
+      withReplacement,
+      new Map([
+        [0, 0.5],
+        [1, 0],
+      ]),
+      1,
+    )
+    .values()
+    .collect();
+  expect(drawn).toHaveLength(1000);
+  expect(new Set(drawn).size < 1000).toBe(withReplacement);
+  for (const quarter of [0, 1, 2, 3]) {
+    expect(Math.abs(drawn.filter((n) => Math.floor(n / 1000) === quarter).length - 250)).toBeLessThan(60);
+  }
+});
+
+test("a codec can be named by Hadoop's class, as in Spark", async () => {
+  const folder = scratch();
+  await labels.keys().saveAsTextFile(`${folder}/text`, 'org.apache.hadoop.io.compress.GzipCodec');
+  expect(String(gunzipSync(readFileSync(`${folder}/text/part-00000.gz`)))).toBe('a\na\n');
+  await labels.saveAsSequenceFile(`${folder}/seq`, { codec: 'org.apache.hadoop.io.compress.BZip2Codec' });
+  expect(readFileSync(`${folder}/seq/part-00000`, 'latin1')).toContain('BZip2Codec');
 });
