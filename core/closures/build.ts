@@ -77,6 +77,11 @@ export class Builder {
     return root;
   }
 
+  /** The indexes of the nodes that have been made. */
+  get built(): number[] {
+    return [...this.#values.keys()];
+  }
+
   #fill(keep = 0): void {
     while (this.#unfilled.length > keep) this.#unfilled.pop()?.();
   }

@@ -1,6 +1,7 @@
 import { type ClassTable, HowdahError, messageOf } from '../../connectors/base/index.js';
-import { Builder, type Prepared, workerClasses } from './build.js';
+import { type Prepared, workerClasses } from './build.js';
 import { loaderOf, loadModule } from './modules.js';
+import { PartialBuilder } from './partial-build.js';
 import type { Outline, Payload, PayloadNode } from './payload.js';
 import { follow, isClass, isObject } from './reflect.js';
 
@@ -10,7 +11,10 @@ export interface PrepareOptions {
 }
 
 /** Builds a fresh copy of the packed value. It also resets the variables of classes, which a worker defines once. */
-export type Unpack = (revive: (token: unknown) => unknown) => { value: unknown; classes: ClassTable };
+export type Unpack = (
+  revive: (token: unknown) => unknown,
+  operators?: number[],
+) => { value: unknown; classes: ClassTable };
 
 /** Imports and compiles what a payload needs. Call it once for each job, and what it returns once for each task. */
 export async function prepare(payload: Payload, { warn }: PrepareOptions): Promise<Unpack> {
@@ -46,11 +50,12 @@ export async function prepare(payload: Payload, { warn }: PrepareOptions): Promi
   const files = payload.modules.flatMap(({ id, url }, at) =>
     url.startsWith('file:') ? [[id, loaded[at]] as const] : [],
   );
-  return (revive) => {
+  const builder = new PartialBuilder(job);
+  return (revive, operators) => {
     setUpPackages?.();
     workerClasses.modules = new Map(files);
     for (const [name, made] of named) workerClasses.set(name, made);
-    return { value: new Builder(job, revive).build(), classes: workerClasses };
+    return { value: builder.build(revive, operators), classes: workerClasses };
   };
 }
 

@@ -41,9 +41,9 @@ export class TaskRunner {
     }
     await Promise.all(shared.map(({ id }) => this.#shared.get(id)));
     const unpack = await prepare(payload, options);
-    return (revive) => {
+    return (revive, operators) => {
       this.#environment.apply(environment, options.warn);
-      return unpack(revive);
+      return unpack(revive, operators);
     };
   }
 
@@ -60,7 +60,8 @@ export class TaskRunner {
     host: TaskHost<Location>,
   ): Promise<Uint8Array | undefined> {
     const accumulators = new Map<number, Accumulator<unknown>>();
-    const { value, classes } = job((token) => this.#revive(token as Token, accumulators));
+    const nodes = spec.slice.parts.map(({ node }) => node);
+    const { value, classes } = job((token) => this.#revive(token as Token, accumulators), nodes);
     const { operators, plugIns } = value as JobFunctions;
     for (const [i, registry] of registries.entries())
       for (const [name, plugIn] of plugIns[i]) registry.register(name, plugIn);

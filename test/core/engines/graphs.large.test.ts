@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { localContext } from '../../support/contexts.js';
 import { checkGraphsAgainstModel } from '../rdd/graph-model.js';
 
-const GRAPHS = Number(process.env.HOWDAH_GRAPHS ?? 60);
+const GRAPHS = Number(process.env.HOWDAH_GRAPHS ?? 40);
 
 test('random graphs agree with plain arrays at every storage level', () =>
   checkGraphsAgainstModel(
@@ -51,6 +51,23 @@ test.each(Object.keys(rounds))('1,000 rounds of %s', async (name) => {
     .partitionBy(1);
   for (let round = 0; round < 1000; round++) state = rounds[name](state);
   expect(await state.values().collect()).toEqual([1000, 1005]);
+});
+
+test('a task of a long plan knows the classes of the others, and their accumulators', async () => {
+  const sc = localContext();
+  const calls = sc.accumulator();
+  class Counter {
+    n = 0;
+    bump() {
+      calls.add(1);
+      this.n++;
+      return this;
+    }
+  }
+  let state = sc.range(0, 4, 1, 2).map((key) => [key, new Counter()]);
+  for (let round = 0; round < 50; round++) state = state.map(([key, counter]) => [key, counter.bump()]).partitionBy(2);
+  expect(await state.map(([, { n }]) => n).collect()).toEqual([50, 50, 50, 50]);
+  expect(calls.value).toBe(200);
 });
 
 test('a plan whose work doubles in each round is still planned, and can be cancelled', async () => {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { StorageLevel } from 'howdah';
 import { describe, expect, test } from 'vitest';
+import { eventsOf } from '../../support/contexts.js';
 import { scratch } from '../../support/scratch.js';
 import { upTo } from '../../support/text-samples.js';
 import { sc, sorted } from './context.js';
@@ -153,4 +154,15 @@ test('a local checkpoint that was unpersisted is an error, never empty', async (
   const rdd = sc.range(5).localCheckpoint();
   await rdd.count();
   await expect(rdd.unpersist().count()).rejects.toThrow(/no longer stored/);
+});
+
+test('a shuffle is reused until it has been idle for long, and is then written again', async () => {
+  const shuffled = () => sc.range(0, 5, 1, 1).repartition(1);
+  const stagesOf = async (rdd) =>
+    (await eventsOf(sc, 'stageStart', async () => expect(await rdd.count()).toBe(5))).length;
+  const rdd = shuffled();
+  expect(await stagesOf(rdd)).toBe(2);
+  expect(await stagesOf(rdd)).toBe(1);
+  for (let i = 0; i < 16; i++) await shuffled().count();
+  expect(await stagesOf(rdd)).toBe(2);
 });
