@@ -11,11 +11,10 @@ import {
   fileSystems,
   HowdahError,
   type InputFile,
-  inputFormats,
   type OutputPart,
   openStore,
-  outputFormats,
   type RecordWriter,
+  registerFormat,
   writables,
 } from 'howdah';
 
@@ -58,8 +57,14 @@ class DoublesOutput extends FileOutputFormat<number> {
   }
 }
 
-inputFormats.register('doubles', new DoublesInput());
-outputFormats.register('doubles', new DoublesOutput());
+registerFormat({
+  name: 'doubles',
+  summary: 'Little-endian doubles.',
+  records: 'any',
+  extensions: ['.f64'],
+  read: { format: new DoublesInput() },
+  write: { format: new DoublesOutput() },
+});
 
 // A Writable, under the name of its Java class.
 writables.register('com.example.Point', {

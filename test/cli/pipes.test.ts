@@ -1,7 +1,6 @@
-import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { bytesOf } from '../connectors/schema/support.js';
 import { outputOf, runCommand, startCommand } from '../support/command.js';
 import { scratch } from '../support/scratch.js';
@@ -14,11 +13,14 @@ describe('a pipe is printed as it arrives, with no copy on disk', () => {
   ])('%s', async (words, inputs, outputs) => {
     const folder = scratch();
     const { child, ended } = startCommand(folder, `${words} -D howdah.tmp.dir=${folder}`);
+    onTestFinished(() => child.kill());
+    let printed = '';
+    child.stdout.on('data', (chunk) => {
+      printed += chunk;
+    });
     for (const [at, input] of inputs.entries()) {
       child.stdin.write(input);
-      let printed = '';
-      while (printed.length < outputs[at].length) printed += (await once(child.stdout, 'data'))[0];
-      expect(printed).toBe(outputs[at]);
+      await expect.poll(() => printed, { timeout: 25_000, interval: 10 }).toBe(outputs.slice(0, at + 1).join(''));
     }
     expect(readdirSync(folder)).toEqual([]);
     child.stdin.end();

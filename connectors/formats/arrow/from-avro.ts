@@ -9,7 +9,7 @@ import {
   withoutNull,
 } from '../../schema/types.js';
 import { type ArrowField, type ArrowSchema, type ArrowType, TypeId, Unit } from './metadata.js';
-import { EXTENSION, READ_AS, UUID } from './to-avro.js';
+import { EXTENSION, EXTENSIONS, READ_AS } from './to-avro.js';
 
 const UNITS: Record<string, Unit> = {
   seconds: Unit.Seconds,
@@ -28,7 +28,8 @@ function fieldOf(name: string, declared: Type, within: Type[]): ArrowField {
   const type = withoutNull(declared);
   const metadata = new Map<string, string>();
   if (isReadAsNumber(type)) metadata.set(READ_AS, 'number');
-  if (type.kind === 'fixed' && type.logical?.name === 'uuid') metadata.set(EXTENSION, UUID);
+  const extension = type.kind === 'fixed' && type.logical && EXTENSIONS[type.logical.name];
+  if (extension) metadata.set(EXTENSION, extension);
   return { name, type: nested(type, within), nullable: isNullable(declared), metadata };
 }
 

@@ -7,7 +7,8 @@ import { type ArrowField, type ArrowSchema, type ArrowType, damaged, TypeId, Uni
 /** The key in a field's metadata that stands for the attribute `readAs`. */
 export const READ_AS = 'howdah.readAs';
 export const EXTENSION = 'ARROW:extension:name';
-export const UUID = 'arrow.uuid';
+/** The extension types that stand for logical types of a `fixed`. Arrow's own intervals cannot hold Avro's durations. */
+export const EXTENSIONS: Record<string, string> = { uuid: 'arrow.uuid', duration: 'howdah.duration' };
 
 /** Seconds are read as milliseconds, as Avro and Parquet have nothing coarser. */
 const UNITS = ['millis', 'millis', 'micros', 'nanos'];
@@ -73,8 +74,8 @@ export function typeOfArrow({ fields, endianness }: ArrowSchema, columns?: strin
         return members;
       }
       case TypeId.FixedSizeBinary: {
-        const isUuid = field.metadata?.get(EXTENSION) === UUID && type.stride === 16;
-        return { type: 'fixed', name: newName(name), size: type.stride, ...(isUuid && { logicalType: 'uuid' }) };
+        const logicalType = Object.keys(EXTENSIONS).find((key) => EXTENSIONS[key] === field.metadata?.get(EXTENSION));
+        return { type: 'fixed', name: newName(name), size: type.stride, ...(logicalType && { logicalType }) };
       }
       default:
         return scalar(field, type);

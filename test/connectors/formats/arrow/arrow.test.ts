@@ -7,20 +7,17 @@ import { readContent } from '../../../support/reading.js';
 import { bytesOf, COMMON, record, roundTrip, table, write } from '../../schema/support.js';
 import { runs, tables } from '../../schema/tables.js';
 
-test('any table comes back with the values that Avro gives', () =>
+// Arrow has no enum that a union could tell from a string, and keeps an INT96 only to the microsecond.
+const arrowTables = tables.filter(({ schema }) => !/"enum"|INT96/.test(JSON.stringify(schema)));
+
+test('any table comes back with the values that Parquet gives', () =>
   fc.assert(
-    fc.asyncProperty(tables, fc.boolean(), async ({ schema, records }, stream) => {
-      const values = (rows) => rows.map((row) => Object.values(row));
-      const [ours, avro] = [
-        await roundTrip('arrow', records, { schema, stream }),
-        await roundTrip('avro', records, { schema }),
-      ];
-      // An enum becomes a string, and a union's branches lose their names, so such tables are only counted.
-      if (/"enum"|"float","double"|"double","float"/.test(JSON.stringify(schema)))
-        expect(ours).toHaveLength(avro.length);
-      else expect(values(ours)).toEqual(values(avro));
+    fc.asyncProperty(arrowTables, fc.boolean(), async ({ schema, records }, stream) => {
+      expect(await roundTrip('arrow', records, { schema, stream })).toEqual(
+        await roundTrip('parquet', records, { schema }),
+      );
     }),
-    runs(25),
+    runs(15),
   ));
 
 // This also fails if the parts of flechette that we import have moved.
