@@ -38,6 +38,7 @@ export { FileOutputFormat, type OutputPart } from './datasets/output/file-output
 export type { ArrowReadOptions, ArrowWriteOptions } from './formats/arrow/options.js';
 export type { AvroReadOptions, AvroWriteOptions } from './formats/avro/options.js';
 export type { CsvReadOptions, CsvRecord, CsvWriteOptions } from './formats/csv/options.js';
+export type { HiveReadOptions, HiveWriteOptions } from './formats/hive/options.js';
 export type { JsonReadOptions, JsonWriteOptions } from './formats/json/options.js';
 export type { ObjectReadOptions, ObjectWriteOptions } from './formats/object/options.js';
 export type { OrcReadOptions, OrcWriteOptions } from './formats/orc/options.js';

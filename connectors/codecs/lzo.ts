@@ -1,10 +1,9 @@
 // LZO in its two framings: that of the lzop command (`.lzo`), and Hadoop's blocks (`.lzo_deflate`).
 import { crc32 } from 'node:zlib';
 import type { ChunkReader } from '../base/bytes/chunk-reader.js';
-import { joined, peek } from '../base/bytes/chunks.js';
+import { peek } from '../base/bytes/chunks.js';
 import type { Limits } from '../base/conf/limits.js';
 import { HowdahError } from '../base/errors.js';
-import type { BufferCodec } from './codec.js';
 import { checkBlockSize, damaged } from './damage.js';
 import { parsing } from './framing.js';
 import { hadoopBuffers, readHadoopBlocks } from './hadoop-blocks.js';
@@ -22,71 +21,33 @@ const FLAG = {
 };
 /** The version of lzop that added three fields to the header. */
 const LONG_HEADER = 0x940;
-
-/** A parser that serves both streams and whole buffers. It yields a count to get that many bytes, or its output. */
-type Parser<Result = void> = Generator<number | Buffer, Result, Buffer>;
+const FILE = 'an lzo file';
 
 export function decompress(input: AsyncIterable<Buffer>, limits: Limits): AsyncIterable<Buffer> {
   return parsing(input, async function* (reader) {
-    const isLzop = MAGIC.equals(await peek(reader, MAGIC.length));
-    yield* isLzop ? readMembers(reader, limits) : readHadoopBlocks(reader, rawLzo, limits);
+    if (!MAGIC.equals(await peek(reader, MAGIC.length))) yield* readHadoopBlocks(reader, rawLzo, limits);
+    while (await reader.fill(1)) yield* readMember(reader, limits);
   });
 }
 
-export function buffers(limits: Limits): BufferCodec {
-  const framed = hadoopBuffers(rawLzo, limits);
-  return {
-    compress: rawLzo.compress,
-    decompress: (data) =>
-      MAGIC.equals(data.subarray(0, MAGIC.length)) ? unpackMember(data, limits) : framed.decompress(data),
-  };
-}
+export const buffers = (limits: Limits) => hadoopBuffers(rawLzo, limits);
 
-async function* readMembers(reader: ChunkReader, limits: Limits): AsyncGenerator<Buffer> {
-  while (await reader.fill(1)) {
-    const parser = member(limits);
-    for (let step = parser.next(); !step.done; ) {
-      if (typeof step.value === 'number') step = parser.next(await reader.take(step.value, 'an lzo file'));
-      else {
-        yield step.value;
-        step = parser.next();
-      }
-    }
-  }
-}
+const readWord = async (reader: ChunkReader) => (await reader.take(4, FILE)).readUInt32BE();
 
-function unpackMember(data: Buffer, limits: Limits): Buffer {
-  const parser = member(limits);
-  const pieces: Buffer[] = [];
-  for (let step = parser.next(), at = 0, total = 0; !step.done; ) {
-    if (typeof step.value === 'number') {
-      at += step.value;
-      if (at > data.length) throw damaged('lzo', 'a block runs past the end');
-      step = parser.next(data.subarray(at - step.value, at));
-    } else {
-      total += step.value.length;
-      checkBlockSize(total, limits);
-      pieces.push(step.value);
-      step = parser.next();
-    }
-  }
-  return joined(pieces);
-}
-
-function* member(limits: Limits): Parser {
-  const flags = yield* header();
-  for (let size = yield* word(); size > 0; size = yield* word()) {
+async function* readMember(reader: ChunkReader, limits: Limits): AsyncGenerator<Buffer> {
+  const flags = await readHeader(reader);
+  for (let size = await readWord(reader); size > 0; size = await readWord(reader)) {
     checkBlockSize(size, limits);
-    const storedSize = yield* word();
+    const storedSize = await readWord(reader);
     if (storedSize > size) throw damaged('lzo', 'a block is larger than its content');
     const isCompressed = storedSize < size;
-    const adler = flags & FLAG.contentAdler ? yield* word() : undefined;
-    const crc = flags & FLAG.contentCrc ? yield* word() : undefined;
+    const adler = flags & FLAG.contentAdler ? await readWord(reader) : undefined;
+    const crc = flags & FLAG.contentCrc ? await readWord(reader) : undefined;
     // lzop never sets these without the checksum of the content, which says more.
-    if (isCompressed && flags & FLAG.storedAdler) yield* word();
-    if (isCompressed && flags & FLAG.storedCrc) yield* word();
-    const stored = yield storedSize;
-    const data = isCompressed ? rawLzo.decompress(stored, size) : Buffer.from(stored);
+    if (isCompressed && flags & FLAG.storedAdler) await readWord(reader);
+    if (isCompressed && flags & FLAG.storedCrc) await readWord(reader);
+    const stored = await reader.take(storedSize, FILE);
+    const data = isCompressed ? rawLzo.decompress(stored, size) : stored;
     if (data.length !== size) throw damaged('lzo', 'a block has the wrong length');
     if (adler !== undefined) verify(adler, adler32(data));
     if (crc !== undefined) verify(crc, crc32(data));
@@ -95,26 +56,23 @@ function* member(limits: Limits): Parser {
 }
 
 /** Returns its flags. */
-function* header(): Parser<number> {
-  if (!MAGIC.equals(yield MAGIC.length)) throw damaged('lzo', 'other bytes follow its end');
-  const versions = yield 4;
+async function readHeader(reader: ChunkReader): Promise<number> {
+  const take = (count: number) => reader.take(count, FILE);
+  if (!MAGIC.equals(await take(MAGIC.length))) throw damaged('lzo', 'other bytes follow its end');
+  const versions = await take(4);
   const isLong = versions.readUInt16BE() >= LONG_HEADER;
-  const settings = yield isLong ? 8 : 5;
+  const settings = await take(isLong ? 8 : 5);
   const method = settings[isLong ? 2 : 0];
   const flags = settings.readUInt32BE(settings.length - 4);
   // A filter, the file's mode and time, and the length of its name.
-  const status = yield (flags & FLAG.filter ? 4 : 0) + (isLong ? 13 : 9);
-  const fields = Buffer.concat([versions, settings, status, yield status[status.length - 1]]);
-  verify(yield* word(), flags & FLAG.headerCrc ? crc32(fields) : adler32(fields));
+  const status = await take((flags & FLAG.filter ? 4 : 0) + (isLong ? 13 : 9));
+  const fields = Buffer.concat([versions, settings, status, await take(status[status.length - 1])]);
+  verify(await readWord(reader), flags & FLAG.headerCrc ? crc32(fields) : adler32(fields));
   if (method < 1 || method > 3 || flags & (FLAG.filter | FLAG.extraField)) {
     const needs = 'a filter, an extra field or a method other than LZO1X';
     throw new HowdahError('UNSUPPORTED', `The lzo data has ${needs}. Compress it again with lzop's default settings.`);
   }
   return flags;
-}
-
-function* word(): Parser<number> {
-  return (yield 4).readUInt32BE();
 }
 
 function verify(stored: number, computed: number): void {

@@ -1,6 +1,7 @@
 import { arrow } from './arrow/descriptor.js';
 import { avro } from './avro/descriptor.js';
 import { csv, tsv } from './csv/descriptor.js';
+import { hive } from './hive/descriptor.js';
 import { jsonLines } from './json/descriptor.js';
 import { objectFile } from './object/descriptor.js';
 import { orc } from './orc/descriptor.js';
@@ -18,6 +19,7 @@ export const FILE_FORMATS = [
   parquet,
   orc,
   arrow,
+  hive,
   sequenceFile,
   mapFile,
   objectFile,

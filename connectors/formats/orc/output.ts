@@ -71,12 +71,13 @@ export class OrcOutputFormat extends SchemaOutputFormat<OrcWriteOptions> {
   }
 }
 
-function planOf(type: Type, { options, conf }: Job): FilePlan {
+function planOf(type: Type, { options, conf, warn }: Job): FilePlan {
   const row = rowOf(type);
   const types = entriesOf(row);
   return {
     row,
     types,
+    warn,
     root: treeOf(types, limitsOf(conf)),
     codec: codecNamed('ORC', CODECS, options.codec ?? 'snappy'),
     // With partitionBy, a task has many files open.

@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { rawLzo } from '../../../connectors/codecs/raw-lzo.js';
-import { codecs } from '../../../connectors/codecs/registry.js';
 import { lacksTools } from '../../services/index.js';
 import { readContent, writtenText } from '../../support/reading.js';
 import { asText, hex, noise, numberedLines, piped } from '../../support/text-samples.js';
@@ -38,7 +37,6 @@ describe.skipIf(lacksTools('lzop'))('a file from lzop', () => {
     const data = Buffer.concat([asText(numberedLines(3000)), far, Buffer.alloc(9000), far, noise(300_000)]);
     const packed = piped(`lzop -c ${flags}`, data);
     expect((await decompress('lzo', packed, 30_011)).equals(data)).toBe(true);
-    expect((await codecs.get('lzo').buffers(limits)).decompress(packed).equals(data)).toBe(true);
   });
 
   it('is known by its first bytes, and may be joined to others', async () => {

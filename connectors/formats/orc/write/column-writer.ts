@@ -10,6 +10,7 @@ import { BooleanEncoder, type OutputStream } from './streams.js';
 /** What the writers of one stripe share. */
 export interface StripeState {
   compression: Compression;
+  warn(message: string): void;
   /** Set once a timestamp depends on it. */
   timeZone?: string;
 }

@@ -15,6 +15,7 @@ export interface FilePlan {
   root: Node;
   codec: CodecName;
   stripeSize: number;
+  warn(message: string): void;
 }
 
 // Records are gathered into batches, after each of which the stripe may end.
@@ -63,9 +64,9 @@ export class FileWriter {
   }
 
   async #encode(batch: ColumnBatch): Promise<void> {
-    const { root, row, stripeSize } = this.plan;
+    const { root, row, stripeSize, warn } = this.plan;
     for (let at = 0; at < batch.length; ) {
-      this.#stripe ??= new StripeWriter(root, row, this.compression);
+      this.#stripe ??= new StripeWriter(root, row, { compression: this.compression, warn });
       const part = sliceBatch(batch, at, at + this.#stripe.roomInGroup);
       this.#stripe.write(part);
       at += part.length;

@@ -1,6 +1,6 @@
 import type { ColumnBatch } from '../../../schema/columns/column.js';
 import type { RecordType } from '../../../schema/types.js';
-import { type Compression, compressed } from '../compression.js';
+import { compressed } from '../compression.js';
 import { RowIndex, StreamKind, StripeFooter, type StripeInformation } from '../messages.js';
 import type { Node } from '../tree.js';
 import type { ColumnWriter, StripeState } from './column-writer.js';
@@ -24,8 +24,8 @@ export class StripeWriter {
   readonly #state: StripeState;
   readonly #writers: ColumnWriter[];
 
-  constructor(root: Node, type: RecordType, compression: Compression) {
-    this.#state = { compression };
+  constructor(root: Node, type: RecordType, state: StripeState) {
+    this.#state = state;
     this.#writers = writersOf(root, type, this.#state);
   }
 

@@ -13,7 +13,7 @@ export const DEFAULT_ZONE = 'UTC';
 /**
  * The last second before 1970 cannot have a fraction, as it would be stored as the first one of 1970. Yet -1 ms is a
  * common value. Readers give the time on the writer's clock, so a stripe that says it was written an hour behind UTC
- * holds the same times, and has that gap an hour earlier.
+ * holds the same times, and has that gap an hour earlier. No encoding also suits older C++ readers.
  */
 const SPARE_ZONE = 'Etc/GMT+1';
 const SPARE_GAP = -3601;
@@ -69,10 +69,14 @@ export class TimestampWriter extends ColumnWriter {
   /** For a second before 1970 that has a fraction. */
   #isStoredLate(seconds: number): boolean {
     if (seconds < SPARE_GAP) return true;
-    this.stripe.timeZone ??= seconds === SPARE_GAP ? DEFAULT_ZONE : SPARE_ZONE;
+    if (seconds === -1 && !this.stripe.timeZone) {
+      const fact = `The field '${this.node.path}' has a time within a second before 1970, which ORC holds badly.`;
+      this.stripe.warn(`${fact} Spark and Howdah read it right, but pyarrow 26 reads it a second early.`);
+    }
+    this.stripe.timeZone ??= seconds === -1 ? SPARE_ZONE : DEFAULT_ZONE;
     const gap = this.stripe.timeZone === DEFAULT_ZONE ? -1 : SPARE_GAP;
     if (seconds !== gap) return seconds < gap;
-    throw this.#unfit('fractions of a second both at 22:59:59 on 1969-12-31 and later on that day');
+    throw this.#unfit('a fraction of the last second of 1969 together with fractions of the hour before it');
   }
 
   #unfit(what: string): HowdahError {

@@ -57,7 +57,7 @@ describe('a timestamp just before 1970', () => {
   const options = { schema: record({ at: logical('long', 'timestamp-millis') }) };
   const rowsOf = (...times: string[]) => times.map((time) => ({ at: `1969-12-31T${time}Z` }));
 
-  it.each([[['23:59:59.999', '23:00:00.001', '22:59:58.500', '23:59:59.000']], [['22:59:59.500', '23:59:58.500']]])(
+  it.each([[['23:59:59.999', '23:00:00.001', '22:59:58.500', '23:59:59.000']], [['23:59:58.500', '22:59:59.500']]])(
     'is kept: %s',
     async (times) => {
       const path = await write('orc', [rowsOf(...times)], options);

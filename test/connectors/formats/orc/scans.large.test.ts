@@ -75,6 +75,7 @@ it('has several threads write one file, and converts it by columns', async () =>
   const parquet = await write('parquet', [rows], { schema: RISING, rowGroupSize: '300k' });
   const [orc, back] = ['one.orc', 'back.parquet'].map((name) => join(scratch(), name));
   await sc.convert(parquet, orc, { splitSize: 300_000 });
+  expect((await describeInput('orc', orc)).details.stripes).toBeGreaterThan(1);
   expectRecords(await readAll('orc', orc, { where: { id: { gte: 94_000 } } }), rows.slice(94_000));
   await sc.convert(orc, back);
   expectRecords(await readAll('parquet', back), rows);
