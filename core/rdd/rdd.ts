@@ -22,7 +22,7 @@ import * as sampling from './sampling.js';
 import { saveTo } from './saving.js';
 import * as sorting from './sorting.js';
 import * as transformations from './transformations.js';
-import type { Merge, Ordering, Pair, Placement, Produced, Value, Widened } from './types.js';
+import type { Merge, Ordering, Pair, Placement, Produced, Reducer, Value, Widened, WidenedFields } from './types.js';
 
 /** A format's registered name, or the format itself. */
 export type FormatOf<Format> = string | Format;
@@ -232,8 +232,14 @@ export class RDD<out T> {
   }
 
   /** Merges each key's values with an associative function, before the shuffle as well as after. */
-  reduceByKey<K, V>(this: RDD<Pair<K, V>>, fn: Merge<V>, placement?: Placement<K>): RDD<[K, Widened<V>]> {
-    return pairs.reduceByKey(this, fn, placement);
+  reduceByKey<K, V>(this: RDD<Pair<K, V>>, fn: Reducer<V>, placement?: Placement<K>): RDD<[K, Widened<V>]>;
+  reduceByKey<K, V>(
+    this: RDD<Pair<K, V>>,
+    fn: Reducer<V, WidenedFields<V>>,
+    placement?: Placement<K>,
+  ): RDD<[K, WidenedFields<V>]>;
+  reduceByKey<K, V>(this: RDD<Pair<K, V>>, fn: Reducer<V, unknown>, placement?: Placement<K>): RDD<[K, unknown]> {
+    return pairs.reduceByKey(this, fn as Merge<V>, placement);
   }
 
   /**
@@ -532,8 +538,10 @@ export class RDD<out T> {
   // Actions that boil the records down. Partitions are merged in their order, so a merge need not be commutative.
 
   /** Merges all the records with an associative function. EMPTY_COLLECTION if there are none. */
-  reduce<V>(this: RDD<V>, fn: Merge<V>): Promise<Widened<V>> {
-    return reductions.reduce(this, fn);
+  reduce<V>(this: RDD<V>, fn: Reducer<V>): Promise<Widened<V>>;
+  reduce<V>(this: RDD<V>, fn: Reducer<V, WidenedFields<V>>): Promise<WidenedFields<V>>;
+  reduce<V>(this: RDD<V>, fn: Reducer<V, unknown>): Promise<unknown> {
+    return reductions.reduce(this, fn as Merge<V>);
   }
 
   /** `reduce` with a start. A copy of `zero` starts each partition and the final merge, so it should be neutral. */

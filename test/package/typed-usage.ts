@@ -100,3 +100,13 @@ export async function usage(sc = new Context()) {
 export function identity<T>(rdd: RDD<T>): RDD<T> {
   return rdd.map((record) => record);
 }
+
+export function generic<T>(lists: RDD<[string, T[]]>, tallies: RDD<[string, { item: T; n: number }]>) {
+  lists.reduceByKey((a, b) => a.concat(b));
+  tallies.reduceByKey((a, b) => ({ item: a.item, n: a.n + b.n }));
+  return lists.values().aggregate(
+    [] as T[],
+    (all, list) => [...all, ...list],
+    (a, b) => [...a, ...b],
+  );
+}
