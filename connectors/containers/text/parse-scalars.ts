@@ -96,7 +96,7 @@ class ScalarParser {
   #run(kernel: Kernel, size: number, ...rest: number[]): [ArrayBuffer, Int32Array] {
     const arena = this.#arena;
     const [out, left] = [arena.take(size), arena.words(this.#length + 1)];
-    if (kernel === 'booleans') arena.bytes.fill(0, out, out + size);
+    arena.bytes.fill(0, out, out + size);
     const count = this.#kernels[kernel](...this.#input, out, left.byteOffset, ...rest);
     return [arena.keep(out, size), left.subarray(0, count)];
   }

@@ -19,6 +19,12 @@
       (br_if $eight (i32.gt_s (local.tee $count (i32.sub (local.get $count) (i32.const 8))) (i32.const 0))))
     (local.get $nulls))
 
+  ;; How many of the eight starts at $at are nulls, before the first that is not.
+  (func $nulls (param $at i32) (result i32)
+    (i32.ctz (i32.xor (i32.const -1) (i32.or
+      (i32x4.bitmask (v128.load (local.get $at)))
+      (i32.shl (i32x4.bitmask (v128.load offset=16 (local.get $at))) (i32.const 4))))))
+
   ;; Puts the texts one after another, with Arrow's offsets. Returns their length, or -1 if they would pass $limit.
   (func (export "strings")
     (param $bytes i32) (param $starts i32) (param $ends i32) (param $count i32) (param $offsets i32) (param $out i32)
@@ -39,7 +45,13 @@
             (v128.store (local.get $to) (v128.load (local.get $from)))
             (v128.store offset=16 (local.get $to) (v128.load offset=16 (local.get $from)))
             (local.set $from (i32.add (local.get $from) (i32.const 32)))
-            (br_if $step (i32.lt_u (local.tee $to (i32.add (local.get $to) (i32.const 32))) (local.get $end))))))
+            (br_if $step (i32.lt_u (local.tee $to (i32.add (local.get $to) (i32.const 32))) (local.get $end)))))
+        (else
+          (local.set $to (i32.add (local.get $offsets) (local.get $row)))
+          (v128.store offset=4 (local.get $to) (i32x4.splat (i32.sub (local.get $end) (local.get $out))))
+          (v128.store offset=20 (local.get $to) (i32x4.splat (i32.sub (local.get $end) (local.get $out))))
+          (local.set $row (i32.add (local.get $row)
+            (i32.shl (i32.sub (call $nulls (i32.add (local.get $starts) (local.get $row))) (i32.const 1)) (i32.const 2))))))
       (local.set $row (i32.add (local.get $row) (i32.const 4)))
       (i32.store (i32.add (local.get $offsets) (local.get $row)) (i32.sub (local.get $end) (local.get $out)))
       (br_if $each (i32.lt_u (local.get $row) (local.get $count))))
@@ -67,9 +79,9 @@
       (br_if $each (i32.lt_u (local.tee $row (i32.add (local.get $row) (i32.const 1))) (local.get $count))))
     (local.get $found))
 
-  ;; Numbers of up to 19 digits as JSON spells them, with no exponent, into eight bytes each. With a $scale of -1 they
-  ;; become doubles, if one division rounds them rightly. Otherwise they become integers with $scale digits after the
-  ;; point, if they have no more than that and are then under 2^$bits and 10^$precision.
+  ;; Numbers of up to 19 digits as JSON spells them, with no exponent, into eight bytes each, which are 0 to begin with.
+  ;; With a $scale of -1 they become doubles, if one division rounds them rightly. Otherwise they become integers with
+  ;; $scale digits after the point, if they have no more than that and are then under 2^$bits and 10^$precision.
   (func (export "numbers")
     (param $bytes i32) (param $starts i32) (param $ends i32) (param $count i32) (param $out i32) (param $left i32)
     (param $scale i32) (param $bits i32) (param $precision i32) (result i32)
@@ -81,9 +93,14 @@
     (loop $each
       (local.set $value (i64.const 0))
       (block $read
+        (if (i32.lt_s (i32.load (local.tee $at (i32.add (local.get $starts) (i32.shl (local.get $row) (i32.const 2))))) (i32.const 0))
+          (then
+            ;; Passes over up to eight nulls at once.
+            (local.set $row (i32.add (local.get $row) (i32.sub (call $nulls (local.get $at)) (i32.const 1))))
+            (br $read)))
         (local.set $at (i32.shl (local.get $row) (i32.const 2)))
         (local.set $end (i32.add (local.get $bytes) (i32.load (i32.add (local.get $ends) (local.get $at)))))
-        (br_if $read (i32.lt_s (local.tee $at (i32.load (i32.add (local.get $starts) (local.get $at)))) (i32.const 0)))
+        (local.set $at (i32.load (i32.add (local.get $starts) (local.get $at))))
         (block $refused
           (local.set $at (i32.add (local.get $at) (local.get $bytes)))
           (local.set $isNegative (i32.eq (i32.load8_u (local.get $at)) (i32.const 0x2d)))

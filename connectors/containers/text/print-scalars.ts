@@ -2,10 +2,10 @@
 // It must run inside `inArena`.
 import { viewOf } from '../../base/bytes/chunks.js';
 import { numberText } from '../../base/json/stringify.js';
-import { bitAt } from '../../schema/columns/bitmap.js';
+import { bitAt, countBits } from '../../schema/columns/bitmap.js';
 import { type BinaryColumn, type Column, type FlatColumn, halvesOf, isNull } from '../../schema/columns/column.js';
 import { valuesOf } from '../../schema/columns/records.js';
-import { flatten } from '../../schema/columns/select.js';
+import { flatten, take } from '../../schema/columns/select.js';
 import type { ScalarType, TimeUnit } from '../../schema/types.js';
 import { currentArena } from './arena.js';
 import code from './print-numbers.wat';
@@ -13,32 +13,52 @@ import { printDate, printTimestamp } from './print-time.js';
 import { textOf } from './text-of.js';
 import { type Texts, textsOfStrings, writtenTexts } from './texts.js';
 
+const NONE = new Int32Array(0);
 const BOOLEANS = Buffer.from('falsetrue');
 /** Bytes that hold any number or timestamp. */
 const ROOM = 40;
 const kernels = () => currentArena().kernels<'integers' | 'doubles'>(code);
 
-/** Prints a column of any layout with `print`, which gets no dictionary. A small dictionary is printed only once. */
+/** Prints a column of any layout with `print`, which gets no dictionary. */
 export function printColumn(column: Column, print: (column: Column) => Texts): Texts {
-  const { length } = column;
-  const hasValues = column.layout === 'dictionary' ? column.dictionary.length > 0 : column.layout !== 'null';
-  if (!hasValues) {
-    const nulls = currentArena().words(length).fill(-1);
-    return { bytes: Buffer.alloc(0), starts: nulls, ends: nulls };
+  const { length, validity, layout } = column;
+  const count = layout === 'null' ? 0 : validity ? countBits(validity, length) : length;
+  if (count === 0) return spread({ bytes: Buffer.alloc(0), starts: NONE, ends: NONE }, NONE, length);
+  if (validity && (layout === 'dictionary' || 2 * count < length)) {
+    const rows = rowsWithValues(validity, count);
+    return spread(printColumn(take({ ...column, validity: undefined }, rows), print), rows, length);
   }
   if (column.layout !== 'dictionary') return print(column);
   if (column.dictionary.length > length) return print(flatten(column));
+  // A small dictionary is printed only once.
   const words = print(column.dictionary);
-  const { indices, validity } = column;
+  const { indices } = column;
   const [starts, ends] = [currentArena().words(length), currentArena().words(length)];
   for (let i = 0; i < length; i++) {
-    if (validity && bitAt(validity, i) === 0) starts[i] = -1;
-    else {
-      starts[i] = words.starts[indices[i]];
-      ends[i] = words.ends[indices[i]];
-    }
+    starts[i] = words.starts[indices[i]];
+    ends[i] = words.ends[indices[i]];
   }
   return { ...words, starts, ends };
+}
+
+function rowsWithValues(validity: Uint8Array, count: number): Int32Array {
+  const rows = currentArena().words(count);
+  for (let at = 0, found = 0; found < count; at++) {
+    for (let bits = validity[at]; bits !== 0 && found < count; bits &= bits - 1) {
+      rows[found++] = 8 * at + 31 - Math.clz32(bits & -bits);
+    }
+  }
+  return rows;
+}
+
+/** Puts the texts in these rows of a longer column, whose others are null. */
+function spread(texts: Texts, rows: Int32Array, length: number): Texts {
+  const [starts, ends] = [currentArena().words(length).fill(-1), currentArena().words(length)];
+  for (let i = 0; i < rows.length; i++) {
+    starts[rows[i]] = texts.starts[i];
+    ends[rows[i]] = texts.ends[i];
+  }
+  return { ...texts, starts, ends };
 }
 
 /** Marks as null the texts whose slots are. */

@@ -14,8 +14,9 @@ const PIECE_LENGTH = 4096;
 /** Encoding into room that is already there saves a pass to measure the text. It holds nothing between calls. */
 const scratch = Buffer.allocUnsafeSlow(512 * 1024);
 
-/** A batch is printed in slices of about this many bytes, which stay in the processor's cache. */
-const SLICE_SIZE = 512 * 1024;
+/** A batch is printed in slices of about this much text, and of no more values than fit the arena with room to spare. */
+const SLICE_SIZE = 1 << 20;
+const MAX_SLICE_VALUES = 8 << 20;
 const MAX_SLICE_ROWS = 4096;
 
 /** How a format turns records into lines. */
@@ -52,6 +53,7 @@ export async function lineWriter(
   const encoding = await encodingNamed(options.encoding);
   const sink = await compressing(await part.create(), options.codec);
   let atStart = !part.piece?.index;
+  let rowLength = 1024;
 
   async function write(batch: unknown[]): Promise<void> {
     const lines = linesOf(batch);
@@ -66,10 +68,12 @@ export async function lineWriter(
 
   async function writeColumns(batch: ColumnBatch): Promise<void> {
     const size = batch.columns.reduce((sum, column) => sum + byteLengthOf(column), 1);
-    const step = Math.min(Math.ceil((SLICE_SIZE * batch.length) / size), MAX_SLICE_ROWS);
-    for (let from = 0; from < batch.length; from += step) {
+    const most = Math.min(Math.ceil((MAX_SLICE_VALUES * batch.length) / size), MAX_SLICE_ROWS);
+    for (let from = 0, step = 0; from < batch.length; from += step) {
+      step = Math.min(Math.ceil(SLICE_SIZE / rowLength), most);
       const slice = sliceBatch(batch, from, from + step);
       const bytes = encoding === utf8 && bytesOf && inArena(() => copyOf(bytesOf(slice)));
+      if (bytes) rowLength = bytes.length / slice.length;
       await (bytes ? sink.write(bytes) : write(recordsOf(slice)));
       atStart = false;
     }

@@ -36,6 +36,8 @@ export class ColumnMaker {
   /** For each field: its column in the file, and what takes the values that are not read from bytes. */
   readonly #places: (number | undefined)[];
   readonly #conformers: Conformer[];
+  /** For each column of the file, up to the last that is wanted. */
+  readonly #emptyIsNull: Uint8Array;
   /** In the current batch: the rows that a given type cannot hold, and the inferred types that are too narrow. */
   readonly #bad = new Map<number, unknown>();
   readonly #wider = new Map<string, Kind>();
@@ -54,15 +56,28 @@ export class ColumnMaker {
     this.#warn = warn;
     const places = new Map(columns.map((name, at) => [name, at]));
     this.#places = type.fields.map(({ name }) => places.get(name));
+    this.#emptyIsNull = new Uint8Array(
+      this.#places.reduce((most: number, place) => Math.max(most, (place ?? -1) + 1), 0),
+    );
+    for (const [index, place] of this.#places.entries()) {
+      if (place !== undefined)
+        this.#emptyIsNull[place] = +(emptyIsNull(options) || !isText(withoutNull(type.fields[index].type)));
+    }
     this.#conformers = type.fields.map(
       (field) => new Conformer(field.type, isGiven(field) ? 'cast' : 'inferred', limits),
     );
   }
 
   make(rows: Rows): ColumnBatch {
-    const parse = (bytes: Buffer) => this.#type.fields.map((_, index) => this.#column(rows, bytes, index));
+    const parse = (bytes: Buffer, room?: Int32Array) => {
+      const texts = rows.columns(this.#emptyIsNull, room);
+      return this.#places.map((place, index) =>
+        place === undefined ? nullColumn(rows.count) : this.#column(index, { ...texts[place], bytes }),
+      );
+    };
     const text = rows.bytes.subarray(0, rows.spareEnd);
-    const columns = inArena((arena) => parse(arena.copyOf(text))) ?? parse(text);
+    const size = 2 * rows.count * this.#emptyIsNull.length;
+    const columns = inArena((arena) => parse(arena.copyOf(text), arena.words(size))) ?? parse(text);
     const placeOfRow = (row: number): ErrorDetails =>
       placeOf(this.#file.uri, rows.lines[row], rows.position + rows.rowStarts[row]);
     if (this.#firstMisfit) {
@@ -78,21 +93,14 @@ export class ColumnMaker {
     return takeBatch(batch, good);
   }
 
-  #column(rows: Rows, bytes: Buffer, index: number): Column {
-    const place = this.#places[index];
-    if (place === undefined) return nullColumn(rows.count);
+  #column(index: number, texts: Texts): Column {
     const field = this.#type.fields[index];
     const type = withoutNull(field.type);
-    const texts = rows.column(place, !isText(type) || emptyIsNull(this.#options));
     if (type === field.type && type.kind !== 'null' && type.kind !== 'union') {
       for (const [row, start] of texts.starts.entries()) if (start < 0) this.#conform(index, row, null);
     }
     const other = (row: number) => this.#other(index, texts, row);
-    return parseScalars(
-      field.type,
-      { ...texts, bytes },
-      { other, bigIntegers: isGiven(field), codes: !isGiven(field) },
-    );
+    return parseScalars(field.type, texts, { other, bigIntegers: isGiven(field), codes: !isGiven(field) });
   }
 
   #other(index: number, { bytes, starts, ends }: Texts, row: number): Stored {

@@ -111,7 +111,7 @@ function inferKinds({ columns, dialect, sample }: Layout, file: InputFile, job: 
   const surveys = columns.map(() => new ColumnSurvey(dialect.delimiter, dialect.nullValues));
   for (const rows of rowsOf(sample, dialect)) {
     for (let row = 0; row < rows.count; row++) if (rows.isBlank(row)) rows.widths[row] = 0;
-    for (const [at, survey] of surveys.entries()) survey.add(rows.column(at, true));
+    for (const [at, texts] of rows.columns(new Uint8Array(columns.length)).entries()) surveys[at].add(texts);
   }
   return surveys.map((survey, at) => {
     const { kind, notice } = survey.result(columns[at]);

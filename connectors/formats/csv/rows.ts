@@ -51,8 +51,6 @@ export class Rows {
   lines = new Float64Array(0);
   flags = new Uint8Array(0);
 
-  #column = new Int32Array(0);
-
   reserve(rows: number, fields: number): void {
     if (this.starts.length < fields) {
       const size = fields + (fields >> 2);
@@ -92,24 +90,29 @@ export class Rows {
     return fields;
   }
 
-  /** One column of all the rows, valid until the next is asked for. With `emptyIsNull`, so is an empty plain field. */
-  column(index: number, emptyIsNull: boolean): Texts {
-    const { count, firsts, widths, kinds } = this;
-    if (this.#column.length < 2 * count) this.#column = new Int32Array(4 * count);
-    const starts = this.#column.subarray(0, count);
-    const ends = this.#column.subarray(count, 2 * count);
+  /**
+   * The fields by columns, with their places in `room`, which has two words for each. An empty plain field is null in
+   * the columns where `emptyIsNull` is 1.
+   */
+  columns(emptyIsNull: Uint8Array, room: Int32Array = new Int32Array(2 * this.count * emptyIsNull.length)): Texts[] {
+    const { count, firsts, widths, starts, ends, kinds, bytes } = this;
+    const { length } = emptyIsNull;
     for (let row = 0; row < count; row++) {
-      const field = firsts[row] + index;
-      if (index >= widths[row]) starts[row] = -1;
-      else {
-        const start = this.starts[field];
-        const end = this.ends[field];
+      const width = Math.min(widths[row], length);
+      let at = row;
+      for (let column = 0, field = firsts[row]; column < width; column++, field++, at += 2 * count) {
+        const start = starts[field];
+        const end = ends[field];
         const kind = kinds[field];
-        starts[row] = kind === NULL || (start === end && emptyIsNull && kind === PLAIN) ? -1 : start;
-        ends[row] = end;
+        // With no branch, which the processor could not predict: -1 for NULL, and for PLAIN with a length of 0.
+        const isEmpty = ((end - start + kind - 1) >> 31) & (0 - emptyIsNull[column]);
+        room[at] = start | isEmpty | ((LITERAL - kind) >> 31);
+        room[at + count] = end;
       }
+      for (; at < 2 * count * length; at += 2 * count) room[at] = -1;
     }
-    return { bytes: this.bytes, starts, ends };
+    const part = (index: number) => room.subarray(index * count, (index + 1) * count);
+    return Array.from(emptyIsNull, (_, column) => ({ bytes, starts: part(2 * column), ends: part(2 * column + 1) }));
   }
 
   isNull(field: number): boolean {
