@@ -31,14 +31,14 @@ export class Marks {
     this.#below = below;
   }
 
-  /** Returns how many marks the first `length` bytes have. */
-  find(bytes: Buffer, length: number): number {
+  /** Returns how many marks the first `length` bytes have. It may leave out those before `from`. */
+  find(bytes: Buffer, length: number, from = 0): number {
     const last = length >> 5;
     if (this.bits.length <= last) this.bits = new Int32Array(last + (last >> 2) + 1);
     this.bits[last] = 0;
     simd ??= load();
     let count = 0;
-    for (let at = 0; at < length; at += BLOCK) {
+    for (let at = from & ~31; at < length; at += BLOCK) {
       const end = Math.min(at + BLOCK, length);
       if (!simd) count += this.#findSlowly(bytes, at, end);
       else {

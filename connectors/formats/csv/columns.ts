@@ -25,6 +25,7 @@ import type { Layout } from './layout.js';
 import type { CsvReadOptions } from './options.js';
 import { placeOf } from './row-checker.js';
 import type { Rows } from './rows.js';
+import { columnsInArena } from './usual-rows.js';
 
 /** Turns rows into columns of the dataset's type. */
 export class ColumnMaker {
@@ -69,15 +70,13 @@ export class ColumnMaker {
   }
 
   make(rows: Rows): ColumnBatch {
-    const parse = (bytes: Buffer, room?: Int32Array) => {
-      const texts = rows.columns(this.#emptyIsNull, room);
-      return this.#places.map((place, index) =>
-        place === undefined ? nullColumn(rows.count) : this.#column(index, { ...texts[place], bytes }),
+    const parse = (texts: Texts[]) =>
+      this.#places.map((place, index) =>
+        place === undefined ? nullColumn(rows.count) : this.#column(index, texts[place]),
       );
-    };
-    const text = rows.bytes.subarray(0, rows.spareEnd);
-    const size = 2 * rows.count * this.#emptyIsNull.length;
-    const columns = inArena((arena) => parse(arena.copyOf(text), arena.words(size))) ?? parse(text);
+    const columns =
+      inArena((arena) => parse(columnsInArena(arena, rows, this.#emptyIsNull))) ??
+      parse(rows.columns(this.#emptyIsNull));
     const placeOfRow = (row: number): ErrorDetails =>
       placeOf(this.#file.uri, rows.lines[row], rows.position + rows.rowStarts[row]);
     if (this.#firstMisfit) {

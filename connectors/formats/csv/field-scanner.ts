@@ -18,14 +18,14 @@ export const CONTROLS: Record<string, string> = {
   0: '\0',
 };
 
-/** Reads one field of any dialect. The tokenizer reads the plain ones itself. */
+/** Reads one field of any dialect. The usual rows of the usual dialects do not come here. */
 export class FieldScanner {
   /** The flags of the current row, and the line breaks inside it. */
   flags = 0;
   lineBreaks = 0;
   /** Whether the text stopped inside quotes. */
   inQuotes = false;
-  readonly marks: Marks;
+  readonly #marks: Marks;
   readonly #rows: Rows;
   readonly #dialect: Dialect;
   readonly #delimiter: Buffer;
@@ -46,15 +46,15 @@ export class FieldScanner {
     this.#doubles = dialect.escape === dialect.quote;
     this.#nullValues = dialect.nullValues.map((text) => Buffer.from(text));
     const leads = [this.#delimiter, this.#quote, this.#escape].flatMap((mark) => mark[0] ?? []);
-    this.marks = new Marks([LF, CR, ...leads]);
+    this.#marks = new Marks([LF, CR, ...leads]);
   }
 
-  /** Starts on new text, after which the caller has put an LF. Returns how many marks it has. */
-  begin(length: number, final: boolean): number {
+  /** Starts on new text, after which the caller has put an LF. Returns how many marks it has after `from`. */
+  begin(from: number, length: number, final: boolean): number {
     this.#length = length;
     this.#final = final;
     this.inQuotes = false;
-    return this.marks.find(this.#rows.bytes, length);
+    return this.#marks.find(this.#rows.bytes, length, from);
   }
 
   /** Reads the field at `from` into the slot `field`. Returns where its delimiter or line break starts. */
@@ -122,7 +122,7 @@ export class FieldScanner {
   #fieldEnd(from: number): number {
     const { bytes } = this.#rows;
     this.#sawEscape = false;
-    for (let at = nextMark(this.marks.bits, from); ; at = nextMark(this.marks.bits, at + 1)) {
+    for (let at = nextMark(this.#marks.bits, from); ; at = nextMark(this.#marks.bits, at + 1)) {
       if (bytes[at] === LF || bytes[at] === CR || this.has(this.#delimiter, at)) return at;
       if (!this.#dialect.escapeUnquoted || !this.has(this.#escape, at)) continue;
       this.#sawEscape = true;
@@ -135,7 +135,7 @@ export class FieldScanner {
   /** Where the quotes that opened before `from` close; the text's length if they do not. */
   #closingQuote(from: number): number {
     const { bytes } = this.#rows;
-    const { bits } = this.marks;
+    const { bits } = this.#marks;
     const quote = this.#quote;
     const mark = this.#escape;
     this.#sawEscape = false;

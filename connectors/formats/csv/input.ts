@@ -18,13 +18,14 @@ import { layoutOfFile, readRows } from './read-rows.js';
 import { recordMaker } from './records.js';
 import { warnOnce } from './row-checker.js';
 import { rowsOf } from './sample.js';
+import { USUAL_LENGTH } from './usual-rows.js';
 
 type Job = ReadJob<CsvReadOptions>;
 
 /** The records of a batch should be garbage before the young generation fills. */
 const RECORDS_SIZE = 64 * 1024;
 /** Columns need enough rows to be worth a loop each. */
-const columnsSize = ({ columns }: Layout) => Math.min(Math.max(256 * 1024, columns.length * 8192), 4 << 20);
+const columnsSize = ({ columns }: Layout) => Math.min(Math.max(256 * 1024, columns.length * 8192), USUAL_LENGTH * 0.75);
 
 /** CSV and TSV. Each file is judged by its own first rows. */
 export class CsvInputFormat extends SchemaInputFormat<CsvReadOptions, CsvRecord> {

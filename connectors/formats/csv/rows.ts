@@ -26,6 +26,7 @@ export type Row = (string | null)[];
 /** Some rows, as places in UTF-8 bytes. The tokenizer fills the same object again for the next ones. */
 export class Rows {
   count = 0;
+  fieldCount = 0;
   /** The input, and after it the content of the fields that had escapes. */
   bytes: Buffer = Buffer.alloc(0);
   /** Where `bytes` are in the file. */
@@ -51,15 +52,27 @@ export class Rows {
   lines = new Float64Array(0);
   flags = new Uint8Array(0);
 
+  /** Starts a batch with no rows. */
+  restart(start: number, spareStart: number): void {
+    this.count = this.fieldCount = 0;
+    this.start = this.end = start;
+    this.spareStart = this.spareEnd = spareStart;
+  }
+
+  /** Those for fields, and then those for rows. */
+  arrays() {
+    const { starts, ends, kinds, firsts, widths, rowStarts, rowEnds, lines, flags } = this;
+    return [starts, ends, kinds, firsts, widths, rowStarts, rowEnds, lines, flags];
+  }
+
   reserve(rows: number, fields: number): void {
     if (this.starts.length < fields) {
-      const size = fields + (fields >> 2);
-      [this.starts, this.ends, this.kinds] = [new Int32Array(size), new Int32Array(size), new Uint8Array(size)];
+      for (const name of ['starts', 'ends', 'kinds'] as const) this[name] = grown(this[name], fields);
     }
     if (this.firsts.length < rows) {
-      const size = rows + (rows >> 2);
-      [this.firsts, this.widths, this.rowStarts, this.rowEnds] = Array.from({ length: 4 }, () => new Int32Array(size));
-      [this.lines, this.flags] = [new Float64Array(size), new Uint8Array(size)];
+      for (const name of ['firsts', 'widths', 'rowStarts', 'rowEnds', 'lines', 'flags'] as const) {
+        this[name] = grown(this[name], rows);
+      }
     }
   }
 
@@ -90,29 +103,19 @@ export class Rows {
     return fields;
   }
 
-  /**
-   * The fields by columns, with their places in `room`, which has two words for each. An empty plain field is null in
-   * the columns where `emptyIsNull` is 1.
-   */
-  columns(emptyIsNull: Uint8Array, room: Int32Array = new Int32Array(2 * this.count * emptyIsNull.length)): Texts[] {
-    const { count, firsts, widths, starts, ends, kinds, bytes } = this;
-    const { length } = emptyIsNull;
-    for (let row = 0; row < count; row++) {
-      const width = Math.min(widths[row], length);
-      let at = row;
-      for (let column = 0, field = firsts[row]; column < width; column++, field++, at += 2 * count) {
-        const start = starts[field];
-        const end = ends[field];
-        const kind = kinds[field];
-        // With no branch, which the processor could not predict: -1 for NULL, and for PLAIN with a length of 0.
-        const isEmpty = ((end - start + kind - 1) >> 31) & (0 - emptyIsNull[column]);
-        room[at] = start | isEmpty | ((LITERAL - kind) >> 31);
-        room[at + count] = end;
+  /** The fields by columns. An empty plain field is null in the columns where `emptyIsNull` is 1. */
+  columns(emptyIsNull: Uint8Array): Texts[] {
+    const { count, firsts, widths, kinds, bytes } = this;
+    return Array.from(emptyIsNull, (isNull, column) => {
+      const [starts, ends] = [new Int32Array(count).fill(-1), new Int32Array(count)];
+      for (let row = 0; row < count; row++) {
+        const field = firsts[row] + column;
+        if (column >= widths[row] || kinds[field] === NULL || (isNull && this.isNull(field))) continue;
+        starts[row] = this.starts[field];
+        ends[row] = this.ends[field];
       }
-      for (; at < 2 * count * length; at += 2 * count) room[at] = -1;
-    }
-    const part = (index: number) => room.subarray(index * count, (index + 1) * count);
-    return Array.from(emptyIsNull, (_, column) => ({ bytes, starts: part(2 * column), ends: part(2 * column + 1) }));
+      return { bytes, starts, ends };
+    });
   }
 
   isNull(field: number): boolean {
@@ -140,4 +143,10 @@ function mayStartSpace(bytes: Buffer, at: number): boolean {
   const next = bytes[at + 1];
   if (lead === 0xe2 || lead === 0xe3) return next <= 0x81 && (lead === 0xe2 || bytes[at + 2] === 0x80);
   return (lead === 0xc2 && next === 0xa0) || (lead === 0xe1 && next === 0x9a) || (lead === 0xef && next === 0xbb);
+}
+
+function grown(array: Int32Array | Uint8Array | Float64Array, least: number) {
+  const larger = new (array.constructor as Int32ArrayConstructor)(least + (least >> 2));
+  larger.set(array);
+  return larger as never;
 }

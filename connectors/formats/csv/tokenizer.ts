@@ -1,12 +1,13 @@
 // Our own tokenizer, because papaparse takes one line ending for a whole file, cannot tell an empty field from "",
 // gives no line numbers, and makes a string of every field.
+
 import { RecordSpool } from '../../base/bytes/record-spool.js';
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
-import { nextMark } from '../../containers/text/marks.js';
 import type { Dialect } from './dialect.js';
 import { CR, FieldScanner, LF } from './field-scanner.js';
 import { COMMENT, PLAIN, Rows } from './rows.js';
+import { type UsualRowCutter, usualRowCutter } from './usual-rows.js';
 
 const MAX_FIELDS = 1 << 20;
 /** Places are 32-bit integers, and a row's content may be there twice. */
@@ -28,6 +29,7 @@ export class Tokenizer {
   readonly #batchSize: number;
   readonly #rows = new Rows();
   readonly #scanner: FieldScanner;
+  readonly #cutUsual: UsualRowCutter | undefined;
   readonly #delimiter: Buffer;
   readonly #comment: Buffer;
   /** The start of a row whose end has not come yet, and its length when it was last scanned. */
@@ -42,6 +44,7 @@ export class Tokenizer {
     this.#limits = limits;
     this.#batchSize = batchSize;
     this.#scanner = new FieldScanner(dialect, this.#rows);
+    this.#cutUsual = usualRowCutter(dialect);
     this.#delimiter = Buffer.from(dialect.delimiter);
     this.#comment = Buffer.from(dialect.comment);
   }
@@ -86,16 +89,17 @@ export class Tokenizer {
     for (const each of [...this.#waiting.take(), piece]) filled += each.copy(rows.bytes, filled);
     rows.bytes[length] = LF;
     rows.position = this.next.offset;
-    const marks = this.#scanner.begin(length, final) + 2;
-    rows.reserve(Math.min(marks, this.#batchSize + 2), Math.min(marks, this.#batchSize + MAX_FIELDS + 2));
-    rows.end = 0;
-    do {
-      rows.start = rows.end;
-      rows.spareStart = rows.spareEnd = length + 1;
+    rows.restart(0, length + 1);
+    this.next.line += this.#cutUsual?.(rows, length, this.next.line) ?? 0;
+    const marks = this.#scanner.begin(rows.end, length, final) + 2;
+    const most = this.#batchSize + 2;
+    rows.reserve(rows.count + Math.min(marks, most), rows.fieldCount + Math.min(marks, most + MAX_FIELDS));
+    for (let isFull = true; isFull; rows.restart(this.next.offset - rows.position, length + 1)) {
       this.#scanRows(length, final);
       this.next.offset = rows.position + rows.end;
+      isFull = rows.end < length && rows.end - rows.start >= this.#batchSize;
       if (rows.count > 0) yield rows;
-    } while (rows.end < length && rows.end - rows.start >= this.#batchSize);
+    }
     this.#scanned = length - rows.end;
     this.#mayFinish = false;
     if (this.#scanned > 0) this.#waiting.add(Buffer.from(rows.bytes.subarray(rows.end, length)));
@@ -104,40 +108,21 @@ export class Tokenizer {
   #scanRows(length: number, final: boolean): void {
     const rows = this.#rows;
     const scanner = this.#scanner;
-    const { bytes, starts, ends, kinds } = rows;
-    const { bits } = scanner.marks;
-    const step = this.#delimiter.length;
-    // A field is plain if its first mark ends it. With these dialects, that is not enough to know.
-    const isPlain = step === 1 && !this.#dialect.trim;
-    const delimiter = this.#delimiter[0];
-    const comment = this.#comment.length > 0 ? this.#comment[0] : -1;
+    const { bytes } = rows;
     const stop = Math.min(length, rows.start + this.#batchSize);
     let { line } = this.next;
-    let count = 0;
-    let field = 0;
-    let rowStart = rows.start;
-    let { spareEnd } = rows;
+    let { count, fieldCount: field, end: rowStart, spareEnd } = rows;
     while (rowStart < stop) {
       const first = field;
       let end = rowStart;
       scanner.flags = scanner.lineBreaks = 0;
-      if (bytes[rowStart] === comment && scanner.has(this.#comment, rowStart)) {
+      if (scanner.has(this.#comment, rowStart)) {
         scanner.flags = COMMENT;
         while (bytes[end] !== LF && bytes[end] !== CR) end++;
       } else {
-        for (let at = rowStart; ; at = end + step) {
-          end = nextMark(bits, at);
-          let byte = bytes[end];
-          if (isPlain && (byte === delimiter || byte === LF || byte === CR)) {
-            starts[field] = at;
-            ends[field] = end;
-            kinds[field] = PLAIN;
-          } else {
-            end = scanner.scan(at, field);
-            byte = bytes[end];
-          }
-          field++;
-          if (byte !== delimiter) break;
+        for (let at = rowStart; ; at = end + this.#delimiter.length) {
+          end = scanner.scan(at, field++);
+          if (bytes[end] === LF || bytes[end] === CR) break;
           if (field - first >= MAX_FIELDS) throw this.#tooWide(rowStart, line);
         }
       }
@@ -154,6 +139,7 @@ export class Tokenizer {
       rowStart = Math.min(length, end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1));
     }
     rows.count = count;
+    rows.fieldCount = field;
     rows.end = rowStart;
     rows.spareEnd = spareEnd;
     this.next.line = line;
@@ -161,8 +147,12 @@ export class Tokenizer {
   }
 
   #markNulls(fields: number): void {
-    const { kinds } = this.#rows;
-    for (let field = 0; field < fields; field++) if (kinds[field] === PLAIN) this.#scanner.markIfNull(field);
+    const { kinds, starts, ends } = this.#rows;
+    // A bit for each length that one of them has, which rules out most fields at once.
+    const lengths = this.#dialect.nullValues.reduce((bits, text) => bits | (1 << Buffer.byteLength(text)), 0);
+    for (let field = 0; field < fields; field++) {
+      if ((lengths >> (ends[field] - starts[field])) & 1 && kinds[field] === PLAIN) this.#scanner.markIfNull(field);
+    }
   }
 
   #tooWide(rowStart: number, line: number): HowdahError {

@@ -10,7 +10,7 @@ import { type FileDescription, SchemaInputFormat } from '../../datasets/typed/sc
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import { inferType } from '../../schema/infer.js';
 import type { Overrides } from '../../schema/overrides.js';
-import type { RecordType } from '../../schema/types.js';
+import { isRecord, type RecordType } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { digitKeeper, givenColumns } from './digits.js';
 import { DocumentScanner } from './document.js';
@@ -37,7 +37,7 @@ export class JsonInputFormat extends SchemaInputFormat<JsonReadOptions> {
       count += batch.length;
       if (batches.push(batch) === SAMPLE_BATCHES || count >= SAMPLE_RECORDS || file.size === Infinity) break;
     }
-    if (count === 0) return {};
+    if (!batches.some((batch) => batch.some(isRecord))) return {};
     try {
       const type = inferType(batches.flat(), limitsOf(job.conf));
       return { type: await inWrittenOrder(type, () => readText(file, job, { markInvalid: true })) };

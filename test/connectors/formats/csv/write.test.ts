@@ -31,8 +31,10 @@ describe('writing CSV', () => {
     expect(await write(records)).toBe('a,constructor,__proto__\n1,,\n3,2,\n,,4\n');
   });
 
-  it('refuses a later field rather than drop it', async () => {
-    await expect(writtenText('csv', [[{ a: 1 }], [{ a: 2, b: 3 }]])).rejects.toThrow(
+  it('adds a later field to sampled columns, and refuses one that given columns lack', async () => {
+    const batches = [[{ a: 1 }], [{ a: 2, b: 3 }]];
+    expect(await writtenText('csv', batches)).toBe('a,b\n1,\n2,3\n');
+    await expect(writtenText('csv', batches, { columns: ['a'] })).rejects.toThrow(
       /\{"a":2,"b":3\} has the field 'b'.*columns/,
     );
     await expect(writtenText('csv', [[[1]], [[1, 2]]])).rejects.toMatchObject({ code: 'TYPE_MISMATCH' });

@@ -1,0 +1,72 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { Conf } from '../../../../connectors/base/conf/conf.js';
+import { limitsOf } from '../../../../connectors/base/conf/limits.js';
+import { inArena } from '../../../../connectors/containers/text/arena.js';
+import { dialectOf } from '../../../../connectors/formats/csv/dialect.js';
+import { Tokenizer } from '../../../../connectors/formats/csv/tokenizer.js';
+import { runs } from '../../schema/tables.js';
+
+const limits = limitsOf(new Conf());
+
+function tokenize(bytes, dialect, chunkSize, batchSize) {
+  const tokenizer = new Tokenizer(dialect, limits, { offset: 0, line: 1 }, batchSize);
+  const found = [];
+  const add = (batches) => {
+    for (const rows of batches) {
+      for (let row = 0; row < rows.count; row++) {
+        found.push([
+          rows.position + rows.rowStarts[row],
+          rows.lines[row],
+          rows.flags[row],
+          `${rows.raw(row)}`,
+          rows.fields(row),
+        ]);
+      }
+    }
+  };
+  for (let at = 0; at < bytes.length; at += chunkSize) add(tokenizer.push(bytes.subarray(at, at + chunkSize)));
+  add(tokenizer.flush(true));
+  return JSON.stringify(found);
+}
+
+/** With the arena full, everything is done as where there is no WebAssembly. */
+const withoutArena = (work) =>
+  inArena((arena) => {
+    arena.take(arena.room);
+    return work();
+  });
+
+it('cuts the same rows with and without WebAssembly, wherever chunks and batches end', () => {
+  const piece = fc.constantFrom(
+    ...',,,"\\\n\r# aé',
+    '\r\n',
+    '"x,""y"',
+    '"\\"\n"',
+    '"a\r\nb"',
+    'NA',
+    'sixteen bytes or more',
+  );
+  const options = fc.record(
+    {
+      quote: fc.constantFrom('', '"'),
+      escape: fc.constant('\\'),
+      comment: fc.constant('# '),
+      nullValue: fc.constant('NA'),
+    },
+    { requiredKeys: [] },
+  );
+  const sizes = fc.tuple(fc.integer({ min: 1, max: 200 }), fc.integer({ min: 1, max: 200 }));
+  const property = fc.property(
+    fc.array(piece, { maxLength: 40, size: 'max' }),
+    options,
+    fc.boolean(),
+    sizes,
+    (pieces, given, bareQuotes, size) => {
+      const bytes = Buffer.from(pieces.join(''));
+      const dialect = { ...dialectOf({ ...given, trim: false }, ','), bareQuotes };
+      expect(tokenize(bytes, dialect, ...size)).toBe(withoutArena(() => tokenize(bytes, dialect, 1000, 1000)));
+    },
+  );
+  fc.assert(property, runs(400));
+});
