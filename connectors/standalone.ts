@@ -7,7 +7,12 @@ import { abortSave, drainInto } from './datasets/output/drain.js';
 
 type FormatOptions = { conf?: Settings; [option: string]: unknown };
 
-/** Streams the records at `path` in batches, one split after another, in this thread. */
+/**
+ * Streams the records at `path` in batches, one split after another, in this thread.
+ *
+ * @example
+ * for await (const batch of readBatches('csv', 'sales.csv')) console.log(batch.length);
+ */
 export async function* readBatches<T = unknown>(
   format: string | InputFormat<T>,
   path: string | string[],
@@ -22,6 +27,9 @@ export async function* readBatches<T = unknown>(
 /**
  * Writes batches of records as one partition, in this thread. A schema is inferred from the first batch, and widened
  * if a later one needs that. To write them again, it keeps a temporary copy of batches that are not in an array.
+ *
+ * @example
+ * await writeBatches('parquet', 'sales', readBatches('csv', 'sales.csv'));
  */
 export async function writeBatches<T>(
   format: string | OutputFormat<T>,

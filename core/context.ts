@@ -68,7 +68,12 @@ export class Context extends Readers {
     return true;
   }
 
-  /** How many partitions `parallelize` makes by default. A promise, because a cluster has to be asked. */
+  /**
+   * How many partitions `parallelize` makes by default. A promise, because a cluster has to be asked.
+   *
+   * @example
+   * const threads = await sc.getDefaultParallelism();
+   */
   getDefaultParallelism(): Promise<number> {
     return this.driver.parallelism();
   }
@@ -99,7 +104,13 @@ export class Context extends Readers {
     return (await import('./convert.js')).schemaOf(this, paths, options);
   }
 
-  /** Shares a large value that tasks only read. It is copied when the first job that uses it starts. */
+  /**
+   * Shares a large value that tasks only read. It is copied when the first job that uses it starts.
+   *
+   * @example
+   * const rates = sc.broadcast(new Map([['EUR', 1.1]]));
+   * const known = words.filter((currency) => rates.value.has(currency));
+   */
   broadcast<T>(value: T): Broadcast<T> {
     const { driver } = this;
     const broadcast: Broadcast<T> = new Broadcast(nextId(), value, () => {
@@ -110,7 +121,13 @@ export class Context extends Readers {
     return broadcast;
   }
 
-  /** A total that tasks add to. For anything but numbers, give an associative and commutative `merge`. */
+  /**
+   * A total that tasks add to. For anything but numbers, give an associative and commutative `merge`.
+   *
+   * @example
+   * const empty = sc.accumulator(0);
+   * await words.foreach((word) => empty.add(word === '' ? 1 : 0));
+   */
   accumulator<T extends number | bigint = number>(initial?: T): Accumulator<Widened<T>>;
   accumulator<T>(initial: T, merge: Merge<T>): Accumulator<T>;
   accumulator(initial: unknown = 0, merge?: Merge<unknown>): Accumulator<unknown> {
@@ -119,18 +136,33 @@ export class Context extends Readers {
     return new Accumulator(nextId(), merge, { value: initial });
   }
 
-  /** The folder, on any store, where `rdd.checkpoint()` saves. */
+  /**
+   * The folder, on any store, where `rdd.checkpoint()` saves.
+   *
+   * @example
+   * sc.setCheckpointDir('hdfs://namenode:8020/tmp/checkpoints');
+   */
   setCheckpointDir(path: string): void {
     if (typeof path !== 'string' || path === '') throw invalid('setCheckpointDir', 'a path', path);
     this.driver.checkpointDir = path.replace(/\/+$/, '');
   }
 
-  /** Fails every running action with CANCELLED. For some of them, use `rdd.withSignal`. */
+  /**
+   * Fails every running action with CANCELLED. For some of them, use `rdd.withSignal`.
+   *
+   * @example
+   * setTimeout(() => sc.cancelAllJobs(), 60_000).unref();
+   */
   cancelAllJobs(): void {
     this.driver.cancelAll();
   }
 
-  /** Cancels what is running, ends the workers and removes the temporary files. */
+  /**
+   * Cancels what is running, ends the workers and removes the temporary files.
+   *
+   * @example
+   * await sc.stop();
+   */
   async stop(): Promise<void> {
     await this.driver.stop();
     await this.#finishMonitoring();

@@ -30,7 +30,12 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
   /** @internal */
   abstract readonly driver: Driver;
 
-  /** The items, in order, cut evenly into partitions: by default one for each thread. */
+  /**
+   * The items, in order, cut evenly into partitions: by default one for each thread.
+   *
+   * @example
+   * const fruit = sc.parallelize(['fig', 'date', 'plum'], 2);
+   */
   parallelize<T extends Value>(items: Iterable<T>, numPartitions?: number): RDD<T> {
     if (typeof items?.[Symbol.iterator] !== 'function')
       throw invalid('parallelize', 'an array or another iterable', items);
@@ -39,7 +44,12 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     return this.#rdd(async () => itemsNode('parallelize', copy, numPartitions ?? (await this.driver.parallelism())));
   }
 
-  /** The numbers from `start` up to but not including `end`; with one argument, from 0 up to that. */
+  /**
+   * The numbers from `start` up to but not including `end`; with one argument, from 0 up to that.
+   *
+   * @example
+   * const evens = sc.range(0, 100, 2);
+   */
   range(start: number, end?: number, step = 1, numPartitions?: number): RDD<number> {
     const [from, to] = end === undefined ? [0, start] : [start, end];
     if (![from, to, step].every(Number.isFinite) || step === 0) {
@@ -49,18 +59,33 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     return this.#rdd(async () => rangeNode(from, to, step, numPartitions ?? (await this.driver.parallelism())));
   }
 
-  /** No records, in no partitions. */
+  /**
+   * No records, in no partitions.
+   *
+   * @example
+   * const none = sc.emptyRDD<string>();
+   */
   emptyRDD<T = never>(): RDD<T> {
     return this.#rdd(() => itemsNode('emptyRDD', [], 0));
   }
 
-  /** The records of all the RDDs, which may be given as one array. */
+  /**
+   * The records of all the RDDs, which may be given as one array.
+   *
+   * @example
+   * const all = sc.union(sc.textFile('2025/*.log'), sc.textFile('2026/*.log'));
+   */
   union<T>(...rdds: RDD<T>[] | [RDD<T>[]]): RDD<T> {
     const [first = this.emptyRDD<T>(), ...others] = rdds.flat();
     return derive(first, 'union', (nodes) => united('union', nodes), others);
   }
 
-  /** The items of a Node stream or any async iterable. The first action reads it to its end, into a temporary file. */
+  /**
+   * The items of a Node stream or any async iterable. The first action reads it to its end, into a temporary file.
+   *
+   * @example
+   * const events = sc.fromStream(process.stdin, { format: 'jsonl' });
+   */
   fromStream<T>(source: AsyncIterable<T>): RDD<T>;
   fromStream<T = Untyped>(source: AsyncIterable<Uint8Array | string>, options: StreamOptions): RDD<T>;
   fromStream(source: AsyncIterable<unknown>, options: StreamOptions = {}): RDD<unknown> {
@@ -74,7 +99,12 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     });
   }
 
-  /** Reads files through any InputFormat. */
+  /**
+   * Reads files through any InputFormat.
+   *
+   * @example
+   * const counts = sc.hadoopFile<[string, string]>('counts.tsv', 'keyvalue');
+   */
   hadoopFile<T = Untyped, Options extends object = object>(
     path: Path,
     format: FormatOf<io.InputFormat<T, Options, Untyped>>,
@@ -83,7 +113,12 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     return this.#files('hadoopFile', path, format as io.InputFormat, options);
   }
 
-  /** Reads through an InputFormat that needs no path, such as a table's. */
+  /**
+   * Reads through an InputFormat that needs no path, such as a table's.
+   *
+   * @example
+   * const users = sc.hadoopRDD('cassandra', { keyspace: 'shop', table: 'users' });
+   */
   hadoopRDD<T = Untyped, Options extends object = object>(
     format: FormatOf<io.InputFormat<T, Options, Untyped>>,
     options?: Reading<Options & io.ReadOptions>,
@@ -101,42 +136,82 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     return this.hadoopRDD;
   }
 
-  /** Lines, without their ends. Compressed files are recognised. */
+  /**
+   * Lines, without their ends. Compressed files are recognised.
+   *
+   * @example
+   * const lines = sc.textFile('logs/*.gz');
+   */
   textFile(path: Path, options?: Reading<io.TextReadOptions>): RDD<string> {
     return this.#files('textFile', path, 'text', options);
   }
 
-  /** Each file as `[uri, text]`. A file must fit in one string. */
+  /**
+   * Each file as `[uri, text]`. A file must fit in one string.
+   *
+   * @example
+   * const sizes = sc.wholeTextFiles('books').mapValues((text) => text.length);
+   */
   wholeTextFiles(path: Path, options?: Reading<io.WholeTextReadOptions>): RDD<[string, string]> {
     return this.#files('wholeTextFiles', path, 'whole', options);
   }
 
-  /** Each file as `[uri, bytes]`. A file must fit in memory. */
+  /**
+   * Each file as `[uri, bytes]`. A file must fit in memory.
+   *
+   * @example
+   * const sizes = sc.binaryFiles('images/*.png').mapValues((bytes) => bytes.length);
+   */
   binaryFiles(path: Path, options?: Reading<io.FileReadOptions>): RDD<[string, Buffer]> {
     return this.#files('binaryFiles', path, 'binary', options);
   }
 
-  /** Records of `recordLength` bytes each. Bytes left over are an error. */
+  /**
+   * Records of `recordLength` bytes each. Bytes left over are an error.
+   *
+   * @example
+   * const readings = sc.binaryRecords('sensor.bin', 8).map((bytes) => bytes.readDoubleLE());
+   */
   binaryRecords(path: Path, recordLength: number, options?: Reading<io.FixedLengthReadOptions>): RDD<Buffer> {
     return this.#files('binaryRecords', path, 'fixed', { ...optionsOf('binaryRecords', options), recordLength });
   }
 
-  /** The pairs of SequenceFiles or MapFiles. */
+  /**
+   * The pairs of SequenceFiles or MapFiles.
+   *
+   * @example
+   * const counts = sc.sequenceFile<string, bigint>('hdfs://namenode:8020/counts');
+   */
   sequenceFile<K = Untyped, V = Untyped>(path: Path, options?: Reading<io.SequenceReadOptions>): RDD<[K, V]> {
     return this.#files('sequenceFile', path, 'seq', options);
   }
 
-  /** What `saveAsObjectFile` wrote, in Howdah or in Spark. No code in the file is run. */
+  /**
+   * What `saveAsObjectFile` wrote, in Howdah or in Spark. No code in the file is run.
+   *
+   * @example
+   * const saved = sc.objectFile<{ id: number }>('saved');
+   */
   objectFile<T = Untyped>(path: Path, options?: Reading<io.ObjectReadOptions>): RDD<T> {
     return this.#files('objectFile', path, 'object', options);
   }
 
-  /** The records of Avro container files. */
+  /**
+   * The records of Avro container files.
+   *
+   * @example
+   * const users = sc.avroFile('users', { columns: ['id', 'name'] });
+   */
   avroFile<T = Untyped>(path: Path, options?: Reading<io.AvroReadOptions>): RDD<T> {
     return this.#files('avroFile', path, 'avro', options);
   }
 
-  /** The rows of Parquet files. With `columns`, only those are fetched. */
+  /**
+   * The rows of Parquet files. With `columns`, only those are fetched.
+   *
+   * @example
+   * const today = sc.parquetFile('s3a://lake/orders', { where: { day: '2026-01-31' } });
+   */
   parquetFile<T = Untyped>(path: Path, options?: Reading<io.ParquetReadOptions>): RDD<T> {
     return this.#files('parquetFile', path, 'parquet', options);
   }
@@ -161,24 +236,44 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     return this.#files('orcFile', path, 'orc', options);
   }
 
-  /** The values of JSON Lines, or the items of a file that is one array. */
+  /**
+   * The values of JSON Lines, or the items of a file that is one array.
+   *
+   * @example
+   * const events = sc.jsonFile('events/*.jsonl.gz', { skipBad: 'records' });
+   */
   jsonFile<T = Untyped>(path: Path, options?: Reading<io.JsonReadOptions>): RDD<T> {
     return this.#files('jsonFile', path, 'jsonl', options);
   }
 
-  /** The rows of CSV files, as objects of strings unless `inferTypes` is set. */
+  /**
+   * The rows of CSV files, as objects of strings unless `inferTypes` is set.
+   *
+   * @example
+   * const sales = sc.csvFile('sales.csv', { inferTypes: true });
+   */
   csvFile<T = Record<string, string | null>>(path: Path, options?: Reading<io.CsvReadOptions & AllStrings>): RDD<T>;
   csvFile<T = io.CsvRecord>(path: Path, options?: Reading<io.CsvReadOptions>): RDD<T>;
   csvFile<T>(path: Path, options?: Reading<io.CsvReadOptions>): RDD<T> {
     return this.#files('csvFile', path, 'csv', options);
   }
 
-  /** The rows of a Cassandra table, split by token range. */
+  /**
+   * The rows of a Cassandra table, split by token range.
+   *
+   * @example
+   * const adults = sc.cassandraTable('shop', 'users', { where: ['age > ?', 17] });
+   */
   cassandraTable<T = io.CassandraRow>(keyspace: string, table: string, options?: io.CassandraReadOptions): RDD<T> {
     return this.#read(`cassandraTable(${keyspace}.${table})`, '', 'cassandra', { ...options, keyspace, table });
   }
 
-  /** The rows of an HBase table, with a partition for each region. */
+  /**
+   * The rows of an HBase table, with a partition for each region.
+   *
+   * @example
+   * const names = sc.hbaseTable('users', { columns: ['info:name'] });
+   */
   hbaseTable(table: string, options?: io.HBaseReadOptions): RDD<io.HBaseRow> {
     return this.#read(`hbaseTable(${table})`, '', 'hbase', { ...options, table });
   }

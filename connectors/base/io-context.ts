@@ -24,7 +24,12 @@ export interface IoMetrics {
   skippedFiles: number;
 }
 
-/** The surroundings of a format that runs with no executor. Warnings go to standard error. */
+/**
+ * The surroundings of a format that runs with no executor. Warnings go to standard error.
+ *
+ * @example
+ * const io = ioContext({ 'fs.s3a.endpoint': 'http://localhost:9000' });
+ */
 export function ioContext(settings?: Settings): IoContext {
   return ioContextWith(settings, printWarning);
 }

@@ -10,6 +10,10 @@ export const outputFormats = new Registry<Lazy<OutputFormat>>('output format', {
 /**
  * Adds a format of your own, with all that a built-in has: detection, option checks, flags and conversion. It takes
  * the place of any other with its name.
+ *
+ * @example
+ * const format = await loadFormat(inputFormats, 'text');
+ * registerFormat({ name: 'sql', summary: 'Lines of SQL.', records: 'text', extensions: ['.sql'], read: { format } });
  */
 export function registerFormat(descriptor: FormatDescriptor): void {
   if (typeof descriptor?.name !== 'string' || !(descriptor.read?.format || descriptor.write?.format)) {
@@ -34,7 +38,12 @@ export function descriptors(): FormatDescriptor[] {
   return [...new Map([...formats.plugIns(), ...formats.entries()]).values()];
 }
 
-/** Takes a registered name or the format itself. */
+/**
+ * Takes a registered name or the format itself.
+ *
+ * @example
+ * const avro = await loadFormat(inputFormats, 'avro');
+ */
 export async function loadFormat<Format extends object>(
   registry: Registry<Lazy<Format>>,
   format: string | Format,

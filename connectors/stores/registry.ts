@@ -36,6 +36,9 @@ const connections = new WeakMap<Conf, Map<string, { factory: FileSystemFactory; 
 /**
  * Finds the store of a URI or path, taken literally. One conf shares one connection to each store. A `viewfs://` path
  * gives the store and the path that its mount table leads to.
+ *
+ * @example
+ * const { fs, path } = await openStore('s3a://lake/orders', loadConf());
  */
 export async function openStore(uri: string, conf: Conf): Promise<StorePath> {
   return follow(await locate(uri, conf), conf);

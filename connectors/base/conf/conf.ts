@@ -70,7 +70,12 @@ export class Conf {
   }
 }
 
-/** A size such as `4096`, `256m` or `1.5GiB`. Units are powers of 1024, as in Hadoop and Spark. */
+/**
+ * A size such as `4096`, `256m` or `1.5GiB`. Units are powers of 1024, as in Hadoop and Spark.
+ *
+ * @example
+ * const budget = parseBytes('256m', 'budget');
+ */
 export function parseBytes(size: string | number, name: string): number {
   const match = /^(\d+(?:\.\d+)?)\s*(?:([kmgtp])(?:i?b)?|b)?$/i.exec(String(size).trim());
   if (!match) throw invalidOption(name, 'a size such as 4096, 256m or 2g', String(size));

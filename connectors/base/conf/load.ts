@@ -12,6 +12,9 @@ const MAX_VALUE_LENGTH = 1024 * 1024;
  * The settings that a program starts with: `settings` over the site files in `HADOOP_CONF_DIR` and `HBASE_CONF_DIR`.
  * The files are read now, and their `${variables}` expanded; `settings` are taken as they are. A file that is
  * malformed or unreadable is an error that names it.
+ *
+ * @example
+ * const conf = loadConf({ 'fs.defaultFS': 'hdfs://namenode:8020' });
  */
 export function loadConf(settings: Settings = {}): Conf {
   const given: Settings = {};

@@ -24,6 +24,9 @@ export const arrayPrimitiveWritable: Writable = {
 /**
  * The Writable for a subclass of ArrayWritable, or with 2 `dimensions` of TwoDArrayWritable. A file does not name
  * the class of their items, so each subclass must be registered.
+ *
+ * @example
+ * writables.register('com.example.TextArray', arrayWritable('Text'));
  */
 export function arrayWritable(itemClass: string, dimensions: 1 | 2 = 1): Writable<unknown[]> {
   // The result travels to workers as a closure, so it uses nothing but the two arguments.

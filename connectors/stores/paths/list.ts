@@ -15,7 +15,12 @@ export interface ListOptions {
   folders?: boolean;
 }
 
-/** The files and folders that paths, comma lists and globs name. One that names nothing is NOT_FOUND. */
+/**
+ * The files and folders that paths, comma lists and globs name. One that names nothing is NOT_FOUND.
+ *
+ * @example
+ * const days = await glob('s3a://lake/orders/day=2026-*', loadConf());
+ */
 export async function glob(
   paths: string | string[],
   conf: Conf,
@@ -24,7 +29,12 @@ export async function glob(
   return (await matchPaths(paths, conf, { literal, hidden: true })).map(toEntry);
 }
 
-/** Like `glob`, with each folder replaced by its content in order of name. */
+/**
+ * Like `glob`, with each folder replaced by its content in order of name.
+ *
+ * @example
+ * const files = await listFiles('logs', loadConf(), { recursive: true });
+ */
 export async function listFiles(paths: string | string[], conf: Conf, options: ListOptions = {}): Promise<FileEntry[]> {
   const { literal, recursive, hidden, folders } = options;
   const matches = await matchPaths(paths, conf, { literal, hidden });
