@@ -23,9 +23,7 @@ export function project(type: Type, columns: string[], prefix = ''): Type {
   const fields = [...wanted].map(([field, inner]) =>
     inner === 'whole' ? field : { ...field, type: project(field.type, inner, `${prefix}${field.name}.`) },
   );
-  // A new name, as the whole record may still be in use elsewhere in the schema.
-  const name = `${record.name}_${prefix.replace(/\W/g, '_')}part`;
-  const part: RecordType = { ...record, name, fields };
+  const part: RecordType = { ...record, fields };
   return type.kind === 'union' ? unionOf(type.branches.map((branch) => (branch === record ? part : branch))) : part;
 }
 

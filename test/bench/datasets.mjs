@@ -1,4 +1,4 @@
-// datasets.mjs [SCALE]: merging 1,000 and 10,000 small Parquet files beside DuckDB, and one day of 1,000 on S3.
+// datasets.mjs [SCALE] [merge|s3]: merging 1,000 and 10,000 small Parquet files beside DuckDB, and one day of 1,000 on S3.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -117,8 +117,8 @@ async function oneDay() {
 }
 
 try {
-  await merging();
-  await oneDay();
+  if (process.argv[3] !== 's3') await merging();
+  if (process.argv[3] !== 'merge') await oneDay();
 } finally {
   rmSync(root, { recursive: true });
 }

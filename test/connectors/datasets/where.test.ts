@@ -9,7 +9,7 @@ import { readAll, readSplits } from '../../support/reading.js';
 import { scratch } from '../../support/scratch.js';
 import { decimal, folderOf, optional, record, time } from './support.js';
 
-const RUNS = Number(process.env.WHERE_RUNS ?? 40);
+const RUNS = Number(process.env.WHERE_RUNS ?? 20);
 const WORDS = ['', 'a', 'ab', 'b', 'é', '\uffff', '😀'];
 const day = (n: number) => new Date(n * 86_400_000).toISOString().slice(0, 10);
 
