@@ -11,6 +11,7 @@ import { SCHEMA_KEY } from './from-avro.js';
 import { Kind, SOFTWARE, Writer } from './messages.js';
 import type { OrcReadOptions } from './options.js';
 import { FileScanner } from './read/scan.js';
+import { ownedRows, rangesOf, type StripeInfo } from './read/splits.js';
 import { nullColumnsOf, Pruner } from './read/statistics.js';
 import type { Stripe } from './read/stripe.js';
 import { readTail, type Tail } from './read/tail.js';
@@ -18,36 +19,28 @@ import { isUtc } from './read/timestamps.js';
 
 type Job = ReadJob<OrcReadOptions>;
 
-/** As in Hive and Spark, a split owns each stripe that starts inside it. */
 export class OrcInputFormat extends SchemaInputFormat<OrcReadOptions> {
   protected override async *readFileColumns(file: InputFile, job: Job, scan: Scan): AsyncGenerator<ColumnBatch> {
     const tail = await open(file, job);
     const scanner = scannerOf(tail, job, scan);
     const hasTimes = scanner.nodes.some(({ kind }) => kind === Kind.TIMESTAMP);
     const opened = (stripe: Stripe) => hasTimes && warnOfTimeZone(stripe, job);
-    for (const stripe of await scanner.matching(ownedStripes(tail))) yield* scanner.read(stripe, opened);
+    const owned = tail.stripes.filter((stripe) => ownedCount(tail, stripe) > 0);
+    for (const stripe of await scanner.matching(owned)) yield* scanner.read(stripe, opened);
   }
 
   protected override async countFile(file: InputFile, job: Job): Promise<number> {
-    return ownedStripes(await open(file, job)).reduce((sum, { rows }) => sum + rows, 0);
+    const tail = await open(file, job);
+    return tail.stripes.reduce((sum, stripe) => sum + ownedCount(tail, stripe), 0);
   }
 
-  /** Neighbours share a split while it stays near `splitSize`. */
   protected override async splitRanges(file: InputFile, splitSize: number, job: Job, scan: Scan): Promise<ByteRange[]> {
     const whole = [{ start: 0, end: file.size }];
     if (file.size <= splitSize * SLOP) return whole;
     const tail = await open(file, job);
-    if (tail.stripes.length < 2) return whole;
-    const ranges: ByteRange[] = [];
-    for (const { offset, indexLength, dataLength, footerLength } of await scannerOf(tail, job, scan).matching(
-      tail.stripes,
-    )) {
-      const end = offset + indexLength + dataLength + footerLength;
-      const last = ranges.at(-1);
-      if (last && (offset + end) / 2 - last.start < splitSize) last.end = end;
-      else ranges.push({ start: offset, end });
-    }
-    return ranges;
+    // A task still checks the options against a file that has no rows.
+    if (tail.rows === 0) return whole;
+    return rangesOf(tail, await scannerOf(tail, job, scan).matching(tail.stripes), splitSize);
   }
 
   protected async describeFile(file: InputFile, job: Job): Promise<FileDescription> {
@@ -82,8 +75,9 @@ function open(file: InputFile, { conf, options }: Job): Promise<Tail> {
   return readTail(file, limitsOf(conf), columnNames);
 }
 
-function ownedStripes({ stripes, file }: Tail): Tail['stripes'] {
-  return stripes.filter(({ offset }) => offset >= file.start && offset < file.end);
+function ownedCount(tail: Tail, stripe: StripeInfo): number {
+  const [from, to] = ownedRows(tail, stripe);
+  return to - from;
 }
 
 const isOurs = ({ softwareVersion }: Tail['footer']) => softwareVersion === SOFTWARE;

@@ -1,15 +1,15 @@
 import { limitExceeded } from '../../../base/conf/limits.js';
 import { HowdahError, located } from '../../../base/errors.js';
 import type { ColumnBatch, StructColumn } from '../../../schema/columns/column.js';
+import { sliceBatch } from '../../../schema/columns/select.js';
 import { orNull } from '../../../schema/merge.js';
 import type { RecordType, Type } from '../../../schema/types.js';
 import type { Node } from '../tree.js';
 import { childrenOf, readerOf } from './nested.js';
+import { ownedRows, type StripeInfo, strideOf } from './splits.js';
 import type { Pruner } from './statistics.js';
 import { type Span, Streams, Stripe } from './stripe.js';
 import type { Tail } from './tail.js';
-
-type StripeInfo = Tail['stripes'][number];
 
 const BATCH_ROWS = 8192;
 const BATCH_BYTES = 8 << 20;
@@ -52,43 +52,48 @@ export class FileScanner {
     }
   }
 
-  /** `opened` is told of the stripe before any of its rows are read. */
+  /** The task's rows of a stripe. `opened` is told of it before any are read. */
   async *read(info: StripeInfo, opened: (stripe: Stripe) => void): AsyncGenerator<ColumnBatch> {
     try {
-      if (info.rows === 0) return;
       const stripe = await Stripe.open(this.tail, info);
       opened(stripe);
-      const stride = this.tail.footer.rowIndexStride ?? 0;
-      const spans = await this.#spansOf(stripe, stride);
-      if (!spans) yield* this.#readRows(new Streams(stripe), 0, info.rows);
-      for (const span of spans ?? []) {
-        yield* this.#readRows(new Streams(stripe, span), span.from * stride, Math.min(span.to * stride, info.rows));
+      const stride = strideOf(this.tail, info);
+      const groups = Math.ceil(info.rows / stride);
+      const [first, end] = ownedRows(this.tail, info);
+      const spans = await this.#matchingGroups(stripe, stride, first / stride, Math.ceil(end / stride));
+      if (spans.length === 0) return;
+      const indexes = spans[0].to - spans[0].from < groups ? await stripe.indexes(this.nodes, groups) : undefined;
+      if (indexes) {
+        for (const { from, to } of spans) {
+          yield* this.#readRows(new Streams(stripe, { indexes, from, to }), from * stride, Math.min(to * stride, end));
+        }
+        return;
+      }
+      // With no index, the only way to a row is through those before it.
+      for await (const batch of this.#readRows(new Streams(stripe), 0, end)) {
+        const unwanted = info.firstRow + first - (batch.firstRow as number);
+        if (unwanted < batch.length) yield sliceBatch(batch, Math.max(0, unwanted), batch.length);
       }
     } catch (error) {
       throw located(error, { uri: this.tail.file.uri, offset: info.offset });
     }
   }
 
-  /** The row groups that can have a match. Undefined where the whole stripe is to be read. */
-  async #spansOf(stripe: Stripe, stride: number): Promise<Span[] | undefined> {
+  /** Those of the row groups from `from` up to `to` that can have a match. */
+  async #matchingGroups(stripe: Stripe, stride: number, from: number, to: number): Promise<Omit<Span, 'indexes'>[]> {
     const { pruner } = this;
     const { rows } = stripe.info;
-    if (pruner.nodes.length === 0 || stride === 0 || rows <= stride) return undefined;
-    const groups = Math.ceil(rows / stride);
-    const tested = await stripe.indexes(pruner.nodes, groups);
-    if (!tested?.size) return undefined;
+    const tested = rows > stride ? await stripe.indexes(pruner.nodes, Math.ceil(rows / stride)) : undefined;
+    if (!tested?.size) return [{ from, to }];
     const spans: Omit<Span, 'indexes'>[] = [];
-    for (let group = 0; group < groups; group++) {
+    for (let group = from; group < to; group++) {
       const count = Math.min(stride, rows - group * stride);
       if (!pruner.mayMatch(count, (id) => tested.get(id)?.[group].statistics)) continue;
       const last = spans.at(-1);
       if (last && group - last.to < MIN_GAP) last.to = group + 1;
       else spans.push({ from: group, to: group + 1 });
     }
-    if (spans.length === 0) return [];
-    if (spans[0].to - spans[0].from === groups) return undefined;
-    const indexes = await stripe.indexes(this.nodes, groups);
-    return indexes && spans.map((span) => ({ ...span, indexes }));
+    return spans;
   }
 
   async *#readRows(streams: Streams, from: number, to: number): AsyncGenerator<ColumnBatch> {

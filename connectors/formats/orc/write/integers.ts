@@ -124,9 +124,10 @@ function measureSteps(halves: Int32Array, count: number): void {
   if (steps.length < count) steps = new Int32Array(count);
   const found = steps;
   for (let i = 1; i < count; i++) {
-    const step =
-      (halves[2 * i + 1] - halves[2 * i - 1]) * 2 ** 32 + ((halves[2 * i] >>> 0) - (halves[2 * i - 2] >>> 0));
-    found[i] = Math.abs(step) < 2 ** 30 ? step : FAR;
+    const step = (halves[2 * i] - halves[2 * i - 2]) | 0;
+    const borrow = +(halves[2 * i] >>> 0 < halves[2 * i - 2] >>> 0);
+    // The high halves do not wrap here, as a step across the end of the range would overflow in a reader.
+    found[i] = halves[2 * i + 1] - halves[2 * i - 1] - borrow === step >> 31 && step === (step << 1) >> 1 ? step : FAR;
   }
 }
 

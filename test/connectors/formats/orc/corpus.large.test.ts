@@ -27,7 +27,11 @@ function agrees(value, printed): boolean {
     return keys.join() === Object.keys(printed).join() && keys.every((key) => agrees(value[key], printed[key]));
   }
   if (typeof value === 'bigint') return value === BigInt(printed);
-  if (typeof value === 'number') return value === printed || value === Math.fround(printed);
+  // It prints 14 digits of a double, and 7 of a float.
+  if (typeof value === 'number') {
+    const isFloat = Math.fround(value) === value && !Number.isInteger(value);
+    return [value, Number(value.toPrecision(14)), isFloat && Number(value.toPrecision(7))].includes(printed);
+  }
   // It cuts a decimal of Hive 0.11 to six places.
   if (typeof printed === 'number') return Math.abs(Number(value) - printed) < 1e-6;
   return value === printed || value === `${String(printed).replace(' ', 'T').padEnd(29, '0')}Z`;

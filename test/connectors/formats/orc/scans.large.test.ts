@@ -4,12 +4,15 @@ import fc from 'fast-check';
 import { Context } from 'howdah';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { describeInput, readAll, readSplits } from '../../../support/reading.js';
-import { scratch } from '../../../support/scratch.js';
+import { fileOf, scratch } from '../../../support/scratch.js';
+import { hex } from '../../../support/text-samples.js';
 import { events, expectRecords, roundTrip, write } from '../../schema/support.js';
 import { runs, tables } from '../../schema/tables.js';
-import { RISING, rising } from './support.js';
+import { patched, RISING, rising } from './support.js';
 
 const rows = rising(95_000);
+/** Enough bytes for several tasks. */
+const wide = rows.map(({ id, inner }) => ({ id, inner, text: String(id).repeat(30) }));
 
 it('keeps random tables of any nesting', () => {
   const fit = tables.filter((table) => !/"precision":60|292278994|292275055/.test(JSON.stringify(table, plain)));
@@ -36,6 +39,18 @@ it('gives each stripe to one split', async () => {
   expect(splits).toHaveLength((await describeInput('orc', path)).details.stripes);
   expect(splits.length).toBeGreaterThan(5);
   expectRecords(records, rows);
+});
+
+it('shares out a large stripe, even if a column has no index', async () => {
+  const path = await write('orc', [wide], { codec: 'none' });
+  // In the stripe's footer, the kind of column 1's row index becomes one that no reader knows.
+  const unindexed = fileOf(patched(path, hex('0806100118'), hex('0863')));
+  for (const file of [path, unindexed]) {
+    const { splits, records, bytesRead } = await readSplits('orc', file, { splitSize: '4m' });
+    expect(splits.map((split) => split.length > 0)).toEqual([true, true, true]);
+    expectRecords(records, wide);
+    expect(bytesRead < 1.1 * statSync(path).size).toBe(file === path);
+  }
 });
 
 describe.each([
@@ -72,11 +87,11 @@ describe.each([
 it('has several threads write one file, and converts it by columns', async () => {
   const sc = new Context({ master: 'local[2]' });
   onTestFinished(() => sc.stop());
-  const parquet = await write('parquet', [rows], { schema: RISING, rowGroupSize: '300k' });
+  const parquet = await write('parquet', [wide], { codec: 'none', rowGroupSize: '2m' });
   const [orc, back] = ['one.orc', 'back.parquet'].map((name) => join(scratch(), name));
-  await sc.convert(parquet, orc, { splitSize: 300_000 });
+  await sc.convert(parquet, orc);
   expect((await describeInput('orc', orc)).details.stripes).toBeGreaterThan(1);
-  expectRecords(await readAll('orc', orc, { where: { id: { gte: 94_000 } } }), rows.slice(94_000));
+  expectRecords(await readAll('orc', orc, { where: { id: { gte: 94_000 } } }), wide.slice(94_000));
   await sc.convert(orc, back);
-  expectRecords(await readAll('parquet', back), rows);
+  expectRecords(await readAll('parquet', back), wide);
 });
