@@ -45,12 +45,13 @@ export async function planSave(
   const target = await Target.resolve(job.path, job);
   const { fs, path, uri } = target.store;
   await recoverAbove(target.store, job);
-  const { commits, stuck } = await recoverTarget(target, job);
+  const { commits, stuck, mayHaveWork } = await recoverTarget(target, job);
   // The commit checks whether it replaces all that a stuck one has touched.
   refuseStuck(stuck.filter(({ journal }) => mode !== 'overwrite' && !(mode === 'overwritePartitions' && journal)));
   const isStuck = (staging: string) => stuck.some((commit) => commit.staging === staging);
-  await clearLeftovers(target, job, (staging) => ownerOf(staging.path) === 'dead' && !isStuck(staging.path));
-  const { old, children } = await lookAt(target, mode, isFile);
+  if (mayHaveWork)
+    await clearLeftovers(target, job, (staging) => ownerOf(staging.path) === 'dead' && !isStuck(staging.path));
+  const { old, children } = await lookAt(target, mode);
   if (old && mode === 'ignore') return undefined;
   if (old) checkReplaceable(target, old, mode, isFile);
   if (old && mode === 'overwrite') await checkOverwrite(target, job, inputs);
@@ -101,17 +102,9 @@ function modeOf({ options, conf }: WriteJob<unknown>): SaveMode {
   return setting.toLowerCase() === 'dynamic' ? 'overwritePartitions' : mode;
 }
 
-async function lookAt(
-  target: Target,
-  mode: SaveMode,
-  isFile: boolean,
-): Promise<{ old?: FileStatus; children: string[] }> {
+async function lookAt(target: Target, mode: SaveMode): Promise<{ old?: FileStatus; children: string[] }> {
   const { fs, path } = target.store;
-  const status = await fs.stat(path).catch(async (error) => {
-    // A policy may allow what is below a name and not the name itself.
-    if (!fs.uploads || isFile || !hasCode(error, 'ACCESS_DENIED') || (await target.children()).length > 0) throw error;
-    return undefined;
-  });
+  const status = await fs.stat(path);
   if (!status || !isFolder(status) || !(fs.uploads || mode === 'append')) return { old: status, children: [] };
   const children = await target.children();
   // On an object store, a running save's own files make the folder seem to exist.

@@ -25,13 +25,14 @@ export interface Recovered {
 }
 
 /** Makes the target whole after any kill. What is stuck stays as it is, for the caller to report or to supersede. */
-export async function recoverTarget(target: Target, io: CommitContext): Promise<Recovered> {
+export async function recoverTarget(target: Target, io: CommitContext): Promise<Recovered & { mayHaveWork: boolean }> {
   const { fs, path } = target.store;
   const [inside, beside] = await Promise.all([listWork(fs, workInside(path)), listWork(fs, workBeside(path))]);
   const recovered =
     journaled(inside).length > 0
       ? await withLock(target.store, saveName(String(Math.random())), io, () => recoverJournals(target, io))
       : { commits: 0, stagings: 0, stuck: [] };
+  if (journaled(inside).length > 0) await fs.delete(workInside(path)).catch(() => {});
   for (const { path: staging } of beside.filter(isFolder)) {
     try {
       if (await undoSwap(target.store, staging)) recovered.commits++;
@@ -40,7 +41,8 @@ export async function recoverTarget(target: Target, io: CommitContext): Promise<
       recovered.stuck.push({ staging, error });
     }
   }
-  return recovered;
+  // A real folder can be there and empty. On an object store, looking again would cost requests.
+  return { ...recovered, mayHaveWork: !fs.uploads || inside.length + beside.length > 0 };
 }
 
 /** Recovers a folder that is about to get files from outside any commit to it, or fails. */

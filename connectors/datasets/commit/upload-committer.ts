@@ -13,6 +13,12 @@ import { deleteObjects, isFolderMarker, objectsIn } from './objects.js';
 import { areOpen, noteUpload } from './open-uploads.js';
 import { isUnchanged, namesOf, type Survey, survey } from './upload-survey.js';
 
+const HALF_DONE = [
+  'The commit is half done, and the rest of the new data is in open uploads. Once the server allows it, `howdah clean`',
+  "on the folder or the next save finishes the commit. A save in mode 'overwrite' replaces it in any case.",
+].join(' ');
+const UNMARKED = 'All the new data is in place, so do not append it again: `howdah clean` on the folder adds _SUCCESS.';
+
 /** Commits on an object store with no copy: tasks upload to the final names, and the job completes the uploads. */
 export class UploadCommitter implements Committer {
   readonly #store: StorePath;
@@ -81,24 +87,23 @@ export class UploadCommitter implements Committer {
 
   async recover(staging: string, journal: Journal): Promise<boolean> {
     let state = await this.#survey(journal);
-    const isPublished = state.published.length === journal.adds.length;
+    if (await this.#fs.stat(childOf(staging, UNDOING))) return this.#undo(staging, journal);
     if (state.seemsFinished || (await this.#fs.stat(childOf(staging, PUBLISHED)))) {
-      if (isPublished) await this.#mark();
+      if (state.published.length < journal.adds.length) return true;
+      await this.#mark().catch((error) => Promise.reject(withAdvice(error, UNMARKED)));
       return true;
     }
-    const isUndoing = (await this.#fs.stat(childOf(staging, UNDOING))) !== undefined;
-    if (!isUndoing && state.canFinish && (!state.canUndo || shouldFinish(state))) {
+    if (state.canFinish && (!state.canUndo || shouldFinish(state))) {
       try {
         await this.#finish(staging, state.journal, state.pending);
         return true;
       } catch (error) {
         state = await this.#survey(journal);
-        if (state.canFinish && (!state.canUndo || state.pending.length === 0)) throw halfDone(error);
+        if (state.canFinish && (!state.canUndo || state.pending.length === 0)) throw withAdvice(error, HALF_DONE);
       }
     }
-    if (!isUndoing && !state.canUndo) throw this.#stop(staging, state);
-    await this.#undo(staging, state);
-    return false;
+    if (!state.canUndo) throw this.#stop(staging, state);
+    return this.#undo(staging, journal);
   }
 
   async #finish(staging: string, { adds, removes, replaces }: Journal, pending: StagedFile[]): Promise<void> {
@@ -143,7 +148,7 @@ export class UploadCommitter implements Committer {
     await deleteObjects(this.#store, names);
   }
 
-  async #undo(staging: string, { journal }: Survey): Promise<void> {
+  async #undo(staging: string, journal: Journal): Promise<false> {
     // The open uploads are the proof that this is safe, and they are about to go.
     await writeText(this.#fs, childOf(staging, UNDOING), '');
     await this.#each(journal.adds, (upload) => this.#uploads.abort(upload));
@@ -153,6 +158,7 @@ export class UploadCommitter implements Committer {
     if (state.published.some(({ name }) => old.has(name))) throw this.#stop(staging, state);
     await deleteObjects(this.#store, namesOf(state.published));
     if (journal.wasFinished) await this.#mark();
+    return false;
   }
 
   async #mark(): Promise<void> {
@@ -186,11 +192,8 @@ function shouldFinish({ isMarked, published, pending, oldKept, oldGone }: Survey
   return oldKept.length > 0 && oldGone.length === 0;
 }
 
-function halfDone(error: unknown): unknown {
-  if (!(error instanceof HowdahError)) return error;
-  const advice = [
-    'The commit is half done, and the rest of the new data is in open uploads. Once the server allows it, `howdah clean`',
-    "on the folder or the next save finishes the commit. A save in mode 'overwrite' replaces it in any case.",
-  ];
-  return new HowdahError(error.code, `${error.message} ${advice.join(' ')}`, { cause: error });
+function withAdvice(error: unknown, advice: string): unknown {
+  return error instanceof HowdahError
+    ? new HowdahError(error.code, `${error.message} ${advice}`, { cause: error })
+    : error;
 }

@@ -70,7 +70,7 @@ export async function survey(store: StorePath, uploads: Uploads, stored: Journal
     canFinish: lost.length === 0 && !namesOf(pending).some(isTaken),
     seemsFinished:
       stored.version === 1 &&
-      seconds(marker?.modified) >= seconds(stored.written) &&
+      marker !== undefined &&
       pending.length === 0 &&
       ![...kept].some(isOlder) &&
       (old.length > 0 || namesOf(lost).every(isTaken)),

@@ -180,7 +180,12 @@ export class S3Uploads implements Uploads {
     try {
       await request;
     } catch (error) {
-      if (!(await this.isComplete(upload).catch(() => false))) throw error;
+      const isOurs = await this.isComplete(upload).catch((failure) => {
+        // With no answer to this, the object that is in the way may be our own.
+        if (hasCode(error, 'ALREADY_EXISTS') && !hasCode(failure, 'ACCESS_DENIED')) throw failure;
+        return false;
+      });
+      if (!isOurs) throw error;
     }
   }
 }

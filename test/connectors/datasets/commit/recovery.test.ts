@@ -76,7 +76,9 @@ test('a copy, or a save to one partition, first recovers the folder above', asyn
     existing: 'overwrite',
   });
   await save(io, `${saved}/k=a`, [[{ v: 'mended' }]], { mode: 'overwrite' });
-  for (const out of [copied, nested, saved]) expect(await valuesIn(out, conf)).toEqual(['mended', 'old', 'old']);
+  for (const out of [copied, nested, saved]) {
+    expect([await valuesIn(out, conf), existsSync(`${out}/_howdah`)]).toEqual([['mended', 'old', 'old'], false]);
+  }
 });
 
 test('a backfill supersedes a stuck one only if it replaces the same partitions', async () => {

@@ -131,6 +131,19 @@ describe.skipIf(lacks('s3'))('commits on a real S3 server', () => {
     expect(await read()).toEqual(NEW);
   });
 
+  test('a lost answer is never reported as a lost race', async () => {
+    let hasLanded = false;
+    const flaky = await through(async (call) => {
+      if (hasLanded) return call.method === 'HEAD' && call.reply(500);
+      if (call.method !== 'PUT') return false;
+      await call.pass();
+      hasLanded = true;
+      return call.response.destroy();
+    });
+    const sink = await (await openStore(out, flaky.conf)).fs.create(`${root}/out`);
+    await fails(sink.close(), 'IO_FAILED');
+  });
+
   test('an overwrite removes the markers of the folders that it drops', async () => {
     await fs.mkdirs(`${root}/out/k=a/empty`);
     await writeText(fs, `${root}/out/k=a_$folder$`, '');
