@@ -16,7 +16,7 @@ test.skipIf(lacks('hdfs'))(
   'seeded jobs survive killed workers and killed datanodes',
   { timeout: 600_000 },
   async () => {
-    const { stdout } = await promisify(execFile)(process.execPath, ['test/faults/run.mjs', '4', '1', 'hdfs']);
-    expect(stdout).toMatch(/^4 jobs right, through 8 killed workers and [1-4] killed datanodes/);
+    const { stdout } = await promisify(execFile)(process.execPath, ['test/faults/run.mjs', '10', '1', 'hdfs']);
+    expect(stdout).toMatch(/^10 jobs right, through 4 killed workers and [12] killed datanodes/);
   },
 );

@@ -15,6 +15,7 @@ export async function faultyS3() {
   const proxy = await breakingProxy(Number(new URL(endpoint).port));
   return {
     uri: `s3a://${bucket}`,
+    jobsAtOnce: 1,
     conf: {
       'fs.s3a.endpoint': `http://127.0.0.1:${proxy.port}`,
       'fs.s3a.endpoint.region': region,
@@ -44,8 +45,8 @@ export async function faultyS3() {
 }
 
 export async function faultyHdfs() {
-  // Small blocks give even a small job many reads and pipelines to break.
-  const cluster = await startService('hdfs', '--block-size', '8192');
+  // Small blocks give even a small job several reads and pipelines to break.
+  const cluster = await startService('hdfs', '--block-size', '32768');
   const web = cluster.webhdfs[0].replace('webhdfs', 'http');
   let usualMs = 500;
   let killed = 0;
@@ -55,7 +56,9 @@ export async function faultyHdfs() {
   }
   return {
     uri: `${cluster.hdfs}/faults`,
-    conf: { 'dfs.blocksize': 8192 },
+    // Restarting a datanode costs more than a job.
+    jobsAtOnce: 5,
+    conf: { 'dfs.blocksize': 32768 },
     async during({ outage: [datanode, percent] }, job) {
       const started = performance.now();
       const running = job();

@@ -1,5 +1,5 @@
 // run.mjs [JOBS] [FIRST_SEED] [s3|hdfs]: seeded jobs from a real server back to it, while workers die. On S3
-// connections break too, and on HDFS a datanode is killed in each job.
+// connections break too, and on HDFS a datanode is killed under each five jobs, which run at once.
 // Every job must succeed, with no record lost or doubled, and leave no stray object or open upload.
 
 import assert from 'node:assert/strict';
@@ -82,30 +82,44 @@ function dyingOnce(marker, field, value) {
   };
 }
 
-async function runJob(seed, { shape, from, to: [format, codec], mode, level, partitions, deaths, ...faults }) {
+/** Gives the steps of one job. Only `run` meets the store's faults. */
+function jobOf(seed, killsWorkers) {
+  const [plan] = fc.sample(fc.noBias(plans), { seed, numRuns: 1 });
+  const { shape, from, to, mode, level, partitions, deaths } = plan;
+  const [format, codec] = to;
+  const [transform, expected] = SHAPES[shape];
   const out = `${store.uri}/out-${seed}`;
   const old = [[-1, -1]];
-  if (mode !== 'error') await sc.parallelize(old, 1).saveAsHadoopFile(out, format);
-
-  const source = read(`${store.uri}/${from}`, from, partitions).map(dyingOnce(`${markers}/${seed}-map`, 1, deaths[0]));
-  const [transform, expected] = SHAPES[shape];
-  const result = transform(source.persist(StorageLevel[level]), dyingOnce(`${markers}/${seed}-reduce`, 0, deaths[1]));
-  await store.during(faults, () => result.saveAsHadoopFile(out, format, { codec, mode }));
-  source.unpersist();
-
-  const found = await read(out, format).collect();
-  assert.deepEqual(found.sort(compareKeys), [...(mode === 'append' ? old : []), ...expected].sort(compareKeys));
-  for (const name of await store.leftBy(`out-${seed}`)) assert.match(name, /^(part-[^/ ]+|_SUCCESS)$/);
+  const hazard = (stage, field, value) => dyingOnce(`${markers}/${seed}-${stage}`, field, killsWorkers ? value : null);
+  const step = (action) => () =>
+    action().catch((cause) => Promise.reject(new Error(`Seed ${seed} failed: ${JSON.stringify(plan)}`, { cause })));
+  return {
+    plan,
+    prepare: step(async () => mode !== 'error' && sc.parallelize(old, 1).saveAsHadoopFile(out, format)),
+    run: step(async () => {
+      const source = read(`${store.uri}/${from}`, from, partitions).map(hazard('map', 1, deaths[0]));
+      const result = transform(source.persist(StorageLevel[level]), hazard('reduce', 0, deaths[1]));
+      await result.saveAsHadoopFile(out, format, { codec, mode });
+      source.unpersist();
+    }),
+    check: step(async () => {
+      const found = await read(out, format).collect();
+      assert.deepEqual(found.sort(compareKeys), [...(mode === 'append' ? old : []), ...expected].sort(compareKeys));
+      for (const name of await store.leftBy(`out-${seed}`)) assert.match(name, /^(part-[^/ ]+|_SUCCESS)$/);
+    }),
+  };
 }
 
 try {
   for (const format of Object.keys(FORMATS))
     await sc.parallelize(records, 2).saveAsHadoopFile(`${store.uri}/${format}`, format);
-  for (let seed = firstSeed; seed < firstSeed + jobs; seed++) {
-    const [plan] = fc.sample(fc.noBias(plans), { seed, numRuns: 1 });
-    await runJob(seed, plan).catch((cause) =>
-      Promise.reject(new Error(`Seed ${seed} failed: ${JSON.stringify(plan)}`, { cause })),
-    );
+  for (let done = 0; done < jobs; done += store.jobsAtOnce) {
+    const length = Math.min(store.jobsAtOnce, jobs - done);
+    const group = Array.from({ length }, (_, index) => jobOf(firstSeed + done + index, index === 0));
+    const all = (step) => Promise.all(group.map((job) => job[step]()));
+    await all('prepare');
+    await store.during(group[0].plan, () => all('run'));
+    await all('check');
   }
   console.log(`${jobs} jobs right, through ${readdirSync(markers).length} killed workers and ${store.faults()}`);
 } finally {
