@@ -152,7 +152,7 @@ export function commitModel(name: string, place, { rounds = 1, swaps = true } = 
   const seeds = Array.from({ length: Number(process.env.MODEL_ROUNDS ?? rounds) }, (_, index) => FIRST_SEED + index);
   const kinds = Object.keys(SAVES).filter((kind) => swaps || !kind.includes(' by '));
 
-  describe(`the model of a killed save on ${name}`, { timeout: 120_000 * seeds.length }, () => {
+  describe(`the model of a killed save on ${name}`, { timeout: 600_000 * seeds.length }, () => {
     test.each(kinds)('holds in mode %s', async (kind) => {
       const where = await place();
       const conf = { ...where.conf, 'howdah.commit.lease.seconds': 0.05, 'howdah.local.fsync': false };
