@@ -55,7 +55,9 @@ class SparkEngine implements Engine {
     this.#shipment = new Shipment(settings.conf.setting('howdah.executor.files'));
     // Without a Scala version, a Spark from pip cannot start the executors of a local-cluster.
     const env = { SPARK_HOME: installation.sparkHome, SPARK_SCALA_VERSION: process.env.SPARK_SCALA_VERSION ?? '2.13' };
-    this.#jvm = new Jvm(command, args, env, (text) => {
+    // Spark serializes a lineage recursively. Bridge.java gives the executors as large a stack.
+    const SPARK_SUBMIT_OPTS = `-Xss32m ${process.env.SPARK_SUBMIT_OPTS ?? ''}`;
+    this.#jvm = new Jvm(command, args, { ...env, SPARK_SUBMIT_OPTS }, (text) => {
       if (start.isVerbose) process.stderr.write(text);
       if (!text.includes(STARVED)) return;
       for (const { job } of this.#jobs.values())

@@ -95,6 +95,8 @@ public final class Bridge {
     conf.setIfMissing("spark.driver.maxResultSize", "0");
     // A block that a failed task cached must not be used, because its accumulator updates were thrown away.
     conf.setIfMissing("spark.rdd.cache.visibilityTracking.enabled", "true");
+    // Spark reads a lineage recursively, and the usual stack ends after 200 persisted rounds.
+    conf.setIfMissing("spark.executor.defaultJavaOptions", "-Xss32m");
     SparkContext started = new SparkContext(conf);
     if (!frame.get("isVerbose").asBoolean()) started.setLogLevel("WARN");
     started.addSparkListener(new Events(this));
