@@ -53,14 +53,22 @@ await build({
     // What `--help` and every job need, each with all that it imports. Left to itself, that would be cut into some fifty files.
     codeSplitting: {
       groups: [
-        { name: 'catalog', test: /connectors\/catalog\.ts$|node:fs\.cjs$/, priority: 3 },
-        { name: 'common', test: /connectors\/(index|base\/index|formats\/text\/input)\.ts$/, priority: 2 },
+        { name: 'catalog', test: /connectors\/catalog\.ts$|node:fs\.cjs$/, priority: 5 },
+        {
+          name: 'common',
+          test: /connectors\/(index|base\/index|base\/bytes\/kernels|formats\/text\/input)\.ts$/,
+          priority: 4,
+        },
         {
           name: 'task',
           test: /core\/(events|task\/(runner|failure)|closures\/inspector|engines\/threads\/messages)\.ts$/,
-          priority: 1,
+          priority: 3,
         },
-        { name: 'driver', test: /core\/index\.ts$/ },
+        { name: 'driver', test: /core\/index\.ts$/, priority: 2 },
+        // Each file costs a thread about a millisecond to load, and a short job has few to spare.
+        { name: 'blocks', test: /codecs\/blocks\.ts$/, priority: 2 },
+        { name: 'fields', test: /typed\/schema-input-format\.ts$|schema\/columns\/|input\/ranges\.ts$/, priority: 1 },
+        { name: 'parquet', test: /formats\/parquet\/input\.ts$/ },
       ],
     },
   },

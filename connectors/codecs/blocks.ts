@@ -12,10 +12,17 @@ export interface BlockCodec<Result = Buffer> {
   decompress(data: Buffer, size?: number): Result;
 }
 
+interface Tuning {
+  /** Saves a copy, but a result must be used up before any codec is called again. */
+  transient?: boolean;
+  /** For zstd, in place of its default of 3. */
+  level?: number;
+}
+
 type AnyBlockCodec = BlockCodec<Buffer | Promise<Buffer>>;
 
-const LOADERS: Record<BlockCodecName, (limits: Limits, transient?: boolean) => Promise<AnyBlockCodec>> = {
-  async snappy(limits, transient) {
+const LOADERS: Record<BlockCodecName, (limits: Limits, tuning: Tuning) => Promise<AnyBlockCodec>> = {
+  async snappy(limits, { transient }) {
     const { rawSnappy, transientSnappy, readLength } = await import('./raw-snappy.js');
     const snappy = transient ? transientSnappy : rawSnappy;
     return {
@@ -64,7 +71,7 @@ const LOADERS: Record<BlockCodecName, (limits: Limits, transient?: boolean) => P
       },
     };
   },
-  zstd: async (limits) => (await import('./zstd.js')).buffers(limits),
+  zstd: async (limits, { level }) => (await import('./zstd.js')).buffers(limits, level),
   bzip2: async (limits) => (await import('./bzip2.js')).buffers(limits),
   async xz(limits) {
     const { decompressBuffer } = await import('./xz.js');
@@ -79,18 +86,11 @@ const LOADERS: Record<BlockCodecName, (limits: Limits, transient?: boolean) => P
   'raw-deflate': async (limits) => (await import('./zlib.js')).rawDeflate.buffers(limits),
 };
 
-/**
- * A codec for the blocks of a container that frames them itself, such as Avro or Parquet. Only xz is asynchronous.
- * With `transient`, which saves a copy, a result must be used up before any codec is called again.
- */
-export function blockCodec(
-  name: Exclude<BlockCodecName, 'xz'>,
-  limits: Limits,
-  transient?: boolean,
-): Promise<BlockCodec>;
+/** A codec for the blocks of a container that frames them itself, such as Avro or Parquet. Only xz is asynchronous. */
+export function blockCodec(name: Exclude<BlockCodecName, 'xz'>, limits: Limits, tuning?: Tuning): Promise<BlockCodec>;
 export function blockCodec(name: BlockCodecName, limits: Limits): Promise<AnyBlockCodec>;
-export async function blockCodec(name: BlockCodecName, limits: Limits, transient?: boolean): Promise<AnyBlockCodec> {
-  const { compress, decompress } = await LOADERS[name](limits, transient);
+export async function blockCodec(name: BlockCodecName, limits: Limits, tuning: Tuning = {}): Promise<AnyBlockCodec> {
+  const { compress, decompress } = await LOADERS[name](limits, tuning);
   return {
     compress,
     decompress(data, size) {

@@ -1,33 +1,26 @@
 // Our own codec, because hysnappy took up to twice as long (test/bench/snappy.mjs).
 import { ByteWriter } from '../base/bytes/byte-writer.js';
+import { Kernels } from '../base/bytes/kernels.js';
 import { writeVarint } from '../base/bytes/varint.js';
 import { damaged } from './damage.js';
 import type { RawCodec } from './hadoop-blocks.js';
 import code from './snappy.wat';
-import { instantiate } from './wasm.js';
 
 /** The format's distances reach no further in the forms that we write. */
 const FRAGMENT = 64 * 1024;
 /** Memory before this is the compressor's table. */
 const INPUT = 32 * 1024;
 const SLACK = 128;
-const PAGE = 65536;
 /** Three bytes can stand for 64 at most. */
 const MAX_RATIO = 22;
 
-const snappy = instantiate<'compress' | 'decompress'>(code);
+const snappy = new Kernels<'compress' | 'decompress'>(code);
 const header = new ByteWriter(8);
-let memory = Buffer.from(snappy.memory.buffer);
 
 /** Copies the input in, and returns where there is room for `room` bytes of output. */
 function load(input: Uint8Array, room: number): number {
   const output = INPUT + input.length + SLACK;
-  const missing = output + room + SLACK - memory.length;
-  if (missing > 0) {
-    snappy.memory.grow(Math.ceil(missing / PAGE));
-    memory = Buffer.from(snappy.memory.buffer);
-  }
-  memory.set(input, INPUT);
+  snappy.reserve(output + room + SLACK).set(input, INPUT);
   return output;
 }
 
@@ -48,20 +41,20 @@ export const transientSnappy: RawCodec = {
     const start = load(data, 32 + Math.ceil(data.length * 1.2));
     header.length = 0;
     writeVarint(header, data.length);
-    let end = start + header.peek().copy(memory, start);
+    let end = start + header.peek().copy(snappy.memory, start);
     for (let at = 0; at < data.length; at += FRAGMENT) {
-      end = snappy.compress(INPUT + at, INPUT + Math.min(at + FRAGMENT, data.length), end);
+      end = snappy.call.compress(INPUT + at, INPUT + Math.min(at + FRAGMENT, data.length), end);
     }
-    return memory.subarray(start, end);
+    return snappy.memory.subarray(start, end);
   },
   decompress(data, most) {
     const { length, at } = readLength(data);
     if (length > most || length > data.length * MAX_RATIO) throw damaged('snappy', 'a block has the wrong length');
     const start = load(data, length);
-    if (!snappy.decompress(INPUT + at, INPUT + data.length, start, start + length)) {
+    if (!snappy.call.decompress(INPUT + at, INPUT + data.length, start, start + length)) {
       throw damaged('snappy', 'a block does not decode');
     }
-    return memory.subarray(start, start + length);
+    return snappy.memory.subarray(start, start + length);
   },
 };
 

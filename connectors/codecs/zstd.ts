@@ -68,10 +68,10 @@ let initialised: Promise<void> | undefined;
 /** Between whole buffers, a decoder is as good as new. */
 let idle: Decoder | undefined;
 
-async function compressor(): Promise<(data: Buffer) => Buffer> {
+async function compressor(level?: number): Promise<(data: Buffer) => Buffer> {
   initialised ??= init();
   await initialised;
-  return (data) => asBuffer(compressFrame(data));
+  return (data) => asBuffer(compressFrame(data, level));
 }
 
 export function decompress(input: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
@@ -86,9 +86,9 @@ export async function compress(output: ByteSink): Promise<ByteSink> {
   return blockSink(output, FRAME_SIZE, await compressor());
 }
 
-export async function buffers(limits: Limits): Promise<BufferCodec> {
+export async function buffers(limits: Limits, level?: number): Promise<BufferCodec> {
   return {
-    compress: await compressor(),
+    compress: await compressor(level),
     decompress(data) {
       const decoder = idle ?? new Decoder();
       idle = undefined;

@@ -42,6 +42,8 @@ export interface ReaderDescriptor {
   projection?: string;
   /** It can read a file once, in order, without knowing its size, so that a pipe needs no copy on disk. */
   sequential?: boolean;
+  /** Its files say how many records they have, so that counting them is not worth a thread. */
+  countsByFooter?: boolean;
   /** The format that stands in for `text` when these records are converted to it. */
   asText?: string;
 }

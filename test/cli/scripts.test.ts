@@ -1,6 +1,7 @@
 import { once } from 'node:events';
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
 import { outputOf, runCommand, startCommand } from '../support/command.js';
 import { scratch } from '../support/scratch.js';
@@ -54,6 +55,34 @@ describe('run, in a folder where Howdah is not installed', () => {
     child.kill('SIGINT');
     expect((await ended).status).toBe(130);
     expect(readdirSync(folder)).toEqual(['job.mjs']);
+  });
+});
+
+describe('run, where Howdah is installed', () => {
+  function project(files) {
+    const folder = scratch({ 'node_modules/.keep': '', ...files });
+    symlinkSync(fileURLToPath(new URL('../..', import.meta.url)), join(folder, 'node_modules/howdah'));
+    return folder;
+  }
+
+  it('runs JavaScript as the main module of its own process', async () => {
+    const folder = project({
+      'job.cjs': `const sc = new (require('howdah').Context)();
+        sc.parallelize([1, 2]).map((n) => n * 3).sum().then((sum) => {
+          console.log(JSON.stringify([sum, require.main === module, process.pid, process.argv.slice(2), sc.master]));
+          process.exitCode = 7;
+        });`,
+    });
+    const { child, ended } = startCommand(folder, 'run --master local[1] job.cjs --help');
+    const { status, stdout } = await ended;
+    expect(JSON.parse(stdout)).toEqual([9, true, child.pid, ['--help'], 'local[1]']);
+    expect(status).toBe(7);
+  });
+
+  it('ends as Node does when the script throws', async () => {
+    const folder = project({ 'job.mjs': "throw new Error('boom');" });
+    const stderr = expect.stringMatching(/Error: boom\n +at .*job\.mjs:1/);
+    expect(await runCommand(folder, 'run job.mjs')).toMatchObject({ status: 1, stderr });
   });
 });
 

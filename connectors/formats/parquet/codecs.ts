@@ -24,11 +24,14 @@ const BLOCK_CODECS: Partial<Record<Compression, Exclude<BlockCodecName, 'xz'>>> 
   [Compression.LZ4_RAW]: 'lz4',
 };
 
+/** Level 3, which Spark uses, took about half as long again in WebAssembly for pages of much the same size. */
+const ZSTD_LEVEL = 2;
+
 /** Its results are transient: what is kept must be copied before any codec is called again. */
 export async function pageCodec(compression: Compression, limits: Limits): Promise<BlockCodec> {
   if (compression === Compression.UNCOMPRESSED) return { compress: (data) => data, decompress: (data) => data };
   const name = BLOCK_CODECS[compression];
-  if (name) return blockCodec(name, limits, true);
+  if (name) return blockCodec(name, limits, { transient: true, level: ZSTD_LEVEL });
   const message = `The Parquet codec number ${compression} cannot be read. Have the file written with another.`;
   throw new HowdahError('UNSUPPORTED', message);
 }

@@ -19,6 +19,9 @@ import { writePlain } from './plain.js';
 const PAGE_ENTRIES = 20_000;
 const PAGE_BYTES = 1 << 20;
 const DICTIONARY_BYTES = 1 << 20;
+/** A dictionary is given up before its first page ends if nearly all of so many values differ. */
+const TRIAL_VALUES = 6000;
+const MOST_DISTINCT = 0.96;
 
 /** Where a page is put together. */
 const page = new ByteWriter();
@@ -114,6 +117,8 @@ export class ColumnWriter {
     if (count > this.#indices.length) this.#indices = grown(this.#indices, count);
     this.#indices.set(this.#dictionary.indicesOf(values), this.#values);
     this.#values = count;
+    const isOnTrial = !this.#encodings.has(Encoding.PLAIN_DICTIONARY);
+    if (isOnTrial && count >= TRIAL_VALUES && this.#dictionary.size > count * MOST_DISTINCT) this.#dropDictionary();
   }
 
   #addPlain(values: FlatColumn): void {
@@ -155,6 +160,14 @@ export class ColumnWriter {
     const each = valueWidth(this.leaf.element) || 4 + distinct.byteLength / distinct.size;
     if (page.length - start < each * (indices.length - distinct.size)) return true;
     page.length = start;
+    this.#dropDictionary();
+    return false;
+  }
+
+  /** Turns the first page's values plain. */
+  #dropDictionary(): void {
+    const distinct = this.#dictionary as DistinctValues;
+    const indices = this.#indices.subarray(0, this.#values);
     this.#usesDictionary = false;
     this.#dictionary = undefined;
     this.#values = 0;
@@ -163,7 +176,6 @@ export class ColumnWriter {
     this.#addPlain(
       length === distinct.size ? dictionary : flatten({ layout: 'dictionary', length, indices, dictionary }),
     );
-    return false;
   }
 
   #pack(header: Pick<PageHeader, 'type' | 'data' | 'dictionary'>): Buffer {

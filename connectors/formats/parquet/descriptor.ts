@@ -15,6 +15,7 @@ export const parquet: FormatDescriptor = {
     format: async () => new (await import('./input.js')).ParquetInputFormat(),
     options: SCHEMA_READ satisfies Describing<ParquetReadOptions, FileReadOptions>,
     projection: 'columns',
+    countsByFooter: true,
   },
   write: {
     format: async () => new (await import('./output.js')).ParquetOutputFormat(),

@@ -1,23 +1,11 @@
 // Calls into kernels.wat. Copying a page in and out costs far less than the same loops would in JavaScript.
 import type { ByteWriter } from '../../base/bytes/byte-writer.js';
-import { instantiate } from '../../codecs/wasm.js';
+import { after, Kernels } from '../../base/bytes/kernels.js';
 import type { BinaryColumn } from '../../schema/columns/column.js';
 import { damaged } from './bytes.js';
 import code from './kernels.wat';
 
-const WASM_PAGE = 65536;
-
-const kernels = instantiate<'unpack' | 'pack' | 'atLeast' | 'split' | 'join'>(code);
-let memory = Buffer.from(kernels.memory.buffer);
-
-/** Where there is room after `size` bytes that start at `at`, past what the kernels may overrun. */
-const after = (at: number, size: number) => Math.ceil((at + size + 48) / 16) * 16;
-
-function reserve(end: number): void {
-  if (end <= memory.length) return;
-  kernels.memory.grow(Math.ceil((end - memory.length) / WASM_PAGE));
-  memory = Buffer.from(kernels.memory.buffer);
-}
+const kernels = new Kernels<'unpack' | 'pack' | 'atLeast' | 'split' | 'join'>(code);
 
 /** Decodes `count` numbers of the hybrid encoding, of `size` bytes each. Undefined if one is not below `bound`. */
 export function unpack(
@@ -29,34 +17,34 @@ export function unpack(
 ): ArrayBuffer | undefined {
   if (width > 32) throw damaged(`Packed numbers are ${width} bits wide.`);
   const out = after(0, bytes.length);
-  reserve(after(out, count * size));
+  const memory = kernels.reserve(after(out, count * size));
   memory.set(bytes);
-  const greatest = kernels.unpack(0, bytes.length, width, out, size, count);
+  const greatest = kernels.call.unpack(0, bytes.length, width, out, size, count);
   if (greatest === -1) throw damaged('A value runs past the end of its data.');
-  return greatest >>> 0 < bound ? kernels.memory.buffer.slice(out, out + count * size) : undefined;
+  return greatest >>> 0 < bound ? (memory.buffer as ArrayBuffer).slice(out, out + count * size) : undefined;
 }
 
 /** Appends numbers of at most 24 bits in the hybrid encoding. */
 export function pack(out: ByteWriter, values: Uint8Array | Int32Array, width: number): void {
   const start = after(0, values.byteLength);
-  reserve(after(start, values.length * 4 + 32));
+  const memory = kernels.reserve(after(start, values.length * 4 + 32));
   memory.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength));
-  out.bytes(memory.subarray(start, kernels.pack(0, values.byteLength, values.BYTES_PER_ELEMENT, width, start)));
+  out.bytes(memory.subarray(start, kernels.call.pack(0, values.byteLength, values.BYTES_PER_ELEMENT, width, start)));
 }
 
 /** How many levels are at least `least`, which is not 0. */
 export function countAtLeast(levels: Uint8Array, least: number): number {
   const out = after(0, levels.length);
-  reserve(after(out, levels.length >> 3));
+  const memory = kernels.reserve(after(out, levels.length >> 3));
   memory.set(levels);
-  return kernels.atLeast(0, levels.length, least, out);
+  return kernels.call.atLeast(0, levels.length, least, out);
 }
 
 /** A bit for each of those, or undefined where that is every one. */
 export function bitsAtLeast(levels: Uint8Array, least: number): Uint8Array | undefined {
   if (least === 0 || countAtLeast(levels, least) === levels.length) return undefined;
   const out = after(0, levels.length);
-  return new Uint8Array(memory.subarray(out, out + ((levels.length + 7) >> 3)));
+  return new Uint8Array(kernels.memory.subarray(out, out + ((levels.length + 7) >> 3)));
 }
 
 /** Decodes `length` byte arrays of the plain encoding. */
@@ -64,9 +52,9 @@ export function splitByteArrays(bytes: Buffer, length: number): BinaryColumn {
   if (length * 4 > bytes.length) throw damaged('A value runs past the end of its data.');
   const first = after(0, bytes.length);
   const start = after(first, length * 4);
-  reserve(after(start, bytes.length));
+  const memory = kernels.reserve(after(start, bytes.length));
   memory.set(bytes);
-  if (!kernels.split(0, bytes.length, first, first + length * 4, start)) {
+  if (!kernels.call.split(0, bytes.length, first, first + length * 4, start)) {
     throw damaged('A value runs past the end of its data.');
   }
   const offsets = new Int32Array(memory.buffer, first, length + 1).slice();
@@ -78,9 +66,9 @@ export function joinByteArrays(out: ByteWriter, { length, offsets, data }: Binar
   const size = offsets[length] - offsets[0];
   const start = after(0, length * 4);
   const joined = after(start, size);
-  reserve(after(joined, size + length * 4));
+  const memory = kernels.reserve(after(joined, size + length * 4));
   new Int32Array(memory.buffer, 0, length + 1).set(offsets);
   data.copy(memory, start, offsets[0], offsets[length]);
-  kernels.join(0, length * 4, start, joined);
+  kernels.call.join(0, length * 4, start, joined);
   out.bytes(memory.subarray(joined, joined + size + length * 4));
 }

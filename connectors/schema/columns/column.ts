@@ -178,3 +178,10 @@ export function fromBytes(layout: keyof typeof ARRAYS | 'wide' | 'fixed', bytes:
   const values = new ARRAYS[layout](buffer as ArrayBuffer, byteOffset, length);
   return { layout, length, validity: undefined, values } as FlatColumn;
 }
+
+/** The offsets of `length` values of `size` bytes each. */
+export function evenOffsets(length: number, size: number): Int32Array {
+  const offsets = new Int32Array(length + 1);
+  for (let i = 1; i <= length; i++) offsets[i] = i * size;
+  return offsets;
+}

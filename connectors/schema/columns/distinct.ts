@@ -1,6 +1,13 @@
 import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import { viewOf } from '../../base/bytes/chunks.js';
-import { type BooleanColumn, bytesOf, type DictionaryColumn, type FlatColumn, fromBytes } from './column.js';
+import {
+  type BooleanColumn,
+  bytesOf,
+  type DictionaryColumn,
+  evenOffsets,
+  type FlatColumn,
+  fromBytes,
+} from './column.js';
 import { grown } from './flat-builders.js';
 
 type Values = Exclude<FlatColumn, BooleanColumn>;
@@ -10,16 +17,20 @@ type Values = Exclude<FlatColumn, BooleanColumn>;
  * serves every layout, and it holds no JavaScript value for the garbage collector to move.
  */
 export class DistinctValues {
-  size = 0;
-
   readonly #data = new ByteWriter(64);
+  /** The number of values, in an array so that `lookUp` can change it. */
+  readonly #size = new Int32Array(1);
   #offsets = new Int32Array(16);
-  /** Open addressing. A slot is two numbers: the value's index plus one, and its hash. */
-  #slots = new Int32Array(2 * 16);
+  /** Open addressing, at most half full. A slot is two numbers: the value's index plus one, and its hash. */
+  #slots = new Int32Array(4 * 16);
   #layout: Values['layout'] = 'binary';
   #width = 0;
   /** The last dictionary that a column came with, and for each of its values our index plus one, once it is used. */
-  #source?: { dictionary: FlatColumn; indices: Int32Array };
+  #source?: { dictionary: FlatColumn; known: Int32Array };
+
+  get size(): number {
+    return this.#size[0];
+  }
 
   /** Of the values alone. */
   get byteLength(): number {
@@ -28,17 +39,28 @@ export class DistinctValues {
 
   /** The index of each value of a column that has no nulls. Those that are new are added. */
   indicesOf(column: FlatColumn | DictionaryColumn): Int32Array {
+    if (column.length === 0) return new Int32Array(0);
     const values = (column.layout === 'dictionary' ? column.dictionary : column) as Values;
     const bytes = bytesOf(values);
-    const view = viewOf(bytes);
+    this.#layout = values.layout;
+    this.#width = values.layout === 'binary' ? 0 : bytes.length / values.length;
     const offsets = values.layout === 'binary' ? values.offsets : undefined;
-    const width = offsets || values.length === 0 ? 0 : bytes.length / values.length;
-    const indices = new Int32Array(column.length);
-    if (column.length > 0) [this.#layout, this.#width] = [values.layout, width];
-    if (column.layout === 'dictionary') this.#translate(column, view, offsets, indices);
-    else if (offsets) this.#findRanges(view, offsets, indices);
-    else this.#findFixed(view, indices);
-    return indices;
+    if (column.layout !== 'dictionary') {
+      const starts = offsets ?? evenOffsets(values.length, this.#width);
+      return this.#find(bytes, starts, starts.subarray(1));
+    }
+    if (this.#source?.dictionary !== values)
+      this.#source = { dictionary: values, known: new Int32Array(values.length) };
+    const { known } = this.#source;
+    const fresh = firstUses(column.indices, known);
+    const startOf = (at: number) => (offsets ? offsets[at] : at * this.#width);
+    const found = this.#find(
+      bytes,
+      fresh.map(startOf),
+      fresh.map((at) => startOf(at + 1)),
+    );
+    for (let i = 0; i < fresh.length; i++) known[fresh[i]] = found[i] + 1;
+    return translated(column.indices, known);
   }
 
   /** The values so far, in the order of their indices. They share this object's memory. */
@@ -46,62 +68,89 @@ export class DistinctValues {
     const { size: length } = this;
     const data = this.#data.peek();
     if (this.#layout !== 'binary') return fromBytes(this.#layout, data, this.#width);
-    return { layout: 'binary', length, offsets: this.#offsets.subarray(0, length + 1), data };
+    return { layout: 'binary', length, validity: undefined, offsets: this.#offsets.subarray(0, length + 1), data };
   }
 
-  #findRanges(view: DataView, offsets: Int32Array, indices: Int32Array): void {
-    for (let i = 0; i < indices.length; i++) indices[i] = this.#indexOf(view, offsets[i], offsets[i + 1] - offsets[i]);
-  }
-
-  #findFixed(view: DataView, indices: Int32Array): void {
-    const width = this.#width;
-    for (let i = 0; i < indices.length; i++) indices[i] = this.#indexOf(view, i * width, width);
-  }
-
-  #translate(column: DictionaryColumn, view: DataView, offsets: Int32Array | undefined, indices: Int32Array): void {
-    const { dictionary } = column;
-    if (this.#source?.dictionary !== dictionary) {
-      this.#source = { dictionary, indices: new Int32Array(dictionary.length) };
-    }
-    const known = this.#source.indices;
-    const width = this.#width;
-    for (let i = 0; i < indices.length; i++) {
-      const at = column.indices[i];
-      if (known[at] === 0) {
-        const start = offsets ? offsets[at] : at * width;
-        known[at] = 1 + this.#indexOf(view, start, offsets ? offsets[at + 1] - start : width);
+  #find(bytes: Buffer, starts: Int32Array, ends: Int32Array): Int32Array {
+    const indices = new Int32Array(ends.length);
+    const view = viewOf(bytes);
+    const data = this.#data;
+    for (let done = 0; done < ends.length; ) {
+      data.reserve(ends[done] - starts[done]);
+      if (this.size + 1 === this.#offsets.length) {
+        this.#offsets = grown(this.#offsets, this.#offsets.length * 4);
+        this.#slots = rehashed(this.#slots);
       }
-      indices[i] = known[at] - 1;
+      done = lookUp(
+        view,
+        starts,
+        ends,
+        done,
+        indices,
+        this.#slots,
+        this.#offsets,
+        data.view,
+        data.buffer.length,
+        this.#size,
+      );
+      data.length = this.#offsets[this.size];
     }
+    return indices;
   }
+}
 
-  #indexOf(view: DataView, at: number, length: number): number {
-    const hash = hashOf(view, at, length);
-    const slots = this.#slots;
-    const mask = slots.length - 2;
+/**
+ * Finds values from the one numbered `from` until there is no room for a new one, and returns how far it came. It sees
+ * only arrays and has no rare path, so V8 compiles it once. Values are short, and words beat calls into native code.
+ */
+function lookUp(
+  view: DataView,
+  starts: Int32Array,
+  ends: Int32Array,
+  from: number,
+  indices: Int32Array,
+  slots: Int32Array,
+  offsets: Int32Array,
+  data: DataView,
+  capacity: number,
+  size: Int32Array,
+): number {
+  const mask = slots.length - 2;
+  let i = from;
+  for (; i < ends.length; i++) {
+    const at = starts[i];
+    const length = ends[i] - at;
+    const words = length & ~3;
+    let hash = length;
+    let tail = 0;
+    for (let j = words; j < length; j++) tail = (tail << 8) | view.getUint8(at + j);
+    for (let j = 0; j <= words; j += 4) {
+      hash = Math.imul(hash ^ (j < words ? view.getInt32(at + j, true) : tail), 0x9e3779b1);
+      hash ^= hash >>> 15;
+    }
     let slot = hash & mask;
     for (; slots[slot] !== 0; slot = (slot + 2) & mask) {
       if (slots[slot + 1] !== hash) continue;
-      const index = slots[slot] - 1;
-      const start = this.#offsets[index];
-      if (this.#offsets[index + 1] - start === length && isSame(view, at, this.#data.view, start, length)) return index;
+      const start = offsets[slots[slot] - 1];
+      let difference = (offsets[slots[slot]] - start) ^ length;
+      // With the same words and length, the same hash means the same tail.
+      for (let j = 0; j < words && difference === 0; j += 4) {
+        difference = view.getInt32(at + j, true) ^ data.getInt32(start + j, true);
+      }
+      if (difference === 0) break;
     }
-    slots[slot] = ++this.size;
-    slots[slot + 1] = hash;
-    this.#append(view, at, length);
-    return this.size - 1;
+    if (slots[slot] === 0) {
+      const start = offsets[size[0]];
+      if (size[0] + 1 === offsets.length || start + length > capacity) break;
+      for (let j = 0; j < words; j += 4) data.setInt32(start + j, view.getInt32(at + j, true), true);
+      for (let j = words; j < length; j++) data.setUint8(start + j, view.getUint8(at + j));
+      slots[slot] = ++size[0];
+      slots[slot + 1] = hash;
+      offsets[size[0]] = start + length;
+    }
+    indices[i] = slots[slot] - 1;
   }
-
-  #append(from: DataView, at: number, length: number): void {
-    const start = this.#data.claim(length);
-    const { view } = this.#data;
-    let i = 0;
-    for (; i + 4 <= length; i += 4) view.setInt32(start + i, from.getInt32(at + i, true), true);
-    for (; i < length; i++) view.setUint8(start + i, from.getUint8(at + i));
-    if (this.size === this.#offsets.length) this.#offsets = grown(this.#offsets, 0);
-    this.#offsets[this.size] = this.#data.length;
-    if (this.size * 4 > this.#slots.length) this.#slots = rehashed(this.#slots);
-  }
+  return i;
 }
 
 function rehashed(old: Int32Array): Int32Array<ArrayBuffer> {
@@ -117,23 +166,15 @@ function rehashed(old: Int32Array): Int32Array<ArrayBuffer> {
   return slots;
 }
 
-// Values are mostly short, so these loops over words beat a call into Buffer's native code.
-
-function hashOf(view: DataView, at: number, length: number): number {
-  let hash = length;
-  let i = 0;
-  for (; i + 4 <= length; i += 4) {
-    hash = Math.imul(hash ^ view.getInt32(at + i, true), 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
-  for (; i < length; i++) hash = Math.imul(hash ^ view.getUint8(at + i), 0x01000193);
-  hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
-  return hash ^ (hash >>> 16);
+/** The indices that are not yet `known`, each once. */
+function firstUses(indices: Int32Array, known: Int32Array): Int32Array {
+  const fresh: number[] = [];
+  for (let i = 0; i < indices.length; i++) if (known[indices[i]] === 0) known[indices[i]] = -fresh.push(indices[i]);
+  return new Int32Array(fresh);
 }
 
-function isSame(a: DataView, aAt: number, b: DataView, bAt: number, length: number): boolean {
-  let i = 0;
-  for (; i + 4 <= length; i += 4) if (a.getInt32(aAt + i, true) !== b.getInt32(bAt + i, true)) return false;
-  for (; i < length; i++) if (a.getUint8(aAt + i) !== b.getUint8(bAt + i)) return false;
-  return true;
+function translated(indices: Int32Array, known: Int32Array): Int32Array {
+  const ours = new Int32Array(indices.length);
+  for (let i = 0; i < ours.length; i++) ours[i] = known[indices[i]] - 1;
+  return ours;
 }

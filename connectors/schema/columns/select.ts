@@ -1,4 +1,5 @@
-import { sliceBits, takeBits } from './bitmap.js';
+import { viewOf } from '../../base/bytes/chunks.js';
+import { bitAt, sliceBits, takeBits } from './bitmap.js';
 import {
   type BinaryColumn,
   type Column,
@@ -6,7 +7,6 @@ import {
   type DictionaryColumn,
   type FlatColumn,
   halvesOf,
-  isNull,
 } from './column.js';
 
 /** The rows from `from` up to `to`, sharing the batch's memory. */
@@ -94,8 +94,14 @@ export function take(column: Column, rows: Int32Array): Column {
 export function flatten(column: DictionaryColumn): FlatColumn {
   const { validity, dictionary } = column;
   // A null slot's index may be anything. A row of -1 reads as zeros, or as an empty range.
-  const rows = validity ? column.indices.map((index, i) => (isNull(column, i) ? -1 : index)) : column.indices;
+  const rows = validity ? withoutNulls(column.indices, validity) : column.indices;
   return takeFlat(dictionary, rows, validity);
+}
+
+function withoutNulls(indices: Int32Array, validity: Uint8Array): Int32Array {
+  const rows = new Int32Array(indices.length);
+  for (let i = 0; i < rows.length; i++) rows[i] = indices[i] | (bitAt(validity, i) - 1);
+  return rows;
 }
 
 function takeFlat(column: FlatColumn, rows: Int32Array, validity: Uint8Array | undefined): FlatColumn {
@@ -121,7 +127,9 @@ function takeFlat(column: FlatColumn, rows: Int32Array, validity: Uint8Array | u
     default: {
       const { size } = column;
       const data = Buffer.alloc(length * size);
-      for (let i = 0; i < length; i++) if (rows[i] >= 0) copy(column.data, rows[i] * size, data, i * size, size);
+      for (let i = 0; i < length; i++) {
+        for (let at = 0; at < size && rows[i] >= 0; at++) data[i * size + at] = column.data[rows[i] * size + at];
+      }
       return { layout, length, validity, size, data };
     }
   }
@@ -155,13 +163,26 @@ function takenOffsets(offsets: Int32Array, rows: Int32Array): Int32Array {
 function takeBinary(column: BinaryColumn, rows: Int32Array, validity: Uint8Array | undefined): BinaryColumn {
   const offsets = takenOffsets(column.offsets, rows);
   const data = Buffer.allocUnsafe(offsets[rows.length]);
-  for (let i = 0; i < rows.length; i++) {
-    if (rows[i] >= 0) copy(column.data, column.offsets[rows[i]], data, offsets[i], offsets[i + 1] - offsets[i]);
-  }
+  copyRanges(viewOf(column.data), column.offsets, rows, viewOf(data), offsets);
   return { layout: 'binary', length: rows.length, validity, offsets, data };
 }
 
-function copy(source: Buffer, from: number, target: Buffer, to: number, count: number): void {
-  if (count > 64) source.copy(target, to, from, from + count);
-  else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
+/** Values are mostly short, and words beat a call into native code. The last word may overlap the one before it. */
+function copyRanges(
+  source: DataView,
+  starts: Int32Array,
+  rows: Int32Array,
+  target: DataView,
+  offsets: Int32Array,
+): void {
+  for (let i = 0; i < rows.length; i++) {
+    const to = offsets[i];
+    const length = offsets[i + 1] - to;
+    const from = length > 0 ? starts[rows[i]] : 0;
+    for (let at = 0; at < length && length < 4; at++) target.setUint8(to + at, source.getUint8(from + at));
+    for (let at = 0; at < length && length >= 4; at += 4) {
+      const word = Math.min(at, length - 4);
+      target.setInt32(to + word, source.getInt32(from + word, true), true);
+    }
+  }
 }

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { ioContext } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { limitsOf } from '../../../connectors/base/conf/limits.js';
+import { extremesOf } from '../../../connectors/schema/columns/bounds.js';
 import { BatchBuilder, columnOf, constantColumn } from '../../../connectors/schema/columns/builders.js';
 import { cast, castBatch } from '../../../connectors/schema/columns/cast.js';
 import { concat, concatBatches } from '../../../connectors/schema/columns/concat.js';
@@ -11,6 +12,7 @@ import { recordsOf, valuesOf } from '../../../connectors/schema/columns/records.
 import { sliceBatch, takeBatch } from '../../../connectors/schema/columns/select.js';
 import { storedAt } from '../../../connectors/schema/columns/stored.js';
 import { Conformer } from '../../../connectors/schema/conform.js';
+import { compareKeys } from '../../../connectors/schema/ordering.js';
 import { parseSchema } from '../../../connectors/schema/parse.js';
 import { clausesOf, conditionOf } from '../../../connectors/schema/where.js';
 import { COMMON, decimal, expectRecords, logical, record } from './support.js';
@@ -92,6 +94,26 @@ describe('column batches of any type', () => {
     expect([...distinct.indicesOf(columnOf(type, ['b', '', 'b', 'a']))]).toEqual([0, 1, 0, 2]);
     expect([...distinct.indicesOf(constantColumn(type, 'a', 2))]).toEqual([2, 2]);
     expect(valuesOf(type, distinct.values())).toEqual(['b', '', 'a']);
+  });
+});
+
+describe('the bounds of a column', () => {
+  const bytes = fc.array(fc.constantFrom(0, 1, 255), { maxLength: 20 }).map((tail) => Buffer.from(tail));
+  const prefixed = bytes.map((tail) => Buffer.concat([Buffer.alloc(15, 1), tail]));
+
+  it.each([
+    ['int', fc.integer()],
+    ['long', fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n)],
+    ['float', fc.float({ noNaN: true })],
+    ['double', fc.double({ noNaN: true })],
+    ['bytes', fc.oneof(bytes, prefixed)],
+    [decimal(38, 0), fc.bigInt(-(10n ** 37n), 10n ** 37n)],
+  ])('of %j are its least and greatest values', (schema, value) => {
+    const property = fc.property(fc.array(value, { minLength: 1 }), (values) => {
+      const [least, greatest] = extremesOf(columnOf(typeOf(schema), values)).map((at) => values[at]);
+      expect(values.filter((each) => compareKeys(each, least) < 0 || compareKeys(each, greatest) > 0)).toEqual([]);
+    });
+    fc.assert(property, runs(100));
   });
 });
 
