@@ -121,7 +121,7 @@ const benchmarks = {
     return rows;
   },
 
-  /** The same function in the driver, which has V8's `split`, and in a worker, which has ours. */
+  /** The same function in the driver, which has V8's `split`, and in a worker, which rewrites the call. */
   async split() {
     const sc = new Context({ master: 'local[1]', progress: false });
     const rows = [];
