@@ -6,6 +6,7 @@ const { dirname, join } = require('node:path');
 
 /** Node's private `_compile` is the one way to load an ES module that no hook sees. */
 function load(path) {
+  if (process.versions.bun) return module.require(path); // Its `_compile` takes only CommonJS.
   const loaded = new Module(path, module);
   loaded._compile(readFileSync(path, 'utf8'), path, 'module');
   return loaded.exports;

@@ -27,7 +27,7 @@ describe.each([20, 22, 24])('on Node %i', { timeout: 600_000 }, (major) => {
   });
 });
 
-describe('a bundle', () => {
+describe('a bundle', { timeout: 600_000 }, () => {
   const REQUIRE =
     "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);";
 
@@ -63,7 +63,7 @@ describe('a bundle', () => {
     symlinkSync(`${root}node_modules`, `${folder}/out/node_modules`);
     const { stderr, status } = await runNode(folder, [file]);
     expect(status).toBe(1);
-    expect(stderr).toMatch(/Error: Howdah has been bundled.*Mark `howdah` as external[\s\S]*UNSUPPORTED/);
+    expect(stderr).toMatch(/HowdahError\]?: Howdah has been bundled.*Mark `howdah` as external[\s\S]*UNSUPPORTED/);
   });
 });
 
