@@ -32,7 +32,7 @@ function indexOf(roots: [unknown, Export][], depth: number): ExportIndex {
   for (const [value, place] of roots) add(value, place);
   for (const [value, { module, path }] of index) {
     if (path.length >= depth || !isObject(value) || types.isProxy(value) || ArrayBuffer.isView(value)) continue;
-    if (path.length > 0 && Array.isArray(value)) continue;
+    if (path.length > 0 && Array.isArray(value) && path.at(-1) !== 'prototype') continue;
     for (const [key, member] of membersOf(value)) add(member, { module, path: [...path, key] });
   }
   return index;

@@ -12,7 +12,6 @@ import { excerpt, globalsNamedIn, isRequire, meansOuterName, ownerOfField, promi
 import type { Scope } from './inspector.js';
 import { memberNode, membersOfFunction } from './members.js';
 import { type ObjectNodes, readVariable } from './objects.js';
-import { currentInternals, keepIfConstant } from './package-scopes.js';
 import {
   type FunctionNode,
   IMPORT,
@@ -25,6 +24,7 @@ import {
 } from './payload.js';
 import { userRealm } from './realm.js';
 import { isClass, isNamespace, isNative, isObject, ownValue, scopeOf, sourceOf } from './reflect.js';
+import { ScopeCache } from './scope-cache.js';
 import { baseUrlOf, driverFileOf, fileOf, homeOf, packageOf, scriptOf } from './scripts.js';
 import { analyse, membersUsed, type Source, writesOf } from './source.js';
 import { labelOf } from './stack.js';
@@ -64,6 +64,7 @@ export class FunctionNodes {
   readonly closures: Closure[] = [];
   readonly #graph: Graph;
   readonly #objects: ObjectNodes;
+  readonly #scopes = new ScopeCache();
 
   constructor(graph: Graph, objects: ObjectNodes) {
     this.#graph = graph;
@@ -76,8 +77,7 @@ export class FunctionNodes {
       const folder = resolve(fn.resolve.paths('./a')?.[0] ?? '.');
       return { kind: 'loader', what: 'require', url: pathToFileURL(join(folder, '[require]')).href };
     }
-    const internals = graph.hooks.snapshots?.get(fn) ?? currentInternals(fn);
-    const { location, scopes, bound } = internals;
+    const { location, scopes, bound } = graph.hooks.snapshots?.get(fn) ?? this.#scopes.internalsOf(fn);
     if (!location || isNative(fn)) {
       const place = findInNode(fn);
       if (place) return graph.imported(place);
@@ -107,11 +107,7 @@ export class FunctionNodes {
       return unserializable(via, 'was made inside Node and cannot be copied', { advice });
     }
     site.package = packageOf(url);
-    const copy = () => {
-      keepIfConstant(fn, url, internals);
-      return this.#copy(fn, site, via);
-    };
-    graph.pending.set(index, { copy, package: site.package });
+    graph.pending.set(index, { copy: () => this.#copy(fn, site, via), package: site.package });
     return unserializable(via, 'was made inside a package');
   }
 
@@ -128,6 +124,7 @@ export class FunctionNodes {
 
   #copy(fn: object, { location, file, ...site }: Site, via: AccessPath): PayloadNode {
     const { scopes } = site;
+    this.#scopes.remember(fn, { location, scopes }, file);
     const original = sourceOf(fn);
     const source = analyse(original);
     const member = source.form === 'method' || source.problem ? memberNode(this.#graph, fn, scopes, via) : undefined;

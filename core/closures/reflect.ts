@@ -3,6 +3,7 @@
 import { types } from 'node:util';
 import { isVitest } from '../private-apis/vitest.js';
 import type { Scope } from './inspector.js';
+import { prototypeOf } from './realm.js';
 
 export type Class = { name: string; prototype: object };
 
@@ -41,7 +42,27 @@ export function isNamespace(value: unknown): value is Record<string, unknown> {
   // Vitest puts a proxy in front of a package. Reading any other proxy could have effects.
   if (types.isProxy(value) && !isVitest()) return false;
   const read = types.isProxy(value) ? Reflect.get : ownValue;
-  return read(value, Symbol.toStringTag) === 'Module' || read(value, '__esModule') === true;
+  if (read(value, Symbol.toStringTag) === 'Module' || read(value, '__esModule') === true) return true;
+  return !types.isProxy(value) && (isBundledExports(value) || isWrappedCommonJs(value));
+}
+
+/** Inside a bundle, esbuild gives a module's exports no mark. They are getters that each return one variable. */
+function isBundledExports(value: object): boolean {
+  if (prototypeOf(value) !== Object.prototype) return false;
+  let count = 0;
+  for (const key in value) {
+    const { get, configurable } = Object.getOwnPropertyDescriptor(value, key) ?? {};
+    if (!get || configurable || !/^\(\) ?=> ?[\w$]+$/.test(sourceOf(get))) return false;
+    count++;
+  }
+  return count > 0;
+}
+
+/** What esbuild makes of CommonJS exports for an `import`: they are its `default`, and it has a getter for each member. */
+function isWrappedCommonJs(value: object): boolean {
+  const { value: main, writable } = Object.getOwnPropertyDescriptor(value, 'default') ?? {};
+  if (!isObject(main) || writable || Object.getPrototypeOf(main) !== Object.getPrototypeOf(value)) return false;
+  return Object.entries(Object.getOwnPropertyDescriptors(value)).every(([key, { get }]) => get || key === 'default');
 }
 
 /** Whether a value is bytes, or has bytes as a member. */

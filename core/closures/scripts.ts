@@ -14,6 +14,7 @@ const ownFile = fileURLToPath(import.meta.url);
 const driverFiles = new Set([ownFile, resolve(process.argv[1] ?? ownFile, ownFile) ?? ownFile]);
 const texts = new Map<string, string>();
 const scripts = new Map<string, Script>();
+const foundIn = new Map<string, string | undefined>();
 const importable = new Map<string, boolean>();
 
 /** Marks the files on the call stack as the driver's own, which no worker may run again. */
@@ -30,6 +31,7 @@ export function markDriver(): void {
     if (file === undefined || driverFiles.has(file) || (inPackage(file) && !isHowdah(file))) continue;
     driverFiles.add(file);
     importable.clear();
+    foundIn.clear();
   }
 }
 
@@ -62,7 +64,12 @@ export function textOf(file: string): string {
 
 /** A quick search that spares most programs the cost of listing their scripts. */
 export function driverFileOf(source: string): string | undefined {
-  return [...driverFiles].find((file) => textOf(file).includes(source));
+  if (!foundIn.has(source))
+    foundIn.set(
+      source,
+      [...driverFiles].find((file) => textOf(file).includes(source)),
+    );
+  return foundIn.get(source);
 }
 
 export function isWrittenInDriver(source: string): boolean {
