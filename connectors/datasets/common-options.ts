@@ -50,7 +50,7 @@ export const FILE_READ = {
 const WRITE = {
   codec: {
     type: 'string',
-    choices: ['gzip', 'deflate', 'bzip2', 'snappy', 'lz4', 'zstd', 'none'],
+    choices: ['gzip', 'deflate', 'bzip2', 'snappy', 'lz4', 'zstd', 'brotli', 'zlib', 'none'],
     summary: 'How to compress.',
     flags: { '--codec <name>': 'how to compress' },
   },
