@@ -90,16 +90,16 @@ export async function* runsOfEachChunk(
 }
 
 /**
- * The text of the whole file or of `range`, in pieces that end anywhere but inside a character. Bytes that do not
+ * The text of the whole file, in pieces that end anywhere but inside a character. Bytes that do not
  * decode are a BAD_RECORD error. With `markInvalid` each becomes the lone surrogate U+DC00 + byte instead, for a caller
  * that will find the record around it: valid text has no lone surrogates.
  */
 export async function* readText(
   file: InputFile,
   job: TextJob,
-  { range, markInvalid }: { range?: Range; markInvalid?: boolean } = {},
+  { markInvalid }: { markInvalid?: boolean } = {},
 ): AsyncGenerator<string> {
-  const reader = new ChunkReader(range ? file.read(...range) : decompressed(file, job), range?.[0]);
+  const reader = new ChunkReader(decompressed(file, job));
   try {
     const encoding = await readEncoding(reader, job);
     // Four bytes hold at least one character.
@@ -130,10 +130,9 @@ function decodeMarkingInvalid(bytes: Buffer, encoding: Encoding): { text: string
   return { text, used };
 }
 
-/** Passes over the byte-order mark, if the reader is at the start of a file that has one. */
+/** Passes over the byte-order mark, if the file has one. */
 async function readEncoding(reader: ChunkReader, job: TextJob): Promise<Encoding> {
-  const head = reader.offset === 0 ? await peek(reader, SAMPLE_SIZE) : undefined;
-  const { encoding, mark } = await detectEncoding(head, job.options.encoding);
+  const { encoding, mark } = await detectEncoding(await peek(reader, SAMPLE_SIZE), job.options.encoding);
   reader.at += mark;
   return encoding;
 }

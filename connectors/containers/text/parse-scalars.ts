@@ -17,6 +17,8 @@ export interface Spelling {
   bigIntegers: boolean;
   /** Whether digits with a bare exponent, such as `12E3`, are a code and no number. */
   codes?: boolean;
+  /** Whether `True` and `TRUE` are booleans too. */
+  capitals?: boolean;
 }
 
 type Kernel = 'validity' | 'strings' | 'booleans' | 'numbers';
@@ -115,7 +117,7 @@ class ScalarParser {
   }
 
   #booleans(): Column {
-    const [bits, left] = this.#run('booleans', this.#bits.length);
+    const [bits, left] = this.#run('booleans', this.#bits.length, this.#spelling.capitals ? 1 : 0);
     const values = new Uint8Array(bits);
     for (const row of left) if (this.#other(row)) setBit(values, row);
     return { layout: 'boolean', values, ...this.#slots() };

@@ -57,9 +57,10 @@
       (br_if $each (i32.lt_u (local.get $row) (local.get $count))))
     (i32.sub (local.get $end) (local.get $out)))
 
-  ;; `true` and `false`, into bits that are all 0 to begin with.
+  ;; `true` and `false`, and with $capitals also `True`, `TRUE`, `False` and `FALSE`, into bits that are 0 to begin with.
   (func (export "booleans")
-    (param $bytes i32) (param $starts i32) (param $ends i32) (param $count i32) (param $out i32) (param $left i32) (result i32)
+    (param $bytes i32) (param $starts i32) (param $ends i32) (param $count i32) (param $out i32) (param $left i32)
+    (param $capitals i32) (result i32)
     (local $row i32) (local $from i32) (local $length i32) (local $word i64) (local $isTrue i32) (local $at i32) (local $found i32)
     (loop $each
       (local.set $at (i32.shl (local.get $row) (i32.const 2)))
@@ -67,6 +68,10 @@
         (then
           (local.set $length (i32.sub (i32.load (i32.add (local.get $ends) (local.get $at))) (local.get $from)))
           (local.set $word (i64.load (i32.add (local.get $bytes) (local.get $from))))
+          (if (local.get $capitals)
+            (then (local.set $word (i64.or (local.get $word) (select (i64.const 0x2020202020) (i64.const 0x20) (i32.or
+              (i32.eq (i32.wrap_i64 (local.get $word)) (i32.const 0x45555254))
+              (i64.eq (i64.shl (local.get $word) (i64.const 24)) (i64.const 0x45534c4146000000))))))))
           (local.set $isTrue (i32.and
             (i32.eq (local.get $length) (i32.const 4)) (i32.eq (i32.wrap_i64 (local.get $word)) (i32.const 0x65757274))))
           (local.set $at (i32.add (local.get $out) (i32.shr_u (local.get $row) (i32.const 3))))

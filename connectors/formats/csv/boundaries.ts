@@ -58,9 +58,9 @@ async function earlierRowStart(file: InputFile, offset: number, layout: Layout):
   const quote = Buffer.from(layout.dialect.quote);
   for (const distance of [FIRST_LOOK, LOOK_BACK]) {
     const from = Math.max(offset - distance, layout.data.offset);
-    const window = await file.bytes(from, offset);
-    if (!window.includes(quote)) continue;
+    if (!(await hasByte(file, from, offset, quote[0]))) continue;
     if (from === layout.data.offset) return from;
+    const window = await file.bytes(from, offset);
     const line = lineBreakIn(window) + 1;
     if (line === 0) continue;
     const outside = follow(window.subarray(line), from + line, layout);
@@ -72,6 +72,11 @@ async function earlierRowStart(file: InputFile, offset: number, layout: Layout):
     }
   }
   return undefined;
+}
+
+async function hasByte(file: InputFile, start: number, end: number, byte: number): Promise<boolean> {
+  for await (const chunk of file.read(start, end, { transient: true })) if (chunk.includes(byte)) return true;
+  return false;
 }
 
 /** Reads `bytes` as rows: where the last of them starts, and whether the quotes of all the others pair up. */

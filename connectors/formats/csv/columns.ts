@@ -99,7 +99,12 @@ export class ColumnMaker {
       for (const [row, start] of texts.starts.entries()) if (start < 0) this.#conform(index, row, null);
     }
     const other = (row: number) => this.#other(index, texts, row);
-    return parseScalars(field.type, texts, { other, bigIntegers: isGiven(field), codes: !isGiven(field) });
+    return parseScalars(field.type, texts, {
+      other,
+      bigIntegers: isGiven(field),
+      codes: !isGiven(field),
+      capitals: true,
+    });
   }
 
   #other(index: number, { bytes, starts, ends }: Texts, row: number): Stored {

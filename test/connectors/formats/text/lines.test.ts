@@ -171,6 +171,6 @@ it('fails a whole text at its first bad byte, or marks each when asked', async (
 
 it('drops a byte-order mark from a range only at the start of the file', async () => {
   const file = fileOf(Buffer.from('\ufeffa\n\ufeffb\nc'), 2);
-  const textIn = async (range) => (await toArray(readText(file, jobOf(), { range }))).join('');
-  expect([await textIn([0, 5]), await textIn([5, 10])]).toEqual(['a\n', '\ufeffb\n']);
+  const textIn = async (range) => (await toArray(mapLines(file, jobOf(), ({ lines }) => lines, range))).flat();
+  expect([await textIn([0, 5]), await textIn([5, 10])]).toEqual([['a'], ['\ufeffb']]);
 });
