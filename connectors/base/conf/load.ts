@@ -4,6 +4,8 @@ import { readSiteFiles } from './site-files.js';
 /** Variables that become settings, because a worker on another machine has another environment. */
 const FROM_ENVIRONMENT = { HADOOP_USER_NAME: 'hadoop.user.name', HADOOP_PROXY_USER: 'hadoop.proxy.user' };
 
+const SPARK_PREFIX = 'spark.hadoop.';
+
 /** Hadoop's bound, which also ends a loop of variables. */
 const MAX_SUBSTITUTIONS = 20;
 const MAX_VALUE_LENGTH = 1024 * 1024;
@@ -20,6 +22,10 @@ export function loadConf(settings: Settings = {}): Conf {
   const given: Settings = {};
   for (const [variable, key] of Object.entries(FROM_ENVIRONMENT)) {
     if (process.env[variable]) given[key] = process.env[variable];
+  }
+  // As in Spark, `spark.hadoop.KEY` sets Hadoop's KEY.
+  for (const [key, value] of Object.entries(settings)) {
+    if (key.startsWith(SPARK_PREFIX)) given[key.slice(SPARK_PREFIX.length)] = value;
   }
   Object.assign(given, settings);
 

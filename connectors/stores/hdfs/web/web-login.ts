@@ -1,6 +1,9 @@
 import type { Conf } from '../../../base/conf/conf.js';
+import { HowdahError } from '../../../base/errors.js';
 import type { Reply } from '../../../net/http.js';
 import { type Address, formatAddress } from '../../../net/socket.js';
+
+const FALLBACK = 'ipc.client.fallback-to-simple-auth-allowed';
 
 type Headers = { authorization?: string; cookie?: string };
 
@@ -33,6 +36,15 @@ export class WebLogin {
     } finally {
       context.dispose();
     }
+  }
+
+  /** A server that answers with no login has no Kerberos, which the settings may forbid in so many words. */
+  checkChallenged(address: Address, sent: Headers, { status }: Reply): void {
+    if (sent.authorization || sent.cookie || this.#negotiates || (status >= 400 && status !== 404)) return;
+    const isKerberos = this.conf.setting('hadoop.security.authentication')?.trim().toLowerCase() === 'kerberos';
+    if (!isKerberos || this.conf.getBoolean(FALLBACK, true)) return;
+    const advice = `To use a cluster without Kerberos, set ${FALLBACK} to true.`;
+    throw new HowdahError('ACCESS_DENIED', `${formatAddress(address)} asks for no login. ${advice}`);
   }
 
   /** Learns from the reply to a request with the headers `sent`. True if it was refused, but new headers may do. */

@@ -92,6 +92,7 @@ export class WebNamenode {
         .join('&');
       const headers = { ...this.#csrfHeader, ...login };
       const reply = await send({ scheme, address, path: `${resource}?${search}`, headers, peer: 'the namenode' });
+      if (!delegation) this.#login.checkChallenged(address, login, reply);
       if (delegation || !this.#login.shouldRepeat(address, login, reply) || attempt === MAX_LOGINS) return reply;
     }
   }

@@ -105,3 +105,12 @@ test.each([
     expect.objectContaining({ name: 'HowdahError', message: expect.stringMatching(message) }),
   );
 });
+
+test("spark.hadoop.KEY sets Hadoop's KEY, unless that is given too", () => {
+  const conf = loadConf({
+    'fs.s3a.endpoint': 'own',
+    'spark.hadoop.fs.s3a.endpoint': 'other',
+    'spark.hadoop.fs.s3a.acl.default': 'Private',
+  });
+  expect([conf.get('fs.s3a.endpoint'), conf.get('fs.s3a.acl.default')]).toEqual(['own', 'Private']);
+});

@@ -19,6 +19,14 @@ test('the package needs neither webhdfs nor request at run time', () => {
   expect(imports).toEqual([]);
 });
 
+test('a server without Kerberos is refused where the settings forbid falling back', async () => {
+  const web = await holding();
+  const conf = { 'hadoop.security.authentication': 'kerberos', 'ipc.client.fallback-to-simple-auth-allowed': false };
+  await fails((await client(web.uri, conf)).stat('/file'), 'ACCESS_DENIED', /asks for no login/);
+  const lenient = await client(web.uri, { ...conf, 'ipc.client.fallback-to-simple-auth-allowed': true });
+  expect(await lenient.stat('/file')).toMatchObject({ size: data.length });
+});
+
 describe('writing', () => {
   test('sends no data to a namenode that refuses', async () => {
     const web = await mockWeb();
