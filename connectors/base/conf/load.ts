@@ -11,9 +11,9 @@ const MAX_SUBSTITUTIONS = 20;
 const MAX_VALUE_LENGTH = 1024 * 1024;
 
 /**
- * The settings that a program starts with: `settings` over the site files in `HADOOP_CONF_DIR` and `HBASE_CONF_DIR`.
- * The files are read now, and their `${variables}` expanded; `settings` are taken as they are. A file that is
- * malformed or unreadable is an error that names it.
+ * The settings that a program starts with: `settings` over the site files in `HADOOP_CONF_DIR`, `HBASE_CONF_DIR` and
+ * `HIVE_CONF_DIR`. The files are read now, and their `${variables}` expanded; `settings` are taken as they are. A file
+ * that is malformed or unreadable is an error that names it.
  *
  * @example
  * const conf = loadConf({ 'fs.defaultFS': 'hdfs://namenode:8020' });
@@ -29,11 +29,12 @@ export function loadConf(settings: Settings = {}): Conf {
   }
   Object.assign(given, settings);
 
-  const { HADOOP_CONF_DIR: hadoop, HBASE_CONF_DIR: hbase } = process.env;
+  const { HADOOP_CONF_DIR: hadoop, HBASE_CONF_DIR: hbase, HIVE_CONF_DIR: hive } = process.env;
   const files = [
     { folder: hadoop, name: 'core-site.xml' },
     { folder: hadoop, name: 'hdfs-site.xml' },
     { folder: hbase || hadoop, name: 'hbase-site.xml' },
+    { folder: hive || hadoop, name: 'hive-site.xml' },
   ].filter((file): file is { folder: string; name: string } => Boolean(file.folder));
   if (files.length === 0) return new Conf(given);
 

@@ -3,6 +3,7 @@ import { DATABASE_SETTINGS } from './databases.js';
 import { ENGINE_SETTINGS } from './engine.js';
 import { FILE_SETTINGS } from './files.js';
 import { HDFS_SETTINGS } from './hdfs.js';
+import { HIVE_SETTINGS } from './hive.js';
 import { S3_SETTINGS } from './s3.js';
 import { SECURITY_SETTINGS } from './security.js';
 import { SPARK_SETTINGS } from './spark.js';
@@ -16,6 +17,7 @@ export const SETTINGS = {
   ...S3_SETTINGS,
   ...SPARK_SETTINGS,
   ...DATABASE_SETTINGS,
+  ...HIVE_SETTINGS,
 };
 
 export type SettingKey = keyof typeof SETTINGS;
