@@ -8,6 +8,7 @@ const TOOLS = {
   spark: ['java', 'python3'],
   cassandra: ['java', 'mvn'],
   hbase: ['java', 'mvn'],
+  'lake-spark': ['java', 'mvn'],
 };
 
 /** For `describe.skipIf`: true, with a notice, when a command is not installed. Under CI that is a failure. */
