@@ -14,7 +14,7 @@ const TYPES: Record<OptionType, { label: string; fits(value: unknown): boolean }
 };
 
 /** What one layer tells the next: see `ReadPlan` and `WritePlan`. */
-const PLANNED = ['datasetType', 'wider', 'isTyped', 'isInferred', 'writtenSchema', 'keepsDigits'];
+const PLANNED = ['datasetType', 'wider', 'isTyped', 'isInferred', 'writtenSchema', 'keepsDigits', 'ingestion'];
 
 /**
  * Warns of options that a format does not have, or that are of the wrong type. In plain JavaScript nothing else would

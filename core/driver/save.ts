@@ -88,6 +88,7 @@ async function saveOnce(driver: Driver, request: JobRequest, target: SaveTarget)
       : (await driver.collect({ ...request, root: narrowNode(name, [input], computing(savePartition, args)) })).map(
           ([receipt]) => receipt,
         );
+    if ('planMerge' in output) await (await import('../lake/merge.js')).merge(driver, job, args, receipts);
     signal.throwIfAborted();
     // A commit or an abort that has begun is not cancelled.
     await output.commit?.({ ...job, signal: undefined }, receipts, state);

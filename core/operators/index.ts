@@ -1,3 +1,4 @@
+export * from '../lake/operators.js';
 export * from './checkpoint.js';
 export * from './combine.js';
 export * from './fold.js';

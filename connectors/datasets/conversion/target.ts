@@ -84,9 +84,10 @@ async function existingFormat(
   given: ConvertOptions,
   io: IoContext,
 ): Promise<string | undefined> {
-  if (dst === undefined || (given.mode ?? 'error') === 'error') return undefined;
+  const { mode = given.mergeOn === undefined ? 'error' : 'append' } = given;
+  if (dst === undefined || mode === 'error') return undefined;
   const target = await openStore(dst, io.conf);
-  const table = await tableAtTarget(target, given);
+  const table = await tableAtTarget(target, { ...given, mode });
   if (table?.format && table.folder.uri === target.uri && outputFormats.find(table.format)) return table.format;
   return addsToFolder(given, io) ? (await import('../typed/append.js')).formatOfFolder(dst, io) : undefined;
 }

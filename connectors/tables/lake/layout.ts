@@ -1,0 +1,29 @@
+import type { Leniency } from '../../schema/leniency.js';
+import { textOfType } from '../../schema/serialize.js';
+import type { Draft } from './contract.js';
+
+/** What tasks know of a draft. Types are text. */
+export interface Layout {
+  dataFolder: string;
+  type: string;
+  fileType: string;
+  partitioning: { name: string; source: string[]; type: string; transform?: string }[];
+  storesPartitionColumns: boolean;
+}
+
+/** The state of a save that travels to its tasks. */
+export interface LakePlan extends Layout {
+  /** The text of the type to which records are held, before they are cast to the table's. */
+  recordType: string;
+  leniency: Leniency;
+}
+
+export function layoutOf({ dataFolder, type, fileType, partitioning, storesPartitionColumns }: Draft): Layout {
+  return {
+    dataFolder,
+    type: textOfType(type),
+    fileType: textOfType(fileType),
+    partitioning: partitioning.map((field) => ({ ...field, type: textOfType(field.type) })),
+    storesPartitionColumns,
+  };
+}
