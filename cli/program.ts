@@ -38,6 +38,18 @@ const definitions = (): Definition[] => [
     load: async () => (await import('./commands/convert.js')).convert,
   },
   {
+    usage: 'ingest <SRC...> <DST>',
+    summary: 'load the files that a Delta or Iceberg table has not had yet',
+    details:
+      'The table records each file in the same commit as its rows, so it is safe to run this again, or twice at once.',
+    options: [new Option('--dry-run', 'list the files that would be loaded'), ...readFlags(), ...writeFlags()],
+    examples: [
+      'ingest inbox lake/orders --to delta --infer-types --partition-by day',
+      "ingest 's3a://raw/users/*.jsonl' s3a://lake/users --merge-on id --merge-schema",
+    ],
+    load: async () => (await import('./commands/ingest.js')).ingest,
+  },
+  {
     usage: 'cat <SRC...>',
     summary: 'print text as text, and anything else as JSON Lines',
     options: [

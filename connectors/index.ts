@@ -86,4 +86,14 @@ export type {
   CassandraRow,
   CassandraWriteOptions,
 } from './tables/cassandra/options.js';
+export type { DeltaReadOptions, DeltaWriteOptions } from './tables/delta/options.js';
 export type { HBaseReadOptions, HBaseRecord, HBaseRow, HBaseWriteOptions } from './tables/hbase/options.js';
+/** @internal */
+export type { Ingestion } from './tables/lake/ingestion.js';
+/** @internal */
+export type { LakeOutputFormat } from './tables/lake/lake-output-format.js';
+/** @internal */
+export type { LakePlan } from './tables/lake/layout.js';
+/** @internal */
+export type { FileSplits } from './tables/lake/merge.js';
+export type { IngestOptions, IngestResult } from './tables/lake/options.js';

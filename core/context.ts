@@ -7,15 +7,16 @@ import {
   parseBytes,
   type Settings,
 } from '../connectors/base/index.js';
-import type { ConvertOptions, Schema } from '../connectors/index.js';
+import type { ConvertOptions, IngestOptions, IngestResult, Schema } from '../connectors/index.js';
 import { markDriver } from './closures/pack.js';
 import { Driver } from './driver/driver.js';
 import { DRIVER_ONLY } from './driver/shipper.js';
 import { monitor } from './monitor/index.js';
 import { nextId } from './plan/node.js';
 import { checkSynchronous, invalid } from './rdd/arguments.js';
+import type { RDD } from './rdd/rdd.js';
 import type { Widened } from './rdd/types.js';
-import { type Path, Readers } from './readers.js';
+import { type Path, Readers, type Untyped } from './readers.js';
 import { Accumulator, type Merge } from './shared-variables/accumulator.js';
 import { Broadcast } from './shared-variables/broadcast.js';
 
@@ -90,6 +91,23 @@ export class Context extends Readers {
     const paths = pathsOf('convert', src, options);
     if (typeof dst !== 'string' || dst === '') throw invalid('convert', 'a target path', dst);
     return (await import('./convert.js')).convert(this, paths, dst, options);
+  }
+
+  /**
+   * Converts the source files that a Delta or Iceberg table has not had yet, as `howdah ingest` does. They are recorded in
+   * the same commit as their rows, so no run loses or doubles one. `transform` changes the records on their way.
+   *
+   * @example
+   * const { files, records } = await sc.ingest('sales.csv', 'lake/sales', { to: 'delta', inferTypes: true });
+   */
+  async ingest<T = Untyped>(
+    src: Path,
+    dst: string,
+    options: IngestOptions & { transform?(records: RDD<T>): RDD<unknown> | Promise<RDD<unknown>> } = {},
+  ): Promise<IngestResult> {
+    const paths = pathsOf('ingest', src, options);
+    if (typeof dst !== 'string' || dst === '') throw invalid('ingest', 'a table', dst);
+    return (await import('./lake/ingest.js')).ingest(this, paths, dst, options);
   }
 
   /**

@@ -23,7 +23,7 @@ type Reading<Options> = number | Options;
 type AllStrings = { inferTypes?: false; types?: undefined };
 
 // biome-ignore lint/suspicious/noExplicitAny: a file's records have no static type until the caller gives one
-type Untyped = any;
+export type Untyped = any;
 
 /** Every way to make an RDD. All are lazy: a missing path or a damaged file is reported by the first action. */
 export abstract class Readers extends EventEmitter<ContextEvents> {
@@ -256,6 +256,17 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
   csvFile<T = io.CsvRecord>(path: Path, options?: Reading<io.CsvReadOptions>): RDD<T>;
   csvFile<T>(path: Path, options?: Reading<io.CsvReadOptions>): RDD<T> {
     return this.#files('csvFile', path, 'csv', options);
+  }
+
+  /**
+   * The rows of a Delta table, in its newest version or in the one that `version` or `asOf` names. The version is fixed
+   * by the first action.
+   *
+   * @example
+   * const first = sc.deltaTable('lake/fruit', { version: 0, where: { id: { lt: 100 } } });
+   */
+  deltaTable<T = Untyped>(path: string, options?: Reading<io.DeltaReadOptions>): RDD<T> {
+    return this.#files('deltaTable', path, 'delta', { literal: true, ...optionsOf('deltaTable', options) });
   }
 
   /**

@@ -79,6 +79,7 @@ export type FormatName = OrPlugIn<
   | 'binary'
   | 'fixed'
   | 'nline'
+  | 'delta'
   | 'cassandra'
   | 'hbase'
 >;

@@ -1,4 +1,5 @@
 import { cassandra } from './cassandra/descriptor.js';
+import { delta } from './delta/descriptor.js';
 import { hbase } from './hbase/descriptor.js';
 
-export const TABLE_FORMATS = [cassandra, hbase];
+export const TABLE_FORMATS = [cassandra, delta, hbase];

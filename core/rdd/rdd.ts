@@ -1269,6 +1269,16 @@ export class RDD<out T> {
   }
 
   /**
+   * Makes a Delta table, or changes one in a single commit. With `mergeOn`, records replace the rows that have their keys.
+   *
+   * @example
+   * await sc.parallelize([{ id: 1, name: 'fig' }]).saveToDelta('lake/fruit', { mergeOn: ['id'] });
+   */
+  saveToDelta(path: string, options?: io.DeltaWriteOptions): Promise<void> {
+    return saveTo(this, 'saveToDelta', path, 'delta', options);
+  }
+
+  /**
    * JSON Lines.
    *
    * @example

@@ -37,7 +37,7 @@ const cells = (...rows: unknown[][]) =>
 const CHECKS = {
   'added-fields': prints({ id: 1, c: { x: 'p', y: null }, extra: null }, { id: 2, c: { x: 'q', y: 'r' }, extra: 'e' }),
   'append-other-types': refuses(/'zip' is long there and string here; 'amt' is long there and double here/),
-  'append-to-delta': refuses(/_delta_log/),
+  'append-to-delta': refuses(/_delta_log.*format 'delta'/s),
   async 'arrow-metadata'({ folder, status }) {
     const metadataOf = async (name) => (await describeInput('parquet', join(folder, name))).details.metadata;
     expect([status, await metadataOf('out.parquet')]).toEqual([
@@ -50,7 +50,8 @@ const CHECKS = {
     { id: 1, at: '2024-05-01T10:00:00.123456Z' },
     { id: 2, at: '2024-05-01T10:00:00.000000Z' },
   ),
-  'delta-folder': refuses(/_delta_log/),
+  'delta-folder': ({ stdout }) =>
+    expect(stdout.trimEnd().split('\n').sort()).toEqual(['{"id":1,"bal":10}', '{"id":3,"bal":99}']),
   'double-then-string': prints({ id: 1, note: null }, { id: 2, note: '1.10' }),
   firehose: prints(...[1, 2, 3].map((id) => ({ id, kind: 'click' }))),
   'header-only': ({ stdout }) => expect(stdout).toMatch(/rows +0\n.*id +string.*name +string.*amount +string/s),
