@@ -1,6 +1,7 @@
 // Rows of Hive's LazySimpleSerDe as columns. It knows nothing of lines, as a SequenceFile may hold such rows too.
 import { HowdahError, hasCode } from '../../base/errors.js';
 import { preview } from '../../base/text/preview.js';
+import { inArena } from '../../containers/text/arena.js';
 import { parseScalars } from '../../containers/text/parse-scalars.js';
 import type { Texts } from '../../containers/text/texts.js';
 import { validityOf } from '../../schema/columns/bitmap.js';
@@ -52,12 +53,12 @@ export class RowParser {
         onBad,
         first + from,
       );
+    const columnsOf = (bytes: Buffer) =>
+      this.#fields({ ...rows, bytes }, this.whole, this.wanted, { path: '', level: 0 });
     try {
-      return {
-        type: this.wanted,
-        length,
-        columns: this.#fields(rows, this.whole, this.wanted, { path: '', level: 0 }),
-      };
+      // The text is copied into the parsers' memory once, and not for each column.
+      const columns = inArena((arena) => columnsOf(arena.copyOf(rows.bytes))) ?? columnsOf(rows.bytes);
+      return { type: this.wanted, length, columns };
     } catch (error) {
       if (!hasCode(error, 'BAD_RECORD')) throw error;
       // A column is parsed as a whole, so the rows at fault are found by halving.

@@ -28,6 +28,7 @@ export const orc: FormatDescriptor = {
       },
     } satisfies Describing<OrcReadOptions, FileReadOptions>,
     projection: 'columns',
+    countsByFooter: true,
   },
   write: {
     format: async () => new (await import('./output.js')).OrcOutputFormat(),

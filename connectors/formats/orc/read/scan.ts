@@ -101,9 +101,10 @@ export class FileScanner {
     const { root, limits } = this.tail;
     // A row that is null as a whole has a null in every field.
     const reader = readerOf(root, orNull(type), streams, this.asInstants);
+    const batchBytes = Math.min(BATCH_BYTES, limits.record);
     for (let row = from; row < to; ) {
       const length = Math.min(this.#batchRows, to - row);
-      const budget = { left: length === 1 ? limits.record : BATCH_BYTES };
+      const budget = { left: length === 1 ? limits.record : batchBytes };
       await reader.load(length, budget);
       if (budget.left < 0) {
         if (length === 1) throw limitExceeded(limits, 'record', 'The size of a row');
@@ -113,7 +114,7 @@ export class FileScanner {
       const { fields } = reader.read({ length, count: length }) as StructColumn;
       yield { type, length, columns: fields, firstRow: streams.stripe.info.firstRow + row };
       row += length;
-      if (budget.left > BATCH_BYTES / 2) this.#batchRows = Math.min(2 * this.#batchRows, BATCH_ROWS);
+      if (budget.left > batchBytes / 2) this.#batchRows = Math.min(2 * this.#batchRows, BATCH_ROWS);
     }
   }
 }

@@ -49,7 +49,7 @@ it('makes short batches of large rows, and refuses a row that is over the limit'
   const rows = Array.from({ length: 300 }, (_, i) => ({ blobs: [Buffer.alloc(i < 288 ? 1 : 1 << 20, i)] }));
   const path = await write('orc', [rows]);
   expectRecords(await readAll('orc', path), rows);
-  const huge = await write('orc', [[{ blob: Buffer.alloc(9 << 20) }, { blob: Buffer.alloc(1) }]]);
+  const huge = await write('orc', [[{ blob: Buffer.alloc(2 << 20) }, { blob: Buffer.alloc(1) }]]);
   await expect(readSplits('orc', huge, { conf: { 'howdah.limit.record': '1m' } })).rejects.toThrow('limit.record');
 });
 
