@@ -13,6 +13,7 @@ test.each([
   ['sint64', -(2n ** 63n), '08ffffffffffffffffff01'],
   ['sfixed32', -2, '0dfeffffff'],
   ['sfixed64', 258n, '090201000000000000'],
+  ['double', -1.5, '09000000000000f8bf'],
   ['bool', true, '0801'],
   ['string', 'é', '0a02c3a9'],
   ['bytes', Buffer.from([0, 255]), '0a0200ff'],
@@ -28,6 +29,12 @@ test('reads nested, repeated and packed fields, and skips unknown ones', () => {
   const bytes = Buffer.from('0a020807' + '1001' + '12020203' + '1801' + '2201ff' + '2d00000000', 'hex');
   expect(Outer.decode(bytes)).toEqual({ inner: { size: 7 }, list: [1, 2, 3] });
   expect(Outer.decodeDelimited(Outer.encodeDelimited({ list: [4] }))).toEqual([{ list: [4] }, 3]);
+});
+
+test('writes a packed list as one field, and reads it in either form', () => {
+  const Packed = message({ list: [2, 'uint32', 'packed'] });
+  expect([[1, 150], []].map((list) => Packed.encode({ list }).toString('hex'))).toEqual(['1203019601', '']);
+  expect(Packed.decode(Buffer.from('1001' + '12020203', 'hex'))).toEqual({ list: [1, 2, 3] });
 });
 
 test.each([
