@@ -1,4 +1,3 @@
-import { shareVariables, warnOfLostWrites, warnOfReplaceable } from './assignments.js';
 import { type Closure, FunctionNodes } from './functions.js';
 import { Graph, type PackHooks } from './graph.js';
 import { ObjectNodes } from './objects.js';
@@ -26,14 +25,18 @@ export async function pack(value: unknown, hooks: PackHooks): Promise<Payload> {
 
   let { closures } = functions;
   const isUnserializable = graph.nodes.some(({ kind }) => kind === 'unserializable');
-  if (isUnserializable || graph.pending.size > 0 || closures.some(({ module }) => module)) {
+  const usesImports = isUnserializable || graph.pending.size > 0 || closures.some(({ module }) => module);
+  if (usesImports) {
     await (await import('./origins.js')).findOrigins(graph, functions, root);
     closures = dropUnused(graph, closures, root);
-    warnOfReplaceable(graph, closures);
   }
-  writeCode(graph, closures, shareVariables(graph, closures));
+  // Most small jobs need neither of these modules, and start sooner without them.
+  const hasWrites = closures.some(({ writes }) => writes.assigned.length + writes.filled.length > 0);
+  const assignments = usesImports || hasWrites ? await import('./assignments.js') : undefined;
+  assignments?.warnOfReplaceable(graph, closures);
+  writeCode(graph, closures, assignments?.shareVariables(graph, closures) ?? new Map());
   graph.drain();
-  warnOfLostWrites(graph, closures);
+  assignments?.warnOfLostWrites(graph, closures);
   return { root, nodes: graph.nodes, code: graph.code, modules: graph.modules, data: graph.seal() };
 }
 

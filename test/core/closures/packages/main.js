@@ -152,6 +152,9 @@ async function withOthers({ sc, agrees, record }) {
 /** Gives 'ok', or what went wrong, for each case. */
 export async function main(options = { master: 'local[1]' }) {
   const sc = new Context({ progress: false, ...options });
+  // A cluster that is slow to start draws a warning, which belongs to no case.
+  sc.on('warning', () => {});
+  await sc.range(1).count();
   const results = {};
   const warnings = [];
   sc.on('warning', (message) => warnings.push(message));
