@@ -7,7 +7,7 @@ import { excerpt, isBundledFromPackage } from './heuristics.js';
 import type { Scope } from './inspector.js';
 import { reachable } from './payload.js';
 import { holdsBinary, ownValue, scopeOf } from './reflect.js';
-import { fileOf, scriptOf, textOf } from './scripts.js';
+import { fileOf, isHowdah, scriptOf, textOf } from './scripts.js';
 import { standalone } from './source.js';
 import { placeOf } from './stack.js';
 
@@ -103,6 +103,7 @@ export function warnOfLostWrites(graph: Graph, closures: Closure[]): void {
       const isOuter = variables.includes(name) || node.globals.some(([global]) => global === name);
       if (!isOuter || warned.has(`${label} ${name}`)) continue;
       warned.add(`${label} ${name}`);
+      if (isHowdah(fileOf(scriptOf(closure.scriptId)?.url ?? '') ?? '')) continue;
       // A package changes its own variables for its own ends. But tasks that copy its random bytes would repeat them.
       if (closure.package || (isBundledFromPackage(label) && !capturesBinary(graph, closure))) continue;
       graph.hooks.warn(

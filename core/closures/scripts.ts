@@ -47,7 +47,7 @@ export function packageOf(file = ''): string | undefined {
   return /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file.replaceAll('\\', '/'))?.[1];
 }
 
-const isHowdah = (file: string) => dirname(file) === dirname(ownFile);
+export const isHowdah = (file: string) => dirname(file) === dirname(ownFile);
 
 export function textOf(file: string): string {
   let text = texts.get(file);
