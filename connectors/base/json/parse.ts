@@ -9,7 +9,7 @@ const MAX_NATIVE_LENGTH = 1 << 20;
 const SUSPECT = /(?:\.(?:\d*0|\d{6,}|(?<=\d{9}\.)\d+)|[eE][+-]?\d+|-0)(?=\s*(?:[,\]}]|$))/g;
 
 /** False if every number in the text prints as it is written. */
-export function mayChange(text: string): boolean {
+function mayChange(text: string): boolean {
   for (SUSPECT.lastIndex = 0; SUSPECT.test(text); ) {
     let start = SUSPECT.lastIndex;
     while (start > 0 && '0123456789.eE+-'.includes(text[start - 1])) start--;

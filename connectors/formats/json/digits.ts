@@ -52,6 +52,7 @@ export function digitKeeper(
   const schema = written && holds(written, isDecimal) ? written : undefined;
   if (columns.length === 0 && !schema && !options.keepsDigits) return undefined;
   const used = [...given.keys(), ...Object.keys(options.where ?? {})];
+  if (used.length === 0 && !schema) return writtenNumber;
   return (digits, keys) => {
     const path = keys.join('.');
     const isIn = (column: string) => path === column || path.startsWith(`${column}.`);

@@ -1,6 +1,6 @@
 import type { Limits } from '../../base/conf/limits.js';
 import { located } from '../../base/errors.js';
-import { type DigitKeeper, mayChange, parseJson } from '../../base/json/parse.js';
+import { type DigitKeeper, parseJson } from '../../base/json/parse.js';
 import type { LineBatch } from '../../containers/text/line-decoder.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { type DocumentItem, DocumentScanner } from './document.js';
@@ -29,16 +29,14 @@ export class RecordParser {
     const { parser } = this.#shapes;
     let misses = 0;
     let lastMiss = -1;
-    let missed: unknown;
     for (let index = 0; index < lines.length; index++) {
-      const record = keep && mayChange(lines[index]) ? undefined : parser?.(lines[index]);
+      const record = parser?.(lines[index], keep);
       if (record !== undefined) records.push(record);
       else {
         const line = withoutMarks(lines[index]);
         if (line === '') continue;
         try {
-          missed = parseJson(line, this.#limits, keep);
-          records.push(missed);
+          records.push(parseJson(line, this.#limits, keep));
           misses++;
           lastMiss = index;
         } catch (error) {
@@ -49,7 +47,7 @@ export class RecordParser {
       }
       while (origins && origins.length < records.length) origins.push(index);
     }
-    if (lastMiss >= 0) this.#shapes.review(records.length, misses, lines[lastMiss], missed);
+    if (lastMiss >= 0) this.#shapes.review(records.length, misses, lines[lastMiss], this.#limits);
     return records;
   }
 

@@ -1,16 +1,19 @@
 // Most JSON Lines files repeat one set of keys. For such lines a regular expression proves the syntax, and generated
 // code then picks the values out without looking at a key: together about half the cost of JSON.parse.
+import type { Limits } from '../../base/conf/limits.js';
+import { type DigitKeeper, parseJson } from '../../base/json/parse.js';
+import { numberText } from '../../base/json/stringify.js';
 import { propertySource } from '../../base/text/properties.js';
+import { POWERS_OF_TEN } from '../../containers/text/exact-arithmetic.js';
 
-/** Parses a line of one shape exactly as JSON.parse would, and gives `undefined` for any other line. */
-export type ShapeParser = (line: string) => object | undefined;
+/** Parses a line of one shape exactly as `parseJson` would, and gives `undefined` for any other line. */
+export type ShapeParser = (line: string, keep?: DigitKeeper) => object | undefined;
 
 /** Only strings with no escape, and numbers that cannot be beyond 2^53. */
 const SCALAR = String.raw`(?:"[^"\\\x00-\x1f]*"|-?(?:0|[1-9]\d{0,14})(?:\.\d+)?|true|false|null)`;
 const MAX_FIELDS = 256;
 const MAX_LINE = 8192;
 const HOLE = '\0';
-const POWERS_OF_TEN = Array.from({ length: 16 }, (_, power) => Number(`1e${power}`));
 
 /** Keeps a parser for as long as it fits most lines, and tries ever less often on a file that has no main shape. */
 export class ShapeLearner {
@@ -19,13 +22,13 @@ export class ShapeLearner {
   #patience = 500;
 
   /** After a batch, with one of the lines that the parser missed. */
-  review(lines: number, misses: number, line: string, record: unknown): void {
+  review(lines: number, misses: number, line: string, limits: Limits): void {
     if (misses * 2 <= lines) return;
     this.parser = undefined;
     this.#misses += misses;
     if (this.#misses < this.#patience) return;
     this.#patience *= 4;
-    this.parser = compileShape(line, record);
+    this.parser = compileShape(line, parseJson(line.trim(), limits));
   }
 }
 
@@ -38,9 +41,10 @@ export function compileShape(line: string, record: unknown): ShapeParser | undef
     if (gaps.length > MAX_FIELDS) return undefined;
     const pattern = new RegExp(`^${gaps.map((gap) => gap.replace(/\W/g, escaped)).join(SCALAR)}$`);
     if (!pattern.test(line)) continue;
-    const literal = literalOf(record, gaps);
-    const source = `return (line) => { if (!pattern.test(line)) return; restart(); return ${literal}; }`;
-    return new Function('pattern', 'restart', 'scalarAfter', source)(pattern, restart, scalarAfter);
+    const paths: string[][] = [];
+    const literal = literalOf(record, gaps, [], paths);
+    const source = `return (line, keep) => { if (!pattern.test(line)) return; restart(); return ${literal}; }`;
+    return new Function('pattern', 'restart', 'scalarAfter', 'paths', source)(pattern, restart, scalarAfter, paths);
   }
   return undefined;
 }
@@ -58,9 +62,15 @@ function outlineOf(value: unknown, space: string): string {
   return `{${fields.join(`,${space}`)}}`;
 }
 
-function literalOf(value: unknown, gaps: string[]): string {
-  if (typeof value !== 'object' || value === null) return `scalarAfter(line, ${gaps.shift()?.length})`;
-  return `{${Object.entries(value).map(([key, field]) => `${propertySource(key)}: ${literalOf(field, gaps)}`)}}`;
+/** Adds the keys that lead to each scalar to `paths`. */
+function literalOf(value: unknown, gaps: string[], keys: string[], paths: string[][]): string {
+  if (typeof value !== 'object' || value === null) {
+    return `scalarAfter(line, ${gaps.shift()?.length}, keep, paths[${paths.push(keys) - 1}])`;
+  }
+  const fields = Object.entries(value).map(
+    ([key, field]) => `${propertySource(key)}: ${literalOf(field, gaps, [...keys, key], paths)}`,
+  );
+  return `{${fields}}`;
 }
 
 let position = 0;
@@ -70,7 +80,7 @@ function restart(): void {
 }
 
 /** Skips `gap` characters and reads a scalar that the pattern has proved. */
-function scalarAfter(line: string, gap: number): unknown {
+function scalarAfter(line: string, gap: number, keep: DigitKeeper | undefined, keys: string[]): unknown {
   const start = position + gap;
   const first = line.charCodeAt(start);
   if (first === 0x22) {
@@ -91,8 +101,11 @@ function scalarAfter(line: string, gap: number): unknown {
     else break;
   }
   position = at;
-  if (at - start > 15) return Number(line.slice(start, at));
-  // Both numbers are exact, so one division rounds as a full parser does.
-  const magnitude = point < 0 ? digits : digits / POWERS_OF_TEN[at - point - 1];
-  return first === 0x2d ? -magnitude : magnitude;
+  // Up to fifteen digits, both numbers are exact, so one division rounds as a full parser does.
+  const magnitude = point < 0 || at - start > 15 ? digits : digits / POWERS_OF_TEN[at - point - 1];
+  const value = at - start > 15 ? Number(line.slice(start, at)) : first === 0x2d ? -magnitude : magnitude;
+  const mayChange = keep && (magnitude < 1e-6 || (point >= 0 && (at - start > 15 || line[at - 1] === '0')));
+  if (!mayChange) return value;
+  const text = line.slice(start, at);
+  return (numberText(value) === text ? undefined : keep(text, keys)) ?? value;
 }

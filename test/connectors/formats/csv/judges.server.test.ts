@@ -4,6 +4,7 @@ import { writeBatches } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
 import { judgePython, parseTagged, runScala } from '../../../judge/index.js';
 import { lacks } from '../../../services/index.js';
+import { localContext } from '../../../support/contexts.js';
 import { readAll } from '../../../support/reading.js';
 import { scratch } from '../../../support/scratch.js';
 
@@ -24,7 +25,10 @@ async function written() {
     )(scratch()),
   );
   await writeBatches('csv', paths[0], [table]);
-  await writeBatches('tsv', paths[1], [table], { codec: 'gzip' });
+  // Three tasks each print their columns into a gzip member of the one file.
+  const sc = localContext();
+  await sc.parallelize(table, 3).saveAsParquetFile(`${paths[1]}-source`);
+  await sc.convert(`${paths[1]}-source`, `${paths[1]}/part-0.tsv.gz`, { combine: false });
   await writeBatches('jsonl', paths[2], [events], { codec: 'gzip' });
   return paths;
 }
@@ -39,8 +43,27 @@ describe.skipIf(lacks('spark'))('CSV, TSV and JSON Lines', () => {
     expect(tsv).toEqual(expected);
     const rows = events.map(({ big, bytes, long, ratio, text }) => [`${big}`, bytes && 'aGk=', long, ratio, text]);
     expect(json).toEqual([Object.keys(events[0]), ...rows]);
-    const records = await readAll('csv', paths[3], { escape: '\\' });
-    expect(records).toEqual(table.map(({ id, note }) => ({ id, note: note ?? '' })));
+    for (const options of [{ escape: '\\' }, {}]) {
+      expect(await readAll('csv', paths[3], options)).toEqual(table.map(({ id, note }) => ({ id, note: note ?? '' })));
+    }
+  });
+
+  it('carry nulls and doubles to DuckDB and back, in one zstd file of several frames', async () => {
+    const folder = scratch();
+    const python = (sql) =>
+      execFileSync(judgePython(), ['-c', 'import duckdb, sys; print(duckdb.execute(sys.argv[1]).fetchall())', sql], {
+        cwd: folder,
+        encoding: 'utf8',
+      });
+    const rows = `select i, nullif(i % 3 = 0, true) as ok, sqrt(nullif(i % 7, 0) * i) * 10 ** (i % 30 - 15) as x,
+      [null, 'NA', '', 'a "b",\nc é'][i % 4 + 1] as s from range(20000) as t(i)`;
+    python(`copy (${rows}) to 'duck.csv' (nullstr 'NA')`);
+    const options = { inferTypes: true, nullValue: 'NA', splitSize: 100_000 };
+    await localContext().convert(`${folder}/duck.csv`, `${folder}/ours.csv.zst`, { ...options, outNullValue: '\\N' });
+    const ours = "from read_csv('ours.csv.zst', nullstr = '\\N', allow_quoted_nulls = false)";
+    expect(python(`select (select count(*) ${ours}), count(*) from (${rows} except all ${ours})`)).toBe(
+      '[(20000, 0)]\n',
+    );
   });
 
   it('are read by DuckDB', async () => {

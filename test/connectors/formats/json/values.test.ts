@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { Conf } from '../../../../connectors/base/conf/conf.js';
 import { limitsOf } from '../../../../connectors/base/conf/limits.js';
 import { parseJson } from '../../../../connectors/base/json/parse.js';
-import { stringifyJson } from '../../../../connectors/base/json/stringify.js';
+import { stringifyJson, writtenNumber } from '../../../../connectors/base/json/stringify.js';
 import { DocumentScanner } from '../../../../connectors/formats/json/document.js';
 import { compileShape } from '../../../../connectors/formats/json/shape.js';
 
@@ -94,6 +94,24 @@ describe('a compiled shape', () => {
     };
     fc.assert(fc.property(scalar, scalar, scalar, check), { ...seeded, numRuns: 3000 });
     expect(parsed).toBeGreaterThan(200);
+  });
+
+  it('keeps the digits of any number on request, as the other parsers do', () => {
+    const number = fc.stringMatching(/^-?(0|[1-9]\d{0,18})(\.0{0,7}\d{1,12})?([eE][+-]?\d)?$/);
+    const check = (a, x) => {
+      const text = `{"a.b":${a},"__proto__":{"x":${x}},"c":null}`;
+      const exact = parseJson(text, limits, writtenNumber);
+      expect(stringifyJson(exact)).toBe(text);
+      expect(stringifyJson(parser(text, writtenNumber) ?? exact)).toBe(text);
+    };
+    fc.assert(fc.property(number, number, check), {
+      ...seeded,
+      numRuns: 1000,
+      examples: [
+        ['-0', '1.0'],
+        ['0.0000001', '-0.0'],
+      ],
+    });
   });
 
   it('takes keys literally, and knows the spacing of Python', () => {

@@ -1,4 +1,5 @@
-import { gzipSync } from 'node:zlib';
+import { readFileSync } from 'node:fs';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { codecs } from 'howdah/connectors';
 import { expect, it } from 'vitest';
@@ -42,4 +43,27 @@ it("a user's codec travels to the workers", async () => {
     'a.inv',
   );
   expect(await sc.textFile(path).collect()).toEqual(['a', 'b']);
+});
+
+it.each(['csv', 'jsonl', 'txt'])('several tasks write one %s file, as one would', async (extension) => {
+  const rows = Array.from({ length: 300 }, (_, id) => `${id},\ufeff${id};\n`);
+  const source = fileOf(`id,note\n${rows.join('')}`, 'a.csv');
+  const [one, many] = [`${scratch()}/one.${extension}`, `${scratch()}/many.${extension}.gz`];
+  await sc.convert(source, one, { multiLine: true });
+  await sc.convert(source, many, { splitSize: 500 });
+  const bytes = readFileSync(many);
+  expect(`${gunzipSync(bytes)}`).toBe(readFileSync(one, 'utf8'));
+  expect(bytes.toString('hex').split('1f8b0800').length).toBeGreaterThan(3);
+});
+
+it('converts JSON to text digit for digit', async () => {
+  const source = fileOf(
+    '{"id":1.0,"n":{"x":0.12345678901234567890123},"y":1E3}\n{"id":2.50,"n":null,"y":-0}\n',
+    'a.jsonl',
+  );
+  const [json, csv] = ['jsonl', 'csv'].map((extension) => `${scratch()}/out.${extension}`);
+  await sc.convert(source, json);
+  await sc.convert(source, csv, { where: { id: { gt: 2 } } });
+  expect(readFileSync(json, 'utf8')).toBe(readFileSync(source, 'utf8'));
+  expect(readFileSync(csv, 'utf8')).toBe('id,n,y\n2.5,,-0\n');
 });
