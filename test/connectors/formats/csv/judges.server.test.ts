@@ -7,6 +7,7 @@ import { lacks } from '../../../services/index.js';
 import { localContext } from '../../../support/contexts.js';
 import { readAll } from '../../../support/reading.js';
 import { scratch } from '../../../support/scratch.js';
+import { writeInPieces } from '../text/pieces.js';
 
 const notes = ['plain', 'a,b;c\td', 'say "hi"', 'two\nlines', ' padded ', 'C:\\dir\\', 'é€😀', '', null];
 const table = notes.map((note, id) => ({ id: `00${id}`, note }));
@@ -25,10 +26,7 @@ async function written() {
     )(scratch()),
   );
   await writeBatches('csv', paths[0], [table]);
-  // Three tasks each print their columns into a gzip member of the one file.
-  const sc = localContext();
-  await sc.parallelize(table, 3).saveAsParquetFile(`${paths[1]}-source`);
-  await sc.convert(`${paths[1]}-source`, `${paths[1]}/part-0.tsv.gz`, { combine: false });
+  await writeInPieces('tsv', `${paths[1]}/part-0.tsv.gz`, [table.slice(0, 4), [], table.slice(4)], { codec: 'gzip' });
   await writeBatches('jsonl', paths[2], [events], { codec: 'gzip' });
   return paths;
 }
@@ -51,18 +49,26 @@ describe.skipIf(lacks('spark'))('CSV, TSV and JSON Lines', () => {
   it('carry nulls and doubles to DuckDB and back, in one zstd file of several frames', async () => {
     const folder = scratch();
     const python = (sql) =>
-      execFileSync(judgePython(), ['-c', 'import duckdb, sys; print(duckdb.execute(sys.argv[1]).fetchall())', sql], {
-        cwd: folder,
-        encoding: 'utf8',
-      });
+      execFileSync(
+        judgePython(),
+        [
+          '-c',
+          'import duckdb, sys; duckdb.execute("set enable_progress_bar = false"); print(duckdb.execute(sys.argv[1]).fetchall())',
+          sql,
+        ],
+        {
+          cwd: folder,
+          encoding: 'utf8',
+        },
+      );
     const rows = `select i, nullif(i % 3 = 0, true) as ok, sqrt(nullif(i % 7, 0) * i) * 10 ** (i % 30 - 15) as x,
-      [null, 'NA', '', 'a "b",\nc é'][i % 4 + 1] as s from range(20000) as t(i)`;
+      [null, 'NA', '', 'a "b",\nc é'][i % 4 + 1] as s from range(300000) as t(i)`;
     python(`copy (${rows}) to 'duck.csv' (nullstr 'NA')`);
-    const options = { inferTypes: true, nullValue: 'NA', splitSize: 100_000 };
+    const options = { inferTypes: true, nullValue: 'NA' };
     await localContext().convert(`${folder}/duck.csv`, `${folder}/ours.csv.zst`, { ...options, outNullValue: '\\N' });
     const ours = "from read_csv('ours.csv.zst', nullstr = '\\N', allow_quoted_nulls = false)";
     expect(python(`select (select count(*) ${ours}), count(*) from (${rows} except all ${ours})`)).toBe(
-      '[(20000, 0)]\n',
+      '[(300000, 0)]\n',
     );
   });
 

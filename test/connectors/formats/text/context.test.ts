@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { gzipSync } from 'node:zlib';
 import { zipSync } from 'fflate';
 import { codecs } from 'howdah/connectors';
 import { expect, it } from 'vitest';
 import { sharedContext } from '../../../support/contexts.js';
+import { readAll, writtenText } from '../../../support/reading.js';
 import { fileOf, scratch } from '../../../support/scratch.js';
 import { asText, numberedLines } from '../../../support/text-samples.js';
+import { writeInPieces } from './pieces.js';
 
 const sc = sharedContext();
 
@@ -45,15 +47,16 @@ it("a user's codec travels to the workers", async () => {
   expect(await sc.textFile(path).collect()).toEqual(['a', 'b']);
 });
 
-it.each(['csv', 'jsonl', 'txt'])('several tasks write one %s file, as one would', async (extension) => {
-  const rows = Array.from({ length: 300 }, (_, id) => `${id},\ufeff${id};\n`);
-  const source = fileOf(`id,note\n${rows.join('')}`, 'a.csv');
-  const [one, many] = [`${scratch()}/one.${extension}`, `${scratch()}/many.${extension}.gz`];
-  await sc.convert(source, one, { multiLine: true });
-  await sc.convert(source, many, { splitSize: 500 });
-  const bytes = readFileSync(many);
-  expect(`${gunzipSync(bytes)}`).toBe(readFileSync(one, 'utf8'));
-  expect(bytes.toString('hex').split('1f8b0800').length).toBeGreaterThan(3);
+it.each(['csv', 'jsonl', 'text'])('several tasks write one %s file, as one would', async (format) => {
+  const records = ['\ufeffa', '\ufeffb', 'c;d'].map((note, id) => (format === 'text' ? note : { id, note }));
+  const batches = [[records[0]], [], [records[1]], [records[2]]];
+  const whole = await writtenText(format, batches);
+  for (const codec of ['none', 'gzip', 'zstd']) {
+    const path = `${scratch()}/out`;
+    await writeInPieces(format, path, batches, { codec });
+    expect(await readAll('whole', path)).toEqual([[`file://${path}`, whole.replace(/^\ufeff/, '')]]);
+  }
+  expect(await writeInPieces(format, `${scratch()}/out`, batches, { codec: 'lz4' })).toBe(false);
 });
 
 it('converts JSON to text digit for digit', async () => {
