@@ -1,6 +1,8 @@
-import type { ColumnBatch } from '../../schema/columns/column.js';
+import { bitAt } from '../../schema/columns/bitmap.js';
+import { type Column, type ColumnBatch, halvesOf, nullColumn } from '../../schema/columns/column.js';
+import { DistinctValues } from '../../schema/columns/distinct.js';
 import { valuesOf } from '../../schema/columns/records.js';
-import { takeBatch } from '../../schema/columns/select.js';
+import { slice, takeBatch } from '../../schema/columns/select.js';
 import type { RecordType } from '../../schema/types.js';
 
 /** Sorts the rows of column batches by their partition folders. */
@@ -29,36 +31,54 @@ export class ColumnPartitioner {
     const groups = new Int32Array(length);
     for (const name of this.names) {
       const at = type.fields.findIndex((field) => field.name === name);
-      const values = at < 0 ? new Array(length) : valuesOf(type.fields[at].type, batch.columns[at]);
-      folders = refine(groups, folders, values, (value) => this.folderOf(name, value));
+      const column = at < 0 ? nullColumn(length) : batch.columns[at];
+      const valueAt = (row: number) =>
+        at < 0 ? undefined : valuesOf(type.fields[at].type, slice(column, row, row + 1))[0];
+      folders = refine(groups, folders, codesOf(column), (row) => this.folderOf(name, valueAt(row)));
     }
     if (folders.length === 1) return new Map([[folders[0], rest]]);
     return new Map(rowsOfEach(groups, folders.length).map((rows, group) => [folders[group], takeBatch(rest, rows)]));
   }
 }
 
+/** A number for each row, the same only where the values are. No string is made, as there are few distinct ones. */
+function codesOf(column: Column): Int32Array {
+  const { length, validity } = column;
+  let codes: Int32Array;
+  if (column.layout === 'null') return new Int32Array(length);
+  if (column.layout === 'dictionary') codes = column.indices.slice();
+  else if (column.layout === 'boolean') codes = new Int32Array(length).map((_, row) => bitAt(column.values, row));
+  else if ('data' in column || ('values' in column && column.layout !== 'map'))
+    codes = new DistinctValues().indicesOf(column);
+  else codes = new Int32Array(length).map((_, row) => row);
+  if (validity) for (let row = 0; row < length; row++) if (bitAt(validity, row) === 0) codes[row] = -1;
+  return codes;
+}
+
 /** Splits each group of rows by one more field. `groups` is renumbered, and the new groups' folders are returned. */
-function refine(
-  groups: Int32Array,
-  parents: string[],
-  values: unknown[],
-  folderOf: (value: unknown) => string,
-): string[] {
-  const byValue = parents.map(() => new Map<unknown, number>());
+function refine(groups: Int32Array, parents: string[], codes: Int32Array, folderAt: (row: number) => string): string[] {
+  const { length } = groups;
+  const values = new BigInt64Array(length);
+  interleave(groups, codes, halvesOf(values));
+  const pairs = new DistinctValues().indicesOf({ layout: 'int64', length, validity: undefined, values });
   // Different values, such as null and '', can share a folder.
   const byFolder = new Map<string, number>();
-  for (let row = 0; row < groups.length; row++) {
-    const parent = groups[row];
-    let group = byValue[parent].get(values[row]);
-    if (group === undefined) {
-      const folder = `${parents[parent]}${parents[parent] && '/'}${folderOf(values[row])}`;
-      group = byFolder.get(folder) ?? byFolder.size;
-      byFolder.set(folder, group);
-      byValue[parent].set(values[row], group);
-    }
-    groups[row] = group;
+  const groupOf: number[] = [];
+  for (let row = pairs.indexOf(0); row >= 0; row = pairs.indexOf(groupOf.length, row)) {
+    const parent = parents[groups[row]];
+    const folder = `${parent}${parent && '/'}${folderAt(row)}`;
+    if (!byFolder.has(folder)) byFolder.set(folder, byFolder.size);
+    groupOf.push(byFolder.get(folder) as number);
   }
+  groups.set(groupOf.length === byFolder.size ? pairs : pairs.map((pair) => groupOf[pair]));
   return [...byFolder.keys()];
+}
+
+function interleave(even: Int32Array, odd: Int32Array, both: Int32Array): void {
+  for (let i = 0; i < even.length; i++) {
+    both[2 * i] = even[i];
+    both[2 * i + 1] = odd[i];
+  }
 }
 
 function rowsOfEach(groups: Int32Array, count: number): Int32Array[] {

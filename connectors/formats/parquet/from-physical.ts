@@ -1,4 +1,5 @@
 import { corrupt } from '../../base/errors.js';
+import { extremesOf } from '../../schema/columns/bounds.js';
 import { holdsUtf8 } from '../../schema/columns/cast.js';
 import {
   type BinaryColumn,
@@ -9,7 +10,9 @@ import {
   layoutOf,
   sizeOf,
 } from '../../schema/columns/column.js';
+import { storedAt } from '../../schema/columns/stored.js';
 import { floatOfHalf } from '../../schema/half-float.js';
+import { formatTime } from '../../schema/temporal.js';
 import type { ScalarType } from '../../schema/types.js';
 import { damaged } from './bytes.js';
 import { readInt96 } from './int96.js';
@@ -20,6 +23,10 @@ export function fromPhysical(column: FlatColumn, type: ScalarType): FlatColumn {
   if (layout === 'null') throw damaged('A column of the null type has a value.');
   if (column.layout === 'binary' && (type.kind === 'string' || type.kind === 'enum') && !holdsUtf8(column)) {
     throw corrupt('A string holds bytes that are not UTF-8.');
+  }
+  if (type.logical?.name === 'time' && column.length > 0) {
+    // It fails for a count that is not within a day.
+    for (const at of extremesOf(column) ?? []) formatTime(Number(storedAt(type, column, at)), type.logical.unit);
   }
   if (column.layout === layout) return column;
   if (column.layout === 'fixed' && type.parquetType === 'INT96') return readInt96(column);

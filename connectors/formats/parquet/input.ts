@@ -66,7 +66,7 @@ export class ParquetInputFormat extends SchemaInputFormat<ParquetReadOptions> {
     const file = await open(input, job);
     // A task still checks the options against a file that has no rows.
     if (file.groups.length === 0) return whole;
-    return rangesOf(groupsThatMayMatch(file, scan.conditions(file.type)), splitSize, minPartitions);
+    return rangesOf(groupsThatMayMatch(file, scan.conditions(file.type)), splitSize, Math.max(1, minPartitions));
   }
 
   protected async describeFile(input: InputFile, job: Job): Promise<FileDescription> {

@@ -84,16 +84,11 @@ function intoItems(trail: Trail, offsets: Int32Array, node: Node): Trail {
 }
 
 function entriesOf({ length, slots, definitions: ended, repetitions }: Trail, column: Column, node: Node): Entries {
-  if (!slots) return { length, definitions: undefined, repetitions, values: withoutValidity(column) };
+  const all = withoutValidity(column);
+  if (!slots) return { length, definitions: undefined, repetitions, values: all };
   const definitions = (ended as Uint8Array).slice();
   const rows = new Int32Array(length);
-  let count = 0;
-  for (let i = 0; i < length; i++) {
-    if (slots[i] < 0) continue;
-    rows[count++] = slots[i];
-    definitions[i] = node.definition;
-  }
-  const all = withoutValidity(column);
+  const count = gatherValues(slots, rows, definitions, node.definition);
   const values = count === column.length ? all : takeRising(all, rows.subarray(0, count));
   return { length, definitions: count < length ? definitions : undefined, repetitions, values };
 }
@@ -105,7 +100,7 @@ function flatEntriesOf(column: Column, { definition }: Node): Entries {
   const all = withoutValidity(column);
   if (rows.length === length) return { length, definitions: undefined, repetitions: undefined, values: all };
   const definitions = new Uint8Array(length).fill(definition - 1);
-  for (let i = 0; i < rows.length; i++) definitions[rows[i]] = definition;
+  setLevels(definitions, rows, definition);
   return { length, definitions, repetitions: undefined, values: takeRising(all, rows) };
 }
 
@@ -115,12 +110,33 @@ function withoutValidity(column: Column): Column {
 
 /** Null strings are empty, so those that are left still follow each other, and need no copy. */
 function takeRising(column: Column, rows: Int32Array): Column {
-  if (column.layout !== 'binary' || rows.length === 0) return take(column, rows);
-  const offsets = new Int32Array(rows.length + 1);
-  offsets[0] = column.offsets[rows[0]];
-  for (let i = 0; i < rows.length; i++) {
-    if (column.offsets[rows[i]] !== offsets[i]) return take(column, rows);
-    offsets[i + 1] = column.offsets[rows[i] + 1];
-  }
+  const offsets = column.layout === 'binary' && rows.length > 0 && adjoiningOffsets(column.offsets, rows);
+  if (!offsets) return take(column, rows);
   return { layout: 'binary', length: rows.length, validity: undefined, offsets, data: column.data };
+}
+
+// The loops have functions of their own, which are small and so are quick to compile.
+
+function gatherValues(slots: Int32Array, rows: Int32Array, definitions: Uint8Array, definition: number): number {
+  let count = 0;
+  for (let i = 0; i < rows.length; i++) {
+    if (slots[i] < 0) continue;
+    rows[count++] = slots[i];
+    definitions[i] = definition;
+  }
+  return count;
+}
+
+function setLevels(levels: Uint8Array, rows: Int32Array, level: number): void {
+  for (let i = 0; i < rows.length; i++) levels[rows[i]] = level;
+}
+
+function adjoiningOffsets(all: Int32Array, rows: Int32Array): Int32Array | undefined {
+  const offsets = new Int32Array(rows.length + 1);
+  offsets[0] = all[rows[0]];
+  for (let i = 0; i < rows.length; i++) {
+    if (all[rows[i]] !== offsets[i]) return undefined;
+    offsets[i + 1] = all[rows[i] + 1];
+  }
+  return offsets;
 }

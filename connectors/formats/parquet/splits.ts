@@ -23,7 +23,10 @@ export function rowsIn({ rows, start, end }: Group, range: ByteRange): [from: nu
  */
 export function rangesOf(wanted: Group[], splitSize: number, partitions: number): ByteRange[] {
   const bytes = wanted.reduce((sum, { start, end }) => sum + end - start, 0);
-  const goal = bytes / Math.max(1, Math.ceil(bytes / splitSize - 0.1));
+  const needed = Math.max(1, Math.ceil(bytes / splitSize - 0.1));
+  // The same number for each thread, so that none is idle at the end.
+  const even = Math.ceil(needed / partitions) * partitions;
+  const goal = bytes / Math.max(needed, Math.min(even, Math.floor(bytes / LEAST_SHARE)));
   const ranges: ByteRange[] = [];
   let [before, share] = [0, -1];
   for (const { start, end } of wanted.toSorted((a, b) => a.start - b.start)) {
@@ -56,6 +59,8 @@ export function groupsThatMayMatch({ footer, layout, type, groups }: ParquetFile
     return (group: Group) => {
       const stated = soundStatistics(group.chunks[leaf.index], leaf, footer);
       const statistics = statisticsOf(stated, group.rows, leaf.element, found.type);
+      // Older writers left the nulls of an enclosing record out of the count.
+      if (leaf.path.length > 1 && statistics.nulls === 0) statistics.nulls = undefined;
       const mayMove = legacy && (statistics.min === undefined || legacy.isOld(statistics.min));
       return condition.mayMatch(mayMove ? { ...statistics, min: undefined, max: undefined } : statistics);
     };

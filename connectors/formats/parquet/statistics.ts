@@ -34,11 +34,13 @@ export function soundStatistics({ statistics = {} }: Chunk, { element, index }: 
 export function statisticsOf(stated: ChunkStatistics, count: number, element: Element, type: ScalarType): Statistics {
   const width = valueWidth(element);
   const isDecimal = type.logical?.name === 'decimal';
+  // A bound need not be a valid time of day.
+  const counted = type.logical?.name === 'time' ? { ...type, logical: undefined } : type;
   const decoded = (bytes: Buffer | undefined) => {
     if (!bytes || (width > 0 && bytes.length !== width) || type.kind === 'null') return undefined;
     if (isDecimal && element.type !== Physical.INT32 && element.type !== Physical.INT64)
       return BigInt(integerOfBytes(bytes));
-    return width === 0 ? bytes : storedAt(type, fromPhysical(plainValues(bytes, 1, element), type), 0);
+    return width === 0 ? bytes : storedAt(type, fromPhysical(plainValues(bytes, 1, element), counted), 0);
   };
   return { min: decoded(stated.min), max: decoded(stated.max), nulls: stated.nulls, count };
 }

@@ -78,8 +78,8 @@ export class DistinctValues {
     for (let done = 0; done < ends.length; ) {
       data.reserve(ends[done] - starts[done]);
       if (this.size + 1 === this.#offsets.length) {
-        this.#offsets = grown(this.#offsets, this.#offsets.length * 4);
-        this.#slots = rehashed(this.#slots);
+        this.#offsets = grown(this.#offsets, this.#offsets.length * (this.size < 1024 ? 4 : 2));
+        this.#slots = rehashed(this.#slots, this.#offsets.length * 4);
       }
       done = lookUp(
         view,
@@ -153,8 +153,8 @@ function lookUp(
   return i;
 }
 
-function rehashed(old: Int32Array): Int32Array<ArrayBuffer> {
-  const slots = new Int32Array(old.length * 4);
+function rehashed(old: Int32Array, length: number): Int32Array<ArrayBuffer> {
+  const slots = new Int32Array(length);
   const mask = slots.length - 2;
   for (let from = 0; from < old.length; from += 2) {
     if (old[from] === 0) continue;

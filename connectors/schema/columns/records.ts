@@ -1,5 +1,6 @@
 // JavaScript values from columns. Each column is made whole in a loop of its own, and records are put together last.
 import { isAscii } from 'node:buffer';
+import { HowdahError } from '../../base/errors.js';
 import { Memo } from '../../base/memo.js';
 import { propertySource } from '../../base/text/properties.js';
 import { type Longs, type Present, presenter } from '../present.js';
@@ -31,7 +32,14 @@ import { storedAt } from './stored.js';
 
 /** Records of a batch of about a thousand rows are collected young, which is far cheaper: slice a larger one. */
 export function recordsOf({ type, length, columns }: ColumnBatch, longs?: Longs): Record<string, unknown>[] {
-  const fields = columns.map((column, index) => itemsOf(type.fields[index].type, column, longs));
+  const fields = type.fields.map((field, index) => {
+    try {
+      return itemsOf(field.type, columns[index], longs);
+    } catch (error) {
+      if (!(error instanceof HowdahError) || error.message.includes(' The field is ')) throw error;
+      throw new HowdahError(error.code, `${error.message} The field is '${field.name}'.`);
+    }
+  });
   return assemblerOf(type)(length, fields);
 }
 

@@ -3,13 +3,15 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { inputFormats, ioContext, loadFormat, outputFormats } from 'howdah/connectors';
 import { describe, expect, it } from 'vitest';
+import { rangesOf } from '../../../../connectors/formats/parquet/splits.js';
 import { columnOf } from '../../../../connectors/schema/columns/builders.js';
 import { recordsOf } from '../../../../connectors/schema/columns/records.js';
 import { sliceBatch } from '../../../../connectors/schema/columns/select.js';
+import { parseSchema } from '../../../../connectors/schema/parse.js';
 import { describeInput, readAll, readSplits } from '../../../support/reading.js';
 import { fileOf, scratch } from '../../../support/scratch.js';
 import { toArray } from '../../../support/text-samples.js';
-import { COMMON, decimal, events, expectRecords, record, table, write } from '../../schema/support.js';
+import { COMMON, decimal, events, expectRecords, logical, record, table, write } from '../../schema/support.js';
 import { runs, tables } from '../../schema/tables.js';
 
 const input = await loadFormat(inputFormats, 'parquet');
@@ -82,6 +84,21 @@ describe('Parquet by columns', () => {
     await expect(writeColumns(holding(null), { schema })).rejects.toThrow("'amount' has a null");
     const half = record({ h: { type: 'float', parquetType: 'FLOAT16' } });
     await expect(write('parquet', [[{ h: 2049 }]], { schema: half })).rejects.toThrow('FLOAT16 cannot hold');
+  });
+
+  it('fails as records do on a value that its type cannot have', async () => {
+    for (const [type, value, message] of [
+      ['string', Buffer.of(0xc3), "not UTF-8. The column is 'a'"],
+      [logical('int', 'time-millis'), -1, "-1 millis after midnight. The column is 'a'"],
+    ]) {
+      const schema = record({ a: type });
+      const rowType = parseSchema(schema, 'parquet');
+      const batch = { type: rowType, length: 1, columns: [columnOf(rowType.fields[0].type, [value])] };
+      const { path } = await writeColumns([batch], { schema });
+      const error = { code: 'CORRUPT_DATA', offset: 4, message: expect.stringContaining(message) };
+      await expect(readAll('parquet', path)).rejects.toMatchObject(error);
+      await expect(batchesOf(path)).rejects.toMatchObject(error);
+    }
   });
 
   it('reports the rows, size and bounds of a file', async () => {
@@ -165,6 +182,18 @@ describe('the splits of a Parquet file', () => {
         expect(await readAll('parquet', parquet, options)).toEqual(await readAll('avro', avro, options));
       }
     }
+  });
+
+  it('give each thread as much, and share a row group only where there are too few', () => {
+    const MiB = 1 << 20;
+    const sizesOf = (count: number, size: number, splitSize: number, threads: number) => {
+      const groups = Array.from({ length: count }, (_, at) => ({ start: at * size * MiB, end: (at + 1) * size * MiB }));
+      return rangesOf(groups, splitSize * MiB, threads).map(({ start, end }) => (end - start) / MiB);
+    };
+    expect(sizesOf(24, 4, 32, 2)).toEqual([24, 24, 24, 24]);
+    expect(sizesOf(1, 100, 25, 4)).toEqual([25, 25, 25, 25]);
+    expect(sizesOf(2, 100, 32, 2)).toEqual([100, 100]);
+    expect(sizesOf(1, 2, 1, 2)).toEqual([2]);
   });
 
   it('may cut a row group anywhere', async () => {
