@@ -4,6 +4,8 @@ import type { Flags } from './flags.js';
 import { interruptible } from './interrupt.js';
 
 export async function createContext({ master, memory, conf, report, quiet }: Flags): Promise<Context> {
+  // Column buffers count against the old generation's limit. From V8's small start, every few MB cost a full collection.
+  (await import('node:v8')).setFlagsFromString('--initial-old-space-size=64');
   const { Context } = await import('../core/index.js');
   return new Context({ master, memory, conf, report, progress: quiet ? false : undefined });
 }
