@@ -133,6 +133,8 @@ export interface OutputFormat<T = unknown, Options = object, State = unknown, Re
   commit?(job: WriteJob<Options>, receipts: Receipt[], state: State): Promise<void>;
   /** Runs in the driver when a task or `commit` has failed for good, after the other tasks have ended. */
   abort?(job: WriteJob<Options>, state: State): Promise<void>;
+  /** @internal For a table: its columns, if it exists. Runs in the driver. */
+  typeOfTable?(job: WriteJob<Options>): Promise<RecordType | undefined>;
   /** @internal For `singleFile`: how many tasks can share the one file, if they can. */
   pieces?(job: WriteJob<Options>, state: State): Pieces<T, Receipt> | undefined;
 }

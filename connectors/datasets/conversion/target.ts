@@ -1,10 +1,11 @@
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
+import type { Type } from '../../schema/types.js';
 import { openStore } from '../../stores/registry.js';
 import { checkOptions } from '../check-options.js';
 import type { FormatDescriptor } from '../descriptor.js';
 import { detectTarget } from '../detect.js';
-import { outputFormats } from '../registry.js';
+import { loadFormat, outputFormats } from '../registry.js';
 import type { DatasetSchema } from '../typed/dataset-schema.js';
 import { addsToFolder, tableAtTarget } from '../typed/fit-target.js';
 import { type ConvertOptions, optionsFor, passedOn, warnOfUnused } from './options.js';
@@ -18,6 +19,8 @@ export interface ConversionTarget {
   fixed: Record<string, unknown>;
   /** The one type of the sources, where the records are to have it. See `convertUntilItFits`. */
   dataset?: DatasetSchema;
+  /** Where text goes into a table that exists: that table's type. */
+  tableType?: Type;
 }
 
 interface AvroSchema {
@@ -74,8 +77,16 @@ export async function resolveTarget(
   if (all.singleFile) for (const source of sources) if (source.found) source.options.combine ??= true;
   const options = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
   checkOptions(`the ${name} writer`, name, 'write', options, io.warn);
+  if (!dataset || dataset.typing === 'stored') return { format, options, fixed, dataset };
   // What has gone to a stream cannot be written again with a wider type.
-  return { format, options, fixed, dataset: dst === undefined && dataset?.typing !== 'stored' ? undefined : dataset };
+  if (dst === undefined) return { format, options, fixed };
+  const tableType = await (await loadFormat(outputFormats, name)).typeOfTable?.({
+    ...io,
+    path: dst,
+    options,
+    jobId: '',
+  });
+  return { format, options, fixed, dataset, tableType };
 }
 
 /** The format of the table at `dst`, or of the files that a save adds to. */

@@ -9,6 +9,7 @@ import { type DatasetSchema, schemaOfDataset } from '../typed/dataset-schema.js'
 import { mergeFiles, WIDENING } from '../typed/dataset-type.js';
 import { untilItFits } from '../typed/widening.js';
 import { type ConversionSource, describeSource } from './sources.js';
+import { withTableTypes } from './table-types.js';
 import type { ConversionTarget } from './target.js';
 
 /** The merged type of all the sources. Undefined unless each has fields, or no records. */
@@ -80,9 +81,10 @@ export function convertUntilItFits(
   write: Round<void>,
   survey: Round<string[]>,
 ): Promise<void> {
-  const { dataset, format } = target;
+  const { dataset, format, tableType } = target;
   if (!dataset) return write(sources, target);
-  function round<T>(run: Round<T>, type: Type): Promise<T> {
+  function round<T>(run: Round<T>, inferred: Type): Promise<T> {
+    const type = tableType ? withTableTypes(inferred, tableType, dataset?.typing === 'text') : inferred;
     const datasetType = textOfType(type);
     const options = {
       ...target.options,

@@ -33,7 +33,7 @@ const HOURS = { hour: 1, day: 24, week: 168 };
 export function isCheckpointDue(version: number, { configuration }: Metadata): boolean {
   // A table that wants its statistics as structs gets its checkpoints from the writers that make those.
   const wantsStructs =
-    isOn(configuration['delta.checkpoint.writeStatsAsStruct']) &&
+    isOn(configuration['delta.checkpoint.writeStatsAsStruct']) ||
     configuration['delta.checkpoint.writeStatsAsJson'] === 'false';
   return (
     !wantsStructs &&

@@ -18,6 +18,7 @@ import { encodePath, LOG_FOLDER, versionName } from './paths.js';
 import { type DeltaFile, DeltaSnapshot, INGESTION_APP } from './snapshot.js';
 import { statisticsText } from './statistics.js';
 
+const CONDITIONAL = 'create.conditional.enabled';
 const DEFAULT_INDEXED_COLUMNS = 32;
 
 export class DeltaOutputFormat extends LakeOutputFormat {
@@ -30,7 +31,15 @@ export class DeltaOutputFormat extends LakeOutputFormat {
   }
 
   async draft(job: LakeJob, base: DeltaSnapshot | undefined, intent: Intent): Promise<DeltaDraft> {
-    return draftOf(job, (await openStore(job.path, job.conf)).uri, base, intent);
+    const { uri } = await openStore(job.path, job.conf);
+    const [, bucket] = /^s3[an]?:\/\/([^/]+)/.exec(uri) ?? [];
+    if (
+      bucket &&
+      !job.conf.getBoolean(`fs.s3a.bucket.${bucket}.${CONDITIONAL}`, job.conf.setting(`fs.s3a.${CONDITIONAL}`))
+    ) {
+      job.warn(`fs.s3a.${CONDITIONAL} is off, so two saves to ${uri} at once could lose a commit.`);
+    }
+    return draftOf(job, uri, base, intent);
   }
 
   /** With this folder, nobody takes the files of an unfinished first save for a dataset. */

@@ -2,7 +2,7 @@
 import { corrupt } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { Memo } from '../../base/memo.js';
-import { invalidOption } from '../../base/options.js';
+import { zoneOffsets } from '../../schema/calendar.js';
 import { valuePresenter } from '../../schema/present.js';
 import { scalarStore } from '../../schema/store.js';
 import {
@@ -15,7 +15,7 @@ import {
   withoutNull,
 } from '../../schema/types.js';
 
-const DAY_MILLIS = 86_400_000;
+const DAY_SECONDS = 86_400;
 const ZONE = 'spark.sql.session.timeZone';
 
 export function partitionParser({ name, type: declared }: Field, io: IoContext): (text?: string | null) => Stored {
@@ -37,20 +37,12 @@ export function partitionParser({ name, type: declared }: Field, io: IoContext):
 }
 
 /** From the microseconds that a zone's clocks show. Where they show them twice, it is the first time, as in Java. */
-function instantOf(local: bigint, timeZone: string): bigint {
-  function offsetAt(millis: number): number {
-    try {
-      const text = new Date(millis).toLocaleString('en-US', { timeZone, timeZoneName: 'longOffset' });
-      const [, sign, hours = 0, minutes = 0, seconds = 0] = /GMT([+-])(\d\d):(\d\d)(?::(\d\d))?$/.exec(text) ?? [];
-      return (sign === '-' ? -1000 : 1000) * (+hours * 3600 + +minutes * 60 + +seconds);
-    } catch {
-      throw invalidOption(ZONE, 'a time zone such as Europe/Oslo', timeZone);
-    }
-  }
-  const millis = Number(local / 1000n);
-  const [before, after] = [offsetAt(millis - DAY_MILLIS), offsetAt(millis + DAY_MILLIS)];
-  const offset = [before, after].find((each) => offsetAt(millis - each) === each) ?? before;
-  return local - BigInt(offset) * 1000n;
+function instantOf(local: bigint, zone: string): bigint {
+  const { offsetAt } = zoneOffsets(zone);
+  const seconds = Number(local / 1_000_000n);
+  const [before, after] = [offsetAt(seconds - DAY_SECONDS), offsetAt(seconds + DAY_SECONDS)];
+  const offset = [before, after].find((each) => offsetAt(seconds - each) === each) ?? before;
+  return local - BigInt(offset) * 1_000_000n;
 }
 
 function parsed(text: string, { kind, logical }: ScalarType): unknown {

@@ -4,6 +4,7 @@ import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { refuseTable, tableIn } from '../../datasets/input/table-folders.js';
 import { isPartitionFolder } from '../../datasets/partition-folders.js';
+import { tableAtTarget } from '../../datasets/typed/fit-target.js';
 import { type Found, foundAt, isHidden, PARALLEL_CALLS } from '../../stores/paths/entry.js';
 import { isFolder, walk } from '../../stores/paths/walk.js';
 import { openStore } from '../../stores/registry.js';
@@ -28,6 +29,8 @@ export async function refuseUsedFolder(location: string, format: string, io: IoC
   const folder = await openStore(location, io.conf);
   const table = await tableIn(folder, await folder.fs.list(folder.path).catch(() => []));
   if (table && table.format !== format) throw refuseTable(table, 'write');
+  const outer = await tableAtTarget(folder, {});
+  if (outer) throw refuseTable(outer, 'write');
   const isData = (child: Found) => !isHidden(child.path) && !(isFolder(child) && nameOf(child.path) === 'metadata');
   const other = (await filesBelow(location, io, isData)).find(({ path }) => !OUR_FILE.test(nameOf(path)));
   if (!other) return;

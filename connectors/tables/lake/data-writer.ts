@@ -25,6 +25,7 @@ import type { DataFile, PartitionField, Transform } from './contract.js';
 import { filePrefixOf } from './data-folder.js';
 import type { LakePlan } from './layout.js';
 import { Partitions } from './partitions.js';
+import { needsDefault } from './schema.js';
 
 /** A merge rewrites whole files, so none should be huge. */
 const FILE_BYTES = 128 * 1024 * 1024;
@@ -86,8 +87,9 @@ export class DataWriter implements RecordWriter<unknown, DataFile[]> {
   }
 
   writeColumns(batch: ColumnBatch): Promise<void> {
-    if (this.#isHeld.get(batch.type, (own) => holdsAll(this.#recordType, own))) return this.writeRows(batch);
-    // Fields that the schema lacks, and text that stands for other types, follow the rules for records.
+    const isHeld = (own: Type) => holdsAll(this.#recordType, own) && !needsDefault(this.#recordType, own);
+    if (this.#isHeld.get(batch.type, isHeld)) return this.writeRows(batch);
+    // Defaults, fields that the schema lacks, and text that stands for other types, follow the rules for records.
     return writeColumnsTo({ write: (records) => this.write(records), close() {} }, batch);
   }
 

@@ -62,6 +62,10 @@ export abstract class LakeOutputFormat<Options = object>
   /** Runs in a task: how a partition's value comes from its column's, which is not null. */
   protected transformOf?(field: PartitionField, job: LakeJob<Options>): Transform | undefined;
 
+  async typeOfTable(job: LakeJob<Options>): Promise<RecordType | undefined> {
+    return (await this.load(job))?.type;
+  }
+
   async setUp(job: LakeJob<Options>, source: SaveSource<unknown>): Promise<LakePlan | 'skip'> {
     const { codec = 'snappy', schema, isTyped, mergeOn, mergeSchema, ingestion } = job.options;
     const operation = operationOf(job);

@@ -33,7 +33,7 @@ export async function recordTypeOf(
   }
   if (lacking) {
     const problem = `The records have no field '${lacking.name}', and \`mergeOn\` replaces whole rows.`;
-    throw new HowdahError('TYPE_MISMATCH', `${problem} Give them its value, or null if it is to be cleared.`);
+    throw new HowdahError('TYPE_MISMATCH', `${problem} Give them that field, or name it in \`types\` to make it null.`);
   }
   for (const { name, type: declared } of type.fields.slice(table?.fields.length ?? 0)) {
     const column = withoutNull(declared);
@@ -55,6 +55,18 @@ export function newColumns(table: Type, type: Type, prefix = ''): string[] {
   return now.fields.flatMap(({ name, type }) => {
     const before = known.get(name);
     return before ? newColumns(before, type, `${prefix}${name}.`) : prefix + name;
+  });
+}
+
+/** Whether `type` lacks a column, at any depth, for which the table has a default. */
+export function needsDefault(table: Type, type: Type): boolean {
+  const [old, now] = [withoutNull(table), withoutNull(type)];
+  if (old.kind === 'array' && now.kind === 'array') return needsDefault(old.items, now.items);
+  if (old.kind === 'map' && now.kind === 'map') return needsDefault(old.values, now.values);
+  if (old.kind !== 'record' || now.kind !== 'record') return false;
+  return old.fields.some(({ name, type, attributes }) => {
+    const given = now.fields.find((field) => field.name === name);
+    return given ? needsDefault(type, given.type) : (attributes.default ?? null) !== null;
   });
 }
 

@@ -1,9 +1,13 @@
-import { appendFileSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { ioContext } from '../../../connectors/base/io-context.js';
+import { DeltaOutputFormat } from '../../../connectors/tables/delta/output.js';
+import { Ledger } from '../../../connectors/tables/lake/ledger.js';
 import { commitName, idsOf, rowsOf, write } from '../../connectors/tables/delta/support.js';
 import { eventsOf, sharedContext } from '../../support/contexts.js';
 import { fails } from '../../support/failures.js';
+import { root } from '../../support/programs.js';
 import { scratch } from '../../support/scratch.js';
 
 const sc = sharedContext();
@@ -58,4 +62,35 @@ test('a run that a rival overtakes loads only what is left', async () => {
   }
   expect(await sc.ingest(inbox, table, { to, transform })).toEqual({ files: 1, records: 1 });
   expect(await idsOf(table)).toEqual([1, 20]);
+});
+
+test("text is read in the table's types, and not in those that it suggests", async () => {
+  const amount = '12345678901234567.89';
+  const inbox = scratch({
+    'a.csv': `id,code,amount\n1,1.10,${amount}\n`,
+    'b.jsonl': `{"id":2,"amount":${amount},"s":{"n":${amount}}}\n`,
+  });
+  const table = scratch();
+  await write(table, [{ id: 0, code: '', amount: 0, s: { n: 0 } }], {
+    types: { amount: 'decimal(20,2)', 's.n': 'decimal(20,2)' },
+  });
+  await sc.ingest(join(inbox, 'a.csv'), table, { inferTypes: true });
+  await sc.ingest(join(inbox, 'b.jsonl'), table);
+  expect((await rowsOf(table)).slice(1)).toEqual([
+    { id: 1, code: '1.10', amount, s: null },
+    { id: 2, code: null, amount, s: { n: amount } },
+  ]);
+});
+
+test('a stored record of files opens, and is carried on', async () => {
+  const [inbox, table] = [scratch({ 'a.csv': 'id\n5\n' }), scratch()];
+  cpSync(`${root}fixtures/compatibility/0.2/ingested`, table, { recursive: true });
+  await sc.ingest(inbox, table);
+  const io = ioContext();
+  const { ingested } = await new DeltaOutputFormat().load({ ...io, path: table, options: {} });
+  expect([...(await Ledger.open(table, ingested, io)).files().values()].sort()).toEqual([
+    ...[0, 1, 2, 3, 4].map((id) => [`file:///inbox/${id}.csv`, 5, 1769860800000]),
+    [`file://${inbox}/a.csv`, 5, expect.any(Number)],
+  ]);
+  expect(await idsOf(table)).toEqual([0, 1, 2, 3, 4, 5]);
 });

@@ -142,6 +142,9 @@ test('a folder with other files does not become a table', async () => {
   const folder = scratch({ 'd=1/old.parquet': 'x' });
   await fails(write(folder, [{ id: 1 }], append), 'ALREADY_EXISTS', 'old.parquet');
   expect(readdirSync(folder)).toEqual(['d=1']);
+  const table = scratch();
+  await write(table, [{ id: 1, d: 1 }], { partitionBy: 'd' });
+  await fails(write(join(table, 'd=1'), [{ id: 2 }], append), 'UNSUPPORTED', 'is a Delta table');
 });
 
 describe('a save that loses a race', () => {
