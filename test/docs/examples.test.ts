@@ -18,13 +18,13 @@ test('log ETL', async () => {
 
 test('lake ingestion', async () => {
   const folder = project();
-  const { stdout, stderr } = await runCommand(
-    folder,
-    example('lake-ingestion', 'fixtures/orders.jsonl', 'fixtures/customers.csv', 'lake'),
-  );
-  expect(stdout).toBe("[ [ '2026-01-30', 12 ], [ '2026-01-31', 12 ] ]\n");
+  const command = example('lake-ingestion', 'fixtures/orders.jsonl', 'fixtures/customers.csv', 'lake');
+  const days = "[ [ '2026-01-30', 12 ], [ '2026-01-31', 12 ] ]\n";
+  const { stdout, stderr } = await runCommand(folder, command);
+  expect(stdout).toBe(`{ files: 1, records: 24 }\n${days}`);
+  expect(await outputOf(folder, command)).toBe(`{ files: 0, records: 0 }\n${days}`);
   expect(stderr).toMatch(/skipped 1 bad record/);
-  expect(readdirSync(`${folder}/lake/orders`)).toEqual(['_SUCCESS', 'day=2026-01-30', 'day=2026-01-31']);
+  expect(readdirSync(`${folder}/lake/orders`)).toEqual(['_delta_log', '_ingested', 'day=2026-01-30', 'day=2026-01-31']);
 });
 
 test('format conversion', async () => {
