@@ -270,6 +270,17 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
   }
 
   /**
+   * The rows of an Iceberg table, in its current snapshot or in the one that `snapshot` or `asOf` names. `table` is its
+   * folder or a metadata file, or with `catalog` its name. The snapshot is fixed by the first action.
+   *
+   * @example
+   * const figs = sc.icebergTable('lake/trees', { where: { name: 'fig' } });
+   */
+  icebergTable<T = Untyped>(table: string, options?: Reading<io.IcebergReadOptions>): RDD<T> {
+    return this.#files('icebergTable', table, 'iceberg', { literal: true, ...optionsOf('icebergTable', options) });
+  }
+
+  /**
    * The rows of a Cassandra table, split by token range.
    *
    * @example

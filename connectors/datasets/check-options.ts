@@ -7,7 +7,7 @@ import { formats, inputFormats, outputFormats } from './registry.js';
 const TYPES: Record<OptionType, { label: string; fits(value: unknown): boolean }> = {
   string: { label: 'a string', fits: (value) => typeof value === 'string' },
   boolean: { label: 'true or false', fits: (value) => typeof value === 'boolean' },
-  count: { label: 'a whole number', fits: (value) => typeof value === 'number' },
+  count: { label: 'a whole number', fits: (value) => typeof value === 'number' || typeof value === 'bigint' },
   size: { label: 'a size', fits: (value) => typeof value === 'number' || typeof value === 'string' },
   list: { label: 'an array', fits: Array.isArray },
   object: { label: 'an object', fits: (value) => typeof value === 'object' && !Array.isArray(value) },

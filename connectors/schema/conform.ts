@@ -155,7 +155,8 @@ export class Conformer {
         const field = fields[index];
         if (defaults[index] === undefined) {
           const value = defaultOf(field);
-          defaults[index] = (value ?? null) === null && nullable[index] ? null : stores[index](value);
+          defaults[index] =
+            (value ?? null) === null && nullable[index] ? null : this.#compile(field.type, 'given')(value);
         }
         row[index] = defaults[index];
         if (row[index] === undefined) return this.#blame(`.${field.name}`, field.type, undefined);

@@ -1279,6 +1279,16 @@ export class RDD<out T> {
   }
 
   /**
+   * Makes an Iceberg table, or changes one in a single commit. `table` is its folder, or with `catalog` its name.
+   *
+   * @example
+   * await sc.parallelize([{ id: 1, name: 'fig' }]).saveToIceberg('lake/trees', { partitionBy: 'bucket(4, id)' });
+   */
+  saveToIceberg(table: string, options?: io.IcebergWriteOptions): Promise<void> {
+    return saveTo(this, 'saveToIceberg', table, 'iceberg', options);
+  }
+
+  /**
    * JSON Lines.
    *
    * @example

@@ -8,6 +8,7 @@ const TOOLS = {
   spark: ['java', 'python3'],
   cassandra: ['java', 'mvn'],
   hbase: ['java', 'mvn'],
+  'iceberg-rest': ['java', 'mvn'],
   'lake-spark': ['java', 'mvn'],
 };
 

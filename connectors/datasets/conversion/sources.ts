@@ -1,9 +1,10 @@
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
+import { openStore } from '../../stores/registry.js';
 import { checkOptions } from '../check-options.js';
 import { FILE_READ } from '../common-options.js';
 import type { FormatDescriptor } from '../descriptor.js';
-import { type DetectedSource, detectSource } from '../detect.js';
+import { type DetectedSource, detectSource, detectTarget } from '../detect.js';
 import type { ReadJob, SourceDescription } from '../format.js';
 import { descriptors, formats, inputFormats, loadFormat } from '../registry.js';
 import type { SchemaReadOptions } from '../typed/options.js';
@@ -21,6 +22,28 @@ export interface ConversionSource {
 /** The format that a URI such as `hbase://master/table` names by its scheme. */
 export function tableFormatOf(uri: string): FormatDescriptor | undefined {
   return descriptors().find(({ scheme }) => scheme && uri.toLowerCase().startsWith(`${scheme}://`));
+}
+
+/** With the option `catalog`, the format of the table that a name such as `db.orders` stands for. */
+export function catalogFormatOf(
+  name: string,
+  given: ConvertOptions,
+  format: string | undefined,
+): FormatDescriptor | undefined {
+  if (given.catalog === undefined || !/^[^./*?{,]+(\.[^./*?{,]+)+$/.test(name)) return undefined;
+  return descriptors().find((each) => each.read?.options?.catalog && (format ?? each.name) === each.name);
+}
+
+/** A file of that name comes first, unless `from` says otherwise. */
+async function catalogSourceOf(
+  name: string,
+  given: ConvertOptions,
+  io: IoContext,
+): Promise<FormatDescriptor | undefined> {
+  const format = catalogFormatOf(name, given, given.from ?? detectTarget(name).format);
+  if (!format || given.from !== undefined) return format;
+  const { fs, path } = await openStore(name, io.conf);
+  return (await fs.stat(path)) ? undefined : format;
 }
 
 /** A format that was registered bare, with no descriptor, is taken to hold records with fields. */
@@ -45,7 +68,7 @@ export async function resolveSources(
   if (given.from !== undefined) inputFormats.get(given.from);
   for (const path of paths) {
     const [first = ''] = [path].flat();
-    const table = tableFormatOf(first);
+    const table = tableFormatOf(first) ?? (await catalogSourceOf(first, given, io));
     if (table) {
       sources.push({ path: first, format: table, options: readOptionsOf(table, given) });
       continue;
@@ -53,7 +76,8 @@ export async function resolveSources(
     const found = await detectWanted({ ...io, path, options: listing }, given);
     const format = descriptorNamed(found.format ?? 'text');
     if (found.isTable) {
-      sources.push({ path: first, format, options: readOptionsOf(format, given) });
+      // A catalog is for a table that is given by its name, which here can only be the target.
+      sources.push({ path: first, format, options: readOptionsOf(format, { ...given, catalog: undefined }) });
       continue;
     }
     const last = sources.at(-1);

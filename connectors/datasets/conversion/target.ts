@@ -9,7 +9,7 @@ import { loadFormat, outputFormats } from '../registry.js';
 import type { DatasetSchema } from '../typed/dataset-schema.js';
 import { addsToFolder, tableAtTarget } from '../typed/fit-target.js';
 import { type ConvertOptions, optionsFor, passedOn, warnOfUnused } from './options.js';
-import { type ConversionSource, describeSource, descriptorNamed, tableFormatOf } from './sources.js';
+import { type ConversionSource, catalogFormatOf, describeSource, descriptorNamed, tableFormatOf } from './sources.js';
 import { schemaOfSources, typeOptions } from './types.js';
 
 export interface ConversionTarget {
@@ -37,7 +37,10 @@ export async function resolveTarget(
   io: IoContext,
 ): Promise<ConversionTarget> {
   const from = sources.map((source) => source.format);
-  const table = dst === undefined ? undefined : tableFormatOf(dst);
+  const table =
+    dst === undefined
+      ? undefined
+      : (tableFormatOf(dst) ?? catalogFormatOf(dst, given, given.to ?? detectTarget(dst).format));
   const named = table || dst === undefined ? {} : detectTarget(dst);
   let name =
     table?.name ??
@@ -50,7 +53,9 @@ export async function resolveTarget(
   outputFormats.get(name);
   const format = descriptorNamed(name);
 
-  const chosen = optionsFor(format, 'write', given);
+  // A catalog is for the tables that are given by their names.
+  const isForSource = !table && sources.some(({ options }) => options.catalog !== undefined);
+  const chosen = optionsFor(format, 'write', isForSource ? { ...given, catalog: undefined } : given);
   if (given.schema !== undefined && chosen.schema === undefined) {
     throw invalid(`A schema is for formats that store one, such as Avro and Parquet, not ${name}.`);
   }

@@ -4,7 +4,16 @@ import { columnOf, constantColumn } from '../../schema/columns/builders.js';
 import { type Column, isNull, nullColumn } from '../../schema/columns/column.js';
 import { Conformer } from '../../schema/conform.js';
 import { orNull } from '../../schema/merge.js';
-import { type Field, isNullable, type RecordType, type Type, unionOf, withoutNull } from '../../schema/types.js';
+import {
+  type Field,
+  isNullable,
+  isScalar,
+  type RecordType,
+  type ScalarType,
+  type Type,
+  unionOf,
+  withoutNull,
+} from '../../schema/types.js';
 
 /** The index among a file's fields of the one for a table's field, or -1. `table` is the whole record that it is in. */
 export function indexIn(own: RecordType, { name, attributes }: Field, table: RecordType): number {
@@ -70,6 +79,19 @@ export function mappingOf(own: Type, wanted: Type, limits: Limits, table = witho
         : column,
     );
   }
+  if (isTimestamp(from) && isTimestamp(to) && from.logical.name !== to.logical.name) {
+    // Only the table knows whether a timestamp has a zone: INT96 and Iceberg's Avro files always claim one.
+    return as({ ...from, logical: { ...from.logical, name: to.logical.name } }, (column) => column);
+  }
+  if (
+    from.kind === 'fixed' &&
+    from.size === 16 &&
+    !from.logical &&
+    to.kind === 'fixed' &&
+    to.logical?.name === 'uuid'
+  ) {
+    return as(to, (column) => column);
+  }
   if (from.kind !== 'record' || to.kind !== 'record') return { type: own, apply: (column) => column };
 
   const parts = to.fields.map((field) => {
@@ -82,6 +104,10 @@ export function mappingOf(own: Type, wanted: Type, limits: Limits, table = witho
   return as({ ...to, fields }, (column) =>
     column.layout === 'struct' ? { ...column, fields: parts.map(({ of }) => of(column)) } : column,
   );
+}
+
+function isTimestamp(type: Type): type is ScalarType & { logical: { name: 'timestamp' | 'local-timestamp' } } {
+  return isScalar(type) && Boolean(type.logical?.name.endsWith('timestamp'));
 }
 
 function absent({ name, type: declared, attributes }: Field, limits: Limits) {

@@ -77,7 +77,12 @@ async function readLong(reader: ChunkReader, what: string): Promise<number> {
   return value;
 }
 
-export function headerBytes(schema: string, codec: string, sync: Buffer): Buffer {
+export function headerBytes(
+  schema: string,
+  codec: string,
+  sync: Buffer,
+  metadata: Record<string, string> = {},
+): Buffer {
   const header = new Block();
   header.add(
     (tap, texts) => {
@@ -85,7 +90,7 @@ export function headerBytes(schema: string, codec: string, sync: Buffer): Buffer
       for (const text of texts) tap.writeString(text);
       tap.writeLong(0);
     },
-    ['avro.schema', schema, 'avro.codec', codec],
+    ['avro.schema', schema, 'avro.codec', codec, ...Object.entries(metadata).flat()],
   );
   return Buffer.concat([MAGIC, header.take(), sync]);
 }

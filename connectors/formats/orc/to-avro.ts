@@ -40,10 +40,15 @@ export function avroSchemaOf(root: Node): Schema {
     const { kind, children, names } = node;
     if (kind === Kind.LIST) return { type: 'array', items: nullable(children[0], names[0]) };
     if (kind === Kind.MAP) return map(children[0], children[1]);
-    if (kind !== Kind.STRUCT && kind !== Kind.UNION) return scalar(node);
+    if (kind !== Kind.STRUCT && kind !== Kind.UNION) return scalar(node, newName);
     const members = children.map((child, index) => present(child, names[index]));
     if (kind === Kind.UNION && isAvroUnion(members)) return members;
-    const fields = members.map((type, index) => ({ name: names[index], type: ['null', type].flat(), default: null }));
+    const fields = members.map((type, index) => ({
+      name: names[index],
+      type: ['null', type].flat(),
+      default: null,
+      ...idOf(children[index]),
+    }));
     return { type: 'record', name: newName(name), fields };
   }
 
@@ -60,8 +65,17 @@ export function avroSchemaOf(root: Node): Schema {
   return present(root, 'schema');
 }
 
-function scalar(node: Node): Schema {
-  const { kind, precision, scale, sparkType } = node;
+function idOf({ iceberg }: Node): Attributes {
+  const id = Number(iceberg?.get('id'));
+  return Number.isInteger(id) ? { 'field-id': id } : {};
+}
+
+function scalar(node: Node, newName: (wanted: string) => string): Schema {
+  const { kind, precision, scale, sparkType, iceberg } = node;
+  if (kind === Kind.LONG && iceberg?.get('long-type') === 'TIME') return { type: 'long', logicalType: 'time-micros' };
+  if (kind === Kind.BINARY && iceberg?.get('binary-type') === 'UUID') {
+    return { type: 'fixed', name: newName('uuid'), size: 16, logicalType: 'uuid' };
+  }
   if (kind === Kind.DECIMAL) return { type: 'bytes', logicalType: 'decimal', precision, scale };
   if (isSparkTime(node)) return { type: 'long', logicalType: 'time-micros' };
   if (sparkType?.startsWith('timestamp_ntz') && (kind === Kind.LONG || kind === Kind.TIMESTAMP)) {

@@ -16,6 +16,8 @@ export interface Node {
   scale: number;
   /** How Spark notes a type that ORC lacks, such as `timestamp_ntz`. */
   sparkType?: string;
+  /** Iceberg's notes, such as the `id` of the field, without their prefix. */
+  iceberg?: Map<string, string | undefined>;
 }
 
 /** Hive 0.11 declared no precision. This is what Java's reader, and so Spark, takes for it. */
@@ -49,6 +51,9 @@ export function treeOf(entries: TypeEntry[], limits: Limits): Node {
       children: entry.children.map((child, i) => nodeOf(child, path ? `${path}.${names[i]}` : names[i], depth + 1)),
       ...(precision ? { precision, scale } : UNDECLARED_DECIMAL),
       sparkType: attributes.find(({ key }) => key === 'spark.sql.catalyst.type')?.value,
+      iceberg: new Map(
+        attributes.flatMap(({ key, value }) => (key?.startsWith('iceberg.') ? [[key.slice(8), value]] : [])),
+      ),
     };
   }
 

@@ -58,7 +58,7 @@ const CHECKS = {
   'headerless-parts': refuses(/--no-header/),
   'hive-nulls': cells([1, 'ann', 10], [2, null, null], [3, 'cy, jr', 30]),
   'hive-transactional': refuses(/^(?!.*recursive).*Hive transactional table/s),
-  'iceberg-folder': refuses(/Iceberg/),
+  'iceberg-folder': refuses(/Iceberg table's metadata is damaged/),
   'impala-strings': prints({ id: 1, city: 'Oslo' }, { id: 2, city: 'Lima' }),
   'int-then-long': prints({ id: 1 }, { id: 2 }, { id: 5000000000 }),
   'json-decimals': prints(

@@ -4,6 +4,7 @@ import { ENGINE_SETTINGS } from './engine.js';
 import { FILE_SETTINGS } from './files.js';
 import { HDFS_SETTINGS } from './hdfs.js';
 import { HIVE_SETTINGS } from './hive.js';
+import { ICEBERG_SETTINGS } from './iceberg.js';
 import { S3_SETTINGS } from './s3.js';
 import { SECURITY_SETTINGS } from './security.js';
 import { SPARK_SETTINGS } from './spark.js';
@@ -17,6 +18,7 @@ export const SETTINGS = {
   ...S3_SETTINGS,
   ...SPARK_SETTINGS,
   ...DATABASE_SETTINGS,
+  ...ICEBERG_SETTINGS,
   ...HIVE_SETTINGS,
 };
 
