@@ -27,6 +27,7 @@ describe.skipIf(lacks('spark', 'iceberg-rest')).each(['iceberg-rest', 'metastore
     async () => {
       const table = 'db.ours';
       await fails(rowsOf(table, { catalog }), 'NOT_FOUND', /no such Iceberg table/);
+      await fails(rowsOf('lake/ours', { catalog }), 'INVALID_ARGUMENT', /a name such as db.orders/);
       const rows = [1, 2].map((id) => ({ id, s: { tags: ['a'] }, name: `n${id}` }));
       await write(table, rows, { catalog, partitionBy: 'bucket(4, name)' });
       await fails(write(table, rows, { catalog }), 'ALREADY_EXISTS');

@@ -178,7 +178,6 @@ test.each([
   [{ partitionBy: ['day(at)', 'year(at)'] }, /two periods/],
   [{ partitionBy: 'truncate(1, s)' }, /'s_trunc' has the name of a partition field/],
   [{ catalog: 'glue' }, /must start with/],
-  [{ catalog: 'http://127.0.0.1:1' }, /a name such as db.orders/],
 ])('%j is refused', (options, message) =>
   fails(write(scratch(), [{ s: 'a', s_trunc: 1, at: new Date(0) }], options), 'INVALID_ARGUMENT', message),
 );
