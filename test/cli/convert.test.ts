@@ -17,7 +17,10 @@ describe('convert', () => {
   it('takes records through every format of records', async () => {
     const folder = scratch({ '0.jsonl': people });
     const names = ['0.jsonl', '1.avro', '2.csv.gz', '3.parquet', '4.object', '5.TSV', '6.jsonl'];
-    for (let at = 1; at < names.length; at++) await outputOf(folder, ['convert', names[at - 1], names[at]]);
+    for (let at = 1; at < names.length; at++) {
+      const asStrings = names[at - 1].includes('.csv') ? ['--read-option', 'inferTypes=false'] : [];
+      await outputOf(folder, ['convert', names[at - 1], names[at], ...asStrings]);
+    }
     expect(text(folder, '6.jsonl')).toBe(people);
     expect(gunzipSync(readFileSync(join(folder, '2.csv.gz'))).toString()).toBe(
       'id,name\n007,"Zoë, ""Z"""\n8,"two\nlines"\n',

@@ -8,14 +8,13 @@ import { project, root, succeed } from '../support/programs.js';
 import { s3Conf } from '../support/s3.js';
 
 test.skipIf(lacks('hdfs', 's3', 'spark'))(
-  "the README's word count goes from real HDFS to real S3, and Spark reads it",
+  'the word count example goes from real HDFS to real S3, and Spark reads it',
   { timeout: 900_000 },
   async () => {
     const [hdfs, s3] = await Promise.all([startService('hdfs', '--datanodes', '1'), startService('s3')]);
     onTestFinished(() => Promise.all([hdfs.stop(), s3.stop()]));
-    const [, example] = /```ts\n(.*?)```/s.exec(readFileSync(`${root}README.md`, 'utf8'));
     const folder = project({
-      'wordcount.ts': example.replace('hdfs://nn:8020', hdfs.hdfs),
+      'wordcount.ts': readFileSync(`${root}docs/examples/word-count.ts`),
       'logs/1.gz': gzipSync('the tusk of a 象\n'.repeat(30_000)),
       'logs/2.gz': gzipSync('a trunk of the 象'),
       'logs/other.txt': 'not matched',
@@ -23,7 +22,7 @@ test.skipIf(lacks('hdfs', 's3', 'spark'))(
     const settings = s3Conf(s3.endpoint);
     await copy(`${folder}/logs`, `${hdfs.hdfs}/logs`, loadConf());
 
-    await succeed(folder, [process.execPath, `${root}dist/cli.js`, 'run', 'wordcount.ts'], {
+    await succeed(folder, [process.execPath, `${root}dist/cli.js`, 'run', 'wordcount.ts', `${hdfs.hdfs}/logs/*.gz`, 's3a://lake/counts'], {
       HOWDAH_CONF: JSON.stringify(settings),
     });
 

@@ -1,18 +1,22 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { writeBatches } from 'howdah/connectors';
 import { describe, expect, test } from 'vitest';
 import { runCommand } from '../support/command.js';
-import { emitDeclarations } from '../support/declarations.js';
-import { project, root, startProgram, succeed } from '../support/programs.js';
+import { emitDeclarations, typeErrorsIn } from '../support/declarations.js';
+import { project, root, succeed } from '../support/programs.js';
+import { scratch } from '../support/scratch.js';
 
 const FENCE = /^ *```(\w*)\n(.*?)^ *```$/gms;
 const NEEDS_SERVER = /\b(hdfs|s3[an]?|https?|spark|k8s):\/\/|'yarn'|cassandra|hbase|'org\.apache\./i;
 
-const pages = ['README.md', ...readdirSync(`${root}docs`, { recursive: true }).map((name) => `docs/${name}`)].filter(
-  (name) => name.endsWith('.md'),
-);
+const pages = [
+  'README.md',
+  'CONTRIBUTING.md',
+  'CHANGELOG.md',
+  ...readdirSync(`${root}docs`, { recursive: true }).map((name) => `docs/${name}`),
+].filter((name) => name.endsWith('.md'));
 const textOf = (page) => readFileSync(join(root, page), 'utf8');
 const proseOf = (page) => textOf(page).replace(FENCE, '');
 
@@ -71,17 +75,19 @@ describe('code that needs no server runs, and prints what its comments say', () 
   );
 });
 
-test("the README's program and commands run, on local paths", async () => {
+test("the README's program and commands run, on the fixtures alone", async () => {
   const readme = blocks.filter(({ page }) => page === 'README.md');
   const program = readme.find(({ language }) => language === 'ts').code;
-  const folder = project({ ...inputs, 'wordcount.ts': program.replace(/\w+:\/\/[^/]+\//g, '') });
+  const folder = project({ 'hits.ts': program });
   const commands = readme.flatMap(({ code }) => code.match(/(?<=^npx howdah )[^#\n]*[^#\s]/gm) ?? []);
   expect(commands).not.toEqual([]);
   for (const command of commands.filter((line) => !NEEDS_SERVER.test(line))) {
     const { status, stderr } = await runCommand(folder, command);
     expect(status, `${command}\n${stderr}`).toBe(0);
   }
-  expect((await runCommand(folder, 'cat counts')).stdout).toBe('{"key":"howdah","value":1}\n');
+  const logs = [readFileSync(`${root}fixtures/logs/2026-01-31.log`), gunzipSync(readFileSync(`${root}fixtures/logs/2026-01-30.log.gz`))];
+  const count = logs.join('').match(/ \/checkout /g).length;
+  expect((await runCommand(folder, 'cat hits --where page=/checkout')).stdout).toBe(`{"page":"/checkout","count":${count}}\n`);
 });
 
 test('all code fits the types of the API', async () => {
@@ -89,24 +95,7 @@ test('all code fits the types of the API', async () => {
     `${place.replace(/\W/g, '-')}.${language}`,
     completed(code),
   ]);
-  const tsconfig = {
-    extends: `${root}tsconfig.json`,
-    compilerOptions: {
-      allowJs: true,
-      checkJs: true,
-      declaration: false,
-      noImplicitAny: false,
-      useUnknownInCatchVariables: false,
-      rootDir: '.',
-      typeRoots: [`${root}node_modules/@types`],
-      paths: { howdah: ['./types/core/index.d.ts'], 'howdah/connectors': ['./types/connectors/index.d.ts'] },
-    },
-    include: files.map(([name]) => name),
-  };
-  const folder = project({ ...Object.fromEntries(files), 'tsconfig.json': JSON.stringify(tsconfig) });
-  await emitDeclarations(`${folder}/types`);
-  const { status, stdout } = await startProgram(folder, [`${root}node_modules/.bin/tsc`, '-p', '.']).ended;
-  expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
+  expect(await typeErrorsIn(Object.fromEntries(files), await emitDeclarations(scratch()))).toBe('');
 });
 
 test('every relative link leads to a file, and to a heading where it names one', () => {

@@ -1,7 +1,7 @@
+import { withNode } from '../support/node-versions.js';
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
-import { dirname } from 'node:path';
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { root, succeed } from '../support/programs.js';
 import { scratch } from '../support/scratch.js';
@@ -26,24 +26,6 @@ beforeAll(async () => {
   sources['a tarball'] = `${work}/${stdout.trim().split('\n').at(-1)}`;
 });
 afterAll(() => rmSync(work, { recursive: true, force: true }));
-
-/** An environment in which `node` is of this major version, from the registry unless it is the one that is running. */
-async function withNode(major: number) {
-  let folder = dirname(process.execPath);
-  if (!process.version.startsWith(`v${major}.`)) {
-    const name = `node-${process.platform}-${process.arch}`;
-    const home = `${process.env.HOWDAH_SERVICES_CACHE ?? `${homedir()}/.cache/howdah-services`}/node-${major}`;
-    folder = `${home}/node_modules/${name}/bin`;
-    mkdirSync(home, { recursive: true });
-    if (!existsSync(`${folder}/node`))
-      await succeed(home, ['npm', 'install', '--prefix', home, ...QUIET, `${name}@${major}`]);
-  }
-  // What `npm test` tells its scripts would redirect the npm that we run.
-  const unset = Object.keys(process.env).filter((name) =>
-    /^npm_(config_(local_)?prefix|package_|lifecycle_)/.test(name),
-  );
-  return { ...Object.fromEntries(unset.map((name) => [name, undefined])), PATH: `${folder}:${process.env.PATH}` };
-}
 
 const SCRIPT = `
 const sc = new howdah.Context({ progress: false });
