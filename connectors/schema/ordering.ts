@@ -60,12 +60,7 @@ export function orderingsOf({ kind, logical }: ScalarType): Ordering[] {
   return kind === 'boolean' ? [BOOLEANS] : kind === 'null' ? [] : [BYTES];
 }
 
-/**
- * Negative, zero or positive; NaN if either is NaN. Text is in the order of its UTF-8, as in files' statistics.
- *
- * @example
- * const sorted = [['b', 1], ['a', 2]].sort(compareKeys);
- */
+/** Negative, zero or positive; NaN if either is NaN. Text is in the order of its UTF-8, as in files' statistics. */
 export function compareKeys(a: Key, b: Key): number {
   if (typeof a === 'string' && typeof b === 'string') return compareText(a, b);
   if (typeof a === 'object' || typeof b === 'object') return Buffer.compare(bytesOf(a), bytesOf(b));

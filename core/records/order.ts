@@ -7,6 +7,9 @@ export type Comparator<T = unknown> = (a: T, b: T) => number;
  * The one order of keys, which is zero exactly when they are equal. Numbers sort as numbers with NaN last, strings by
  * UTF-16 code unit as on the JVM, and arrays and bytes element by element. Instances of a class whose `valueOf` gives
  * a primitive, such as dayjs dates, sort by that.
+ *
+ * @example
+ * const sorted = [['b', 1], ['a', 2]].sort(compareKeys);
  */
 export function compareKeys(a: unknown, b: unknown): number {
   if (typeof a === 'string' && typeof b === 'string') return a < b ? -1 : a === b ? 0 : 1;

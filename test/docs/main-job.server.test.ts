@@ -22,9 +22,13 @@ test.skipIf(lacks('hdfs', 's3', 'spark'))(
     const settings = s3Conf(s3.endpoint);
     await copy(`${folder}/logs`, `${hdfs.hdfs}/logs`, loadConf());
 
-    await succeed(folder, [process.execPath, `${root}dist/cli.js`, 'run', 'wordcount.ts', `${hdfs.hdfs}/logs/*.gz`, 's3a://lake/counts'], {
-      HOWDAH_CONF: JSON.stringify(settings),
-    });
+    await succeed(
+      folder,
+      [process.execPath, `${root}dist/cli.js`, 'run', 'wordcount.ts', `${hdfs.hdfs}/logs/*.gz`, 's3a://lake/counts'],
+      {
+        HOWDAH_CONF: JSON.stringify(settings),
+      },
+    );
 
     // This Spark has no S3 client.
     await copy('s3a://lake/counts', `${folder}/counts`, loadConf(settings));

@@ -85,9 +85,14 @@ test("the README's program and commands run, on the fixtures alone", async () =>
     const { status, stderr } = await runCommand(folder, command);
     expect(status, `${command}\n${stderr}`).toBe(0);
   }
-  const logs = [readFileSync(`${root}fixtures/logs/2026-01-31.log`), gunzipSync(readFileSync(`${root}fixtures/logs/2026-01-30.log.gz`))];
+  const logs = [
+    readFileSync(`${root}fixtures/logs/2026-01-31.log`),
+    gunzipSync(readFileSync(`${root}fixtures/logs/2026-01-30.log.gz`)),
+  ];
   const count = logs.join('').match(/ \/checkout /g).length;
-  expect((await runCommand(folder, 'cat hits --where page=/checkout')).stdout).toBe(`{"page":"/checkout","count":${count}}\n`);
+  expect((await runCommand(folder, 'cat hits --where page=/checkout')).stdout).toBe(
+    `{"page":"/checkout","count":${count}}\n`,
+  );
 });
 
 test('all code fits the types of the API', async () => {

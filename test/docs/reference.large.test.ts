@@ -19,6 +19,8 @@ const AREAS = {
   s3: 'S3',
   spark: 'Spark',
   databases: 'Cassandra and HBase',
+  hive: 'Hive',
+  iceberg: 'Iceberg',
 };
 
 async function settingGroups() {

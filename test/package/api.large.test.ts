@@ -5,7 +5,7 @@ import { emitDeclarations } from '../support/declarations.js';
 import { root } from '../support/programs.js';
 import { scratch } from '../support/scratch.js';
 
-// A name that is meant to be public is accepted with `npm test -- api.large --update`. released.txt only ever grows.
+// A name that is meant to be public is accepted with `npm run docs`. released.txt only ever grows.
 test('the public API has lost no released name, and every added one is in added.txt', async () => {
   const current = await apiReport(`${root}dist`, await emitDeclarations(scratch()));
   const released = readFileSync(new URL('api/released.txt', import.meta.url), 'utf8')

@@ -1,8 +1,8 @@
-import { withNode } from '../support/node-versions.js';
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { withNode } from '../support/node-versions.js';
 import { root, succeed } from '../support/programs.js';
 import { scratch } from '../support/scratch.js';
 

@@ -54,7 +54,7 @@ function codecOf(file: InputFile, { options }: Job): string {
 }
 
 function recordLength({ options, conf }: Job): number {
-  const given = options.recordLength ?? (conf.getNumber('fixedlengthinputformat.record.length', 0) || undefined);
+  const given = options.recordLength ?? (conf.setting('fixedlengthinputformat.record.length') || undefined);
   const length = wholeOption('The option recordLength', given, 1);
   const limits = limitsOf(conf);
   if (length > limits.record) throw limitExceeded(limits, 'record', `A record of ${length} bytes`);

@@ -8,7 +8,7 @@ import type { TextReadOptions } from './options.js';
 
 /** The job, with Hadoop's key for the delimiter as that option's default. */
 export function withDelimiter<Options extends TextReadOptions>(job: ReadJob<Options>): ReadJob<Options> {
-  const delimiter = job.options.delimiter ?? (job.conf.get('textinputformat.record.delimiter') || undefined);
+  const delimiter = job.options.delimiter ?? (job.conf.setting('textinputformat.record.delimiter') || undefined);
   return { ...job, options: { ...job.options, delimiter: delimiter && withCodesResolved(delimiter) } };
 }
 

@@ -55,6 +55,8 @@ export const FILE_SETTINGS = {
     type: 'string',
     summary: 'The default `separator` for writing `keyvalue`.',
   },
+  'textinputformat.record.delimiter': { type: 'string', summary: 'The default `delimiter` for reading text.' },
+  'fixedlengthinputformat.record.length': { type: 'number', summary: 'The default of the option `recordLength`.' },
   'io.seqfile.compress.blocksize': {
     type: 'size',
     default: 1_000_000,
