@@ -26,6 +26,7 @@ export async function advise(
     format?.write?.keeps?.includes('schema') &&
     fixed.schema === undefined &&
     fixed.mode !== 'append' &&
+    !target?.tableType &&
     sources.every(isUntyped)
   ) {
     io.warn(

@@ -1,10 +1,12 @@
 import { HowdahError } from '../../base/errors.js';
+import type { IoContext } from '../../base/io-context.js';
 import { wholeOption } from '../../base/options.js';
 import type { ReadJob, SourceDescription } from '../../datasets/format.js';
 import type { Deletes } from '../../datasets/table/table.js';
 import { TableInputFormat } from '../../datasets/table/table-input-format.js';
 import { matchPaths } from '../../stores/paths/glob.js';
 import { timeOf } from '../lake/as-of.js';
+import { noteRead } from '../lake/reads.js';
 import { type DeltaDeletes, readVector } from './deletion-vectors.js';
 import { historyOf, versionAt } from './history.js';
 import { DeltaLog } from './log.js';
@@ -30,6 +32,8 @@ export class DeltaInputFormat extends TableInputFormat<DeltaReadOptions, DeltaDe
     if (!log || log.latest < 0) {
       throw new HowdahError('NOT_FOUND', `${uri} is not a Delta table: it has no commit in ${LOG_FOLDER}.`, { uri });
     }
+    const isNewest = version === undefined && asOf === undefined;
+    noteRead(job.conf, uri, isNewest ? readOf(uri, log.latest, job) : undefined);
     if (asOf !== undefined) {
       const { metaData } = await definitionOf(log, log.latest);
       return DeltaSnapshot.of(log, await versionAt(log, timeOf(asOf), metaData));
@@ -63,4 +67,8 @@ export class DeltaInputFormat extends TableInputFormat<DeltaReadOptions, DeltaDe
     };
     return { ...(await super.describe(job)), details };
   }
+}
+
+function readOf(uri: string, version: number, { conf, warn, metrics }: IoContext) {
+  return { version, reopen: async () => DeltaSnapshot.of(await DeltaLog.open(uri, { conf, warn, metrics }), version) };
 }

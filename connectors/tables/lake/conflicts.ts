@@ -12,7 +12,7 @@ export interface Scope {
 }
 
 export function conflict(uri: string, problem: string): HowdahError {
-  const message = `Nothing was saved to ${uri}, because another writer has ${problem} meanwhile. Run the save again.`;
+  const message = `Nothing was saved to ${uri}, because another writer has ${problem} meanwhile. Run the job again.`;
   return new HowdahError('CONFLICT', message, { uri });
 }
 

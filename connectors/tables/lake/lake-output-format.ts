@@ -17,6 +17,7 @@ import type { IngestionPlan } from './ingestion.js';
 import { type LakeJob, operationOf, writesToExisting } from './intent.js';
 import { type LakePlan, layoutOf } from './layout.js';
 import { asTableFile, type FileSplits, keyRangeTest, type MergePlan, MergeReader, mergeKeysOf } from './merge.js';
+import { earlierRead } from './reads.js';
 import { recordTypeOf } from './schema.js';
 import { Transaction } from './transaction.js';
 
@@ -90,7 +91,8 @@ export abstract class LakeOutputFormat<Options = object>
     }
     const leniency = schema === undefined ? 'inferred' : isTyped ? 'typed' : 'given';
     const plan: LakePlan = { ...layoutOf(draft), recordType: textOfType(recordType), leniency };
-    transactions.set(plan, new Transaction(this, base, intent, draft));
+    const earlier = base && operation !== 'append' ? await earlierRead(job.conf, base, source.inputs) : undefined;
+    transactions.set(plan, new Transaction(this, base, intent, draft, earlier));
     return plan;
   }
 

@@ -31,6 +31,8 @@ export class Transaction {
     readonly base: Snapshot | undefined,
     readonly intent: Intent,
     readonly draft: Draft,
+    /** An earlier version that the records come from. */
+    readonly source?: Snapshot,
   ) {}
 
   async commit(job: LakeJob, written: DataFile[]): Promise<void> {
@@ -48,7 +50,7 @@ export class Transaction {
       if (latest && !writesToExisting(job, latest.location)) return this.abort(job);
       const draft = await this.#draftOn(latest, job);
       const ingested = ingestion && (await this.#record(latest, job));
-      const removed = await removedFiles(scope, this.base, latest);
+      const removed = await removedFiles(scope, this.source ?? this.base, latest);
       if (added.length + removed.length === 0 && !draft.redefines && !ingestion) return;
       this.#mayHaveCommitted = true;
       const change = { operation, added, removed, ingested };

@@ -67,3 +67,18 @@ test('a merge that is refused leaves the table as it was', async () => {
   await fails(write(table, [{ id: 1, v: 1 }], { mergeOn: 'id' }), 'UNSUPPORTED', 'Context');
   expect([await rowsOf(table), dataFiles(table).length]).toEqual([[{ id: 1, v: 0.5 }], 1]);
 });
+
+test.each([{ mergeOn: 'id' }, { mode: 'overwrite' }])(
+  'rows of an outdated read do not replace newer ones: %o',
+  async (options) => {
+    const table = scratch();
+    await write(table, [{ id: 1, n: 0 }]);
+    const counted = () => sc.deltaTable(table).map(({ id, n }) => ({ id, n: n + 1 }));
+    const outdated = counted();
+    await outdated.count();
+    await write(table, [{ id: 1, n: 10 }], { mode: 'overwrite' });
+    await fails(outdated.saveToDelta(table, options), 'CONFLICT');
+    await counted().saveToDelta(table, options);
+    expect(await rowsOf(table)).toEqual([{ id: 1, n: 11 }]);
+  },
+);
