@@ -90,9 +90,9 @@ const definitions = (): Definition[] => [
   },
   {
     usage: 'ls [PATH...]',
-    summary: 'list files and folders',
+    summary: 'list files and folders, or Hive databases and tables',
     options: [new Option('-r, --recursive', 'also list subfolders'), jsonFlag(), literalFlag()],
-    examples: ['ls hdfs://nn:8020/user/etl', "ls 's3a://lake/logs/2026-*' --json"],
+    examples: ['ls hdfs://nn:8020/user/etl', "ls 's3a://lake/logs/2026-*' --json", 'ls hive://metastore:9083/shop'],
     load: async () => (await import('./commands/ls.js')).ls,
   },
   {

@@ -88,6 +88,7 @@ export type {
 } from './tables/cassandra/options.js';
 export type { DeltaReadOptions, DeltaWriteOptions } from './tables/delta/options.js';
 export type { HBaseReadOptions, HBaseRecord, HBaseRow, HBaseWriteOptions } from './tables/hbase/options.js';
+export type { HiveTableReadOptions, HiveTableWriteOptions } from './tables/hive/options.js';
 export type { IcebergReadOptions, IcebergWriteOptions } from './tables/iceberg/options.js';
 /** @internal */
 export type { Ingestion } from './tables/lake/ingestion.js';

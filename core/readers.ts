@@ -281,6 +281,16 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
   }
 
   /**
+   * The rows of a table in the Hive metastore that `hive.metastore.uris` names.
+   *
+   * @example
+   * const orders = sc.hiveTable('shop.orders', { where: { day: '2026-01-31' } });
+   */
+  hiveTable<T = Untyped>(table: string, options?: io.HiveTableReadOptions): RDD<T> {
+    return this.#read(`hiveTable(${table})`, '', 'hivetable', { ...options, table });
+  }
+
+  /**
    * The rows of a Cassandra table, split by token range.
    *
    * @example

@@ -26,6 +26,8 @@ export interface FormatDescriptor {
   fileOfFolder?(names: string[]): string | undefined;
   /** For a server's tables, which have no files: the scheme of their URIs. */
   scheme?: string;
+  /** @internal What the server has below such a URI, for `howdah ls`. */
+  list?(uri: string, io: IoContext): Promise<{ uri: string; type: string }[]>;
   /** Its files are text, fit for a terminal. */
   textual?: boolean;
   /** It compresses inside its files, so a name has the codec first, as in `part-0.snappy.parquet`. */

@@ -80,6 +80,7 @@ export type FormatName = OrPlugIn<
   | 'fixed'
   | 'nline'
   | 'delta'
+  | 'hivetable'
   | 'iceberg'
   | 'cassandra'
   | 'hbase'

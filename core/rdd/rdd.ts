@@ -1319,6 +1319,16 @@ export class RDD<out T> {
   }
 
   /**
+   * Creates a table in the Hive metastore that `hive.metastore.uris` names, or with `mode` writes to one that exists.
+   *
+   * @example
+   * await rows.saveToHive('shop.orders', { partitionBy: 'day', mode: 'append' });
+   */
+  saveToHive(table: string, options?: io.HiveTableWriteOptions): Promise<void> {
+    return saveTo(this, 'saveToHive', undefined, 'hivetable', { ...options, table });
+  }
+
+  /**
    * Puts each `{ key, cells }` into a table that exists. Idempotent, but not atomic.
    *
    * @example

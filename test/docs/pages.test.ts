@@ -9,7 +9,7 @@ import { project, root, succeed } from '../support/programs.js';
 import { scratch } from '../support/scratch.js';
 
 const FENCE = /^ *```(\w*)\n(.*?)^ *```$/gms;
-const NEEDS_SERVER = /\b(hdfs|s3[an]?|https?|spark|k8s):\/\/|'yarn'|cassandra|hbase|'org\.apache\./i;
+const NEEDS_SERVER = /\b(hdfs|s3[an]?|https?|spark|k8s|thrift|hive):\/\/|'yarn'|cassandra|hbase|'org\.apache\./i;
 
 const pages = [
   'README.md',

@@ -6,6 +6,7 @@ const TOOLS = {
   hdfs: ['java', 'mvn'],
   s3: ['go'],
   spark: ['java', 'python3'],
+  metastore: ['java', 'python3'],
   cassandra: ['java', 'mvn'],
   hbase: ['java', 'mvn'],
   'iceberg-rest': ['java', 'mvn'],

@@ -124,7 +124,14 @@ export abstract class TableInputFormat<Options extends SchemaReadOptions, Delete
     if (countsRows(entry) || file.size <= splitSize) return rangesAt([0], file.size);
     const table = typeOf(entry.schema);
     const scan = new TableScan({ table, output: table, request: requestOf(job), partition: entry.partition });
-    return (await readerOf(entry)).cutFile(file, splitSize, jobOf(entry, job), scan);
+    return (await this.readerOf(entry.format)).cutFile(file, splitSize, jobOf(entry, job), scan);
+  }
+
+  /** The reader of the files that have this `format`. */
+  protected async readerOf(format: string): Promise<SchemaInputFormat<SchemaReadOptions>> {
+    const reader = await loadFormat(inputFormats, format);
+    if (reader instanceof SchemaInputFormat) return reader;
+    throw new HowdahError('UNSUPPORTED', `A table cannot have files of the format '${format}', which has no fields.`);
   }
 
   async *#columns(
@@ -145,7 +152,7 @@ export abstract class TableInputFormat<Options extends SchemaReadOptions, Delete
       deletes,
       countsRows: countsRows(entry),
     });
-    yield* scan.shape((await readerOf(entry)).scanColumns(file, jobOf(entry, job), scan));
+    yield* scan.shape((await this.readerOf(entry.format)).scanColumns(file, jobOf(entry, job), scan));
   }
 }
 
@@ -181,10 +188,4 @@ const countsRows = ({ deleted, format }: Entry<unknown>) => deleted !== undefine
 
 function jobOf({ options }: Entry<unknown>, job: ReadJob<SchemaReadOptions>): ReadJob<SchemaReadOptions> {
   return { ...job, options: { skipBad: job.options.skipBad, ...options } };
-}
-
-async function readerOf({ format }: Entry<unknown>): Promise<SchemaInputFormat<SchemaReadOptions>> {
-  const reader = await loadFormat(inputFormats, format);
-  if (reader instanceof SchemaInputFormat) return reader;
-  throw new HowdahError('UNSUPPORTED', `A table cannot have files of the format '${format}', which has no fields.`);
 }

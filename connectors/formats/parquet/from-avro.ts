@@ -101,7 +101,8 @@ function annotationFor(logical: Logical, { kind, attributes }: ScalarType): Anno
     case 'decimal': {
       const { precision, scale } = logical;
       const annotation = { converted: Converted.DECIMAL, precision, scale, logical: { decimal: { precision, scale } } };
-      if (precision <= 18)
+      // Hive reads only decimals of a fixed length.
+      if (precision <= 18 && !attributes.fixedLength)
         return { ...annotation, type: precision <= 9 ? Physical.INT32 : Physical.INT64, length: undefined };
       return {
         ...annotation,

@@ -12,7 +12,7 @@ export function writePlain(out: ByteWriter, values: FlatColumn, leaf: Leaf): voi
   const { type } = leaf.element;
   if (values.layout === 'binary') joinByteArrays(out, values);
   else if (values.layout === 'wide' && type === Physical.INT96) writeInt96(out, values);
-  else if (values.layout === 'wide' || (values.layout === 'int64' && type === Physical.INT32))
+  else if (values.layout === 'wide' || (values.layout === 'int64' && type !== Physical.INT64))
     narrow(out, values, leaf);
   else if (values.layout === 'float32' && type !== Physical.FLOAT) writeHalves(out, values.values, leaf);
   else out.bytes(bytesOf(values));
