@@ -57,7 +57,7 @@ def digest():
     import duckdb
 
     rows = pa.ipc.open_file(pa.memory_map(source)).read_all() if source.endswith(".arrow") else batches_of_table()
-    print(duckdb.sql("SELECT count(*), sum(hash(id, day, account, kind, amount)) FROM rows").fetchone())
+    print(duckdb.sql("SELECT count(*), sum(hash(id, day, account, kind, amount)) FROM rows").fetchall())
 
 
 globals()[job]()
