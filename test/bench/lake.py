@@ -1,4 +1,5 @@
 """lake.py JOB FORMAT SOURCE TARGET: the peers' side of lake.mjs."""
+import glob
 import os
 import sys
 
@@ -27,13 +28,35 @@ def batches_of_parquet():
     return pa.RecordBatchReader.from_batches(file.schema_arrow, file.iter_batches())
 
 
+def iceberg_batches():
+    from pyiceberg.table import StaticTable
+
+    newest = max(glob.glob(f"{source}/metadata/*.metadata.json"))
+    return StaticTable.from_metadata(newest).scan().to_arrow_batch_reader()
+
+
+def iceberg_append():
+    from pyiceberg.catalog.memory import InMemoryCatalog
+
+    catalog = InMemoryCatalog("bench", warehouse=target)
+    catalog.create_namespace("db")
+    batches = batches_of_parquet()
+    # The codec is the one that the other writers use.
+    properties = {"write.parquet.compression-codec": "snappy"}
+    catalog.create_table("db.events", batches.schema, location=target, properties=properties).append(batches)
+
+
 def batches_of_table():
+    if table_format == "iceberg":
+        return iceberg_batches()
     from deltalake import DeltaTable
 
     return DeltaTable(source).to_pyarrow_dataset().scanner().to_reader()
 
 
 def append():
+    if table_format == "iceberg":
+        return iceberg_append()
     from deltalake import write_deltalake
 
     write_deltalake(target, batches_of_parquet(), mode="append")
