@@ -6,6 +6,7 @@ import { TableInputFormat } from '../../datasets/table/table-input-format.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import type { RecordType } from '../../schema/types.js';
 import { openStore } from '../../stores/registry.js';
+import { noteRead } from '../lake/reads.js';
 import type { TableState } from './catalog.js';
 import { type Deleted, loadDeletes, type ReadFile } from './deletes.js';
 import { primitivesIn, type SnapshotEntry, schemaOf, specOf } from './metadata.js';
@@ -27,6 +28,10 @@ export class IcebergInputFormat extends TableInputFormat<IcebergReadOptions, Del
   protected async openTable(job: Job): Promise<Table<Deleted>> {
     const state = await stateOf(job);
     const { entry, schema } = chooseSnapshot(state, job.options);
+    const { snapshot = 'main', asOf } = job.options;
+    const isCurrent = snapshot === 'main' && asOf === undefined && !/\.metadata\.json(\.gz)?$/.test(String(job.path));
+    const reopen = async () => new IcebergSnapshot(state, entry, schema, job, true);
+    noteRead(job.conf, state.location, isCurrent ? { version: state.file, reopen } : undefined);
     // A column of a type that we lack is in the way only of those who want it.
     const { columns, where = {} } = job.options;
     const named = [...(columns ?? []), ...Object.keys(where ?? {})];

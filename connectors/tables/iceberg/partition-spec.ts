@@ -10,6 +10,7 @@ import {
   type SpecField,
   type Struct,
   specOf,
+  unsupported,
 } from './metadata.js';
 import { type Transform, transformOf } from './transforms.js';
 
@@ -24,6 +25,10 @@ export function boundSpec(metadata: Metadata, id: number): BoundField[] {
   if (!spec) throw damaged(`it has no partition spec ${id}`);
   return spec.fields.map((field) => {
     const type = lastPathTo(metadata, field['source-id'])?.at(-1)?.type ?? (field.transform === 'void' && 'int');
+    // Java 1.12 stores such a value with a length, against the specification, and a manifest does not say who wrote it.
+    if (field.transform === 'identity' && String(type).startsWith('fixed')) {
+      throw unsupported(`partitions of the type fixed in '${field.name}'`, 'Partition by a `bucket` of it instead.');
+    }
     return typeof type === 'string' ? { ...field, sourceType: type, bound: transformOf(field.transform, type) } : field;
   });
 }

@@ -208,31 +208,47 @@ describe.skipIf(lacks('spark') || lacksTools('mvn'))('Spark and PyIceberg', () =
     TIME,
   );
 
-  test('the record of an ingestion outlives Spark\'s commits and its removal of orphans', async () => {
-    const [inbox, path] = [scratch({ 'a.jsonl': '{"id":1}\n' }), folder('ingested')];
-    await sc.ingest(inbox, path, { to: 'iceberg' });
-    writeFileSync(join(path, 'data/orphan.parquet'), 'x');
-    for (const file of filesIn(path, /\./)) utimesSync(file, 1000, 1000);
-    await sql('INSERT INTO ice.db.ingested VALUES (2)');
-    const removed = await sql("CALL ice.system.remove_orphan_files(table => 'db.ingested')");
-    expect(removed).toEqual([{ orphan_file_location: expect.stringMatching(/orphan.parquet$/) }]);
-    writeFileSync(join(inbox, 'b.jsonl'), '{"id":3}\n');
-    expect(await sc.ingest(inbox, path)).toEqual({ files: 1, records: 1 });
-    expect(await sparkIds('ingested')).toEqual([1, 2, 3]);
-  }, TIME);
+  test(
+    "the record of an ingestion outlives Spark's commits and its removal of orphans",
+    async () => {
+      const [inbox, path] = [scratch({ 'a.jsonl': '{"id":1}\n' }), folder('ingested')];
+      await sc.ingest(inbox, path, { to: 'iceberg' });
+      writeFileSync(join(path, 'data/orphan.parquet'), 'x');
+      for (const file of filesIn(path, /\./)) utimesSync(file, 1000, 1000);
+      await sql('INSERT INTO ice.db.ingested VALUES (2)');
+      const removed = await sql("CALL ice.system.remove_orphan_files(table => 'db.ingested')");
+      expect(removed).toEqual([{ orphan_file_location: expect.stringMatching(/orphan.parquet$/) }]);
+      writeFileSync(join(inbox, 'b.jsonl'), '{"id":3}\n');
+      expect(await sc.ingest(inbox, path)).toEqual({ files: 1, records: 1 });
+      expect(await sparkIds('ingested')).toEqual([1, 2, 3]);
+    },
+    TIME,
+  );
 
-  test('they read UUIDs and fixed bytes, also as partitions', async () => {
-    const path = folder('uuids');
-    const fields = [
-      { name: 'id', type: 'int' },
-      { name: 'u', type: { type: 'string', logicalType: 'uuid' } },
-      { name: 'f', type: { type: 'fixed', name: 'two', size: 2 } },
-    ];
-    const rows = ['0', 'f'].map((digit, id) => ({ id, u: `${digit}79c3e09-677c-4bbd-a479-3f349cb785e7`, f: Buffer.of(id, 200) }));
-    await write(path, rows, { schema: { type: 'record', name: 'r', fields }, partitionBy: ['u', 'f'] });
-    expect(await rowsOf(path, { where: { u: rows[1].u } })).toEqual([rows[1]]);
-    expect(await sql('SELECT id, u, hex(f) AS f FROM ice.db.uuids ORDER BY id')).toEqual(rows.map((row) => ({ ...row, f: `0${row.id}C8` })));
-    expect(await sparkIds('uuids', "f = X'01C8'")).toEqual([1]);
-    expect(await python.ask({ table: filesIn(path, /v1\.metadata\.json$/)[0], filters: ['true'] })).toEqual([[0, 1]]);
-  }, TIME);
+  test(
+    'they read UUIDs and fixed bytes, also as partitions',
+    async () => {
+      const path = folder('uuids');
+      const fields = [
+        { name: 'id', type: 'int' },
+        { name: 'u', type: { type: 'string', logicalType: 'uuid' } },
+        { name: 'f', type: { type: 'fixed', name: 'two', size: 2 } },
+      ];
+      const rows = ['0', 'f'].map((digit, id) => ({
+        id,
+        u: `${digit}79c3e09-677c-4bbd-a479-3f349cb785e7`,
+        f: Buffer.of(id, 200),
+      }));
+      const schema = { type: 'record', name: 'r', fields };
+      await fails(write(path, rows, { schema, partitionBy: 'f' }), 'UNSUPPORTED', /partitions of the type fixed/);
+      await write(path, rows, { schema, partitionBy: ['u', 'bucket(8, f)'] });
+      expect(await rowsOf(path, { where: { u: rows[1].u } })).toEqual([rows[1]]);
+      expect(await sql('SELECT id, u, hex(f) AS f FROM ice.db.uuids ORDER BY id')).toEqual(
+        rows.map((row) => ({ ...row, f: `0${row.id}C8` })),
+      );
+      expect(await sparkIds('uuids', "f = X'01C8'")).toEqual([1]);
+      expect(await python.ask({ table: filesIn(path, /v1\.metadata\.json$/)[0], filters: ['true'] })).toEqual([[0, 1]]);
+    },
+    TIME,
+  );
 });

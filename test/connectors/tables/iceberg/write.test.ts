@@ -1,6 +1,7 @@
 import { cpSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { localContext } from '../../../support/contexts.js';
 import { fails } from '../../../support/failures.js';
 import { scratch } from '../../../support/scratch.js';
 import {
@@ -140,6 +141,32 @@ test('a lost race is tried again with the same data files, unless it conflicts',
   await fails(overwrite(), 'CONFLICT');
   expect(await idsOf(table)).toEqual([1, 2, 3, 4]);
   expect(filesIn(table, /\.parquet$/)).toEqual(expect.arrayContaining(files));
+});
+
+test('a merge rewrites only the files with its keys, and not from an outdated read', async () => {
+  const [sc, table] = [localContext({ master: 'local[1]' }), scratch()];
+  await write(
+    table,
+    [
+      { id: 1, n: 0 },
+      { id: 2, n: 0 },
+    ],
+    { partitionBy: 'id' },
+  );
+  const counted = () => sc.icebergTable(table, { where: { id: 1 } }).map(({ id, n }) => ({ id, n: n + 1n }));
+  const outdated = counted();
+  await outdated.count();
+  await write(table, [{ id: 1, n: 10 }], { mode: 'overwritePartitions' });
+  await fails(outdated.saveToIceberg(table, { mergeOn: 'id' }), 'CONFLICT');
+  await counted().saveToIceberg(table, { mergeOn: 'id' });
+  expect(await rowsOf(table)).toEqual([
+    { id: 1n, n: 11n },
+    { id: 2n, n: 0n },
+  ]);
+  expect(metadataOf(table).snapshots.at(-1).summary).toMatchObject({
+    'added-data-files': '1',
+    'deleted-data-files': '1',
+  });
 });
 
 test('small manifests are joined', async () => {
