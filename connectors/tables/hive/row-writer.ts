@@ -44,7 +44,7 @@ export function rowWriter<Receipt>(
 ): RecordWriter<unknown, Receipt> {
   const limits = limitsOf(io.conf);
   const [recordType, table] = [plan.recordType, plan.tableType].map((text) => typeOfText(text) as RecordType);
-  const spelled = spelledAs(table, recordType, true);
+  const spelled = spelledAs(table, recordType);
   const conformer = new Conformer(recordType, plan.leniency, limits);
   const isHeld = new Memo<Type, boolean>(16);
   const stored = table.fields.length - plan.folderNames.length;

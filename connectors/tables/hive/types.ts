@@ -89,8 +89,8 @@ export function scalarNameOf({ kind, logical, parquetType }: ScalarType): string
 }
 
 /**
- * The type with the other's spelling of its names, as Hive ignores case. With `clocks`, its timestamps are local where
- * the other's are, as Hive's have no zone. Columns of the one type are columns of the result too.
+ * The type with the other's spelling of its names, as Hive ignores case. With `clocks`, it also takes the other's local
+ * timestamps in place of its own, as Hive's have no zone.
  */
 export function spelledAs<T extends Type>(type: T, other: Type, clocks = false, depth = 0): T {
   const model = withoutNull(other);
@@ -111,11 +111,5 @@ export function spelledAs<T extends Type>(type: T, other: Type, clocks = false, 
     return { ...type, fields };
   }
   const [own, wanted] = [type, model].map((each) => (each as ScalarType).logical);
-  if (!clocks || own?.name !== 'timestamp' || wanted?.name !== 'local-timestamp') return type;
-  const { attributes } = type as ScalarType;
-  return {
-    ...type,
-    logical: { ...own, name: 'local-timestamp' },
-    attributes: { ...attributes, logicalType: `local-${attributes.logicalType}` },
-  };
+  return clocks && own?.name === 'timestamp' && wanted?.name === 'local-timestamp' ? (model as T) : type;
 }

@@ -212,6 +212,19 @@ describe.skipIf(lacks('hdfs', 'metastore'))('Hive tables', () => {
     expect([await rowsOf('fit'), await statistics()]).toEqual([['1,a', '2,null'], []]);
   });
 
+  test('a local timestamp is stored as the time on its clock', async () => {
+    const path = join(scratch(), 'local');
+    const types = { at: 'timestamp_ntz', hour: 'timestamp_ntz' };
+    await sc
+      .parallelize([{ at: '2026-01-31T08:15:00.5', hour: '2026-01-31T08:00' }])
+      .saveAsParquetFile(path, { types });
+    await sc.convert(path, `${base}/clocks`, { partitionBy: 'hour' });
+    await sc.convert(path, `${base}/clocks`, { mode: 'append' });
+    expect(await spark.sql('SHOW PARTITIONS clocks')).toEqual(['hour=2026-01-31 08%3A00%3A00']);
+    const rows = await spark.sql('SELECT string(at), string(hour) FROM clocks');
+    expect(rows).toEqual(Array(2).fill('2026-01-31 08:15:00.5,2026-01-31 08:00:00'));
+  });
+
   test('an external table takes over no files, and keeps its own when it is dropped', async () => {
     const location = `${hdfs.hdfs}/${db}_external`;
     await save([{ id: 1 }], 'external', { location });
