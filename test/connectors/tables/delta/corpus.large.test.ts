@@ -12,8 +12,8 @@ import { toArray } from '../../../support/text-samples.js';
 const folder = join(corpus, 'lake/delta');
 const archives = existsSync(folder) ? readdirSync(folder) : [];
 
-/** Where the tables were written. */
-const conf = { 'spark.sql.session.timeZone': 'America/Los_Angeles' };
+/** The zone in which the expected rows were read, which decides what a timestamp partition means. */
+const zoneOf = (archive) => (archive.startsWith('data-reader-partition-values') ? 'America/Los_Angeles' : 'UTC');
 
 /** The expected rows have timestamps as INT96, which is read with nine digits. */
 const textOf = (row) =>
@@ -21,22 +21,22 @@ const textOf = (row) =>
     /(\.\d{6})000Z/g,
     '$1Z',
   );
-const rowsOf = async (format, path, options = {}) =>
-  (await toArray(readBatches(format, path, { conf, ...options }))).flat();
+const rowsOf = async (format, path, options = {}) => (await toArray(readBatches(format, path, options))).flat();
 
 describe.skipIf(lacksCorpus() || lacksTools('zstd'))("the Delta project's own tables", () => {
   test.each(archives)('%s', async (archive) => {
     const root = scratch();
     execSync(`zstd -dc "${join(folder, archive)}" | tar x --strip-components 1`, { cwd: root });
     const table = join(root, 'delta');
-    const rows = await rowsOf('delta', table);
+    const conf = { 'spark.sql.session.timeZone': zoneOf(archive) };
+    const rows = await rowsOf('delta', table, { conf });
     expect(rows.map(textOf).sort()).toEqual((await rowsOf('parquet', join(root, 'expected'))).map(textOf).sort());
 
     // No statistic or partition value may hide a row from a search for its own value.
     for (const row of [...rows.slice(0, 2), ...rows.slice(-1)]) {
       for (const [name, value] of Object.entries(row)) {
         if ((typeof value === 'object' && value !== null) || Number.isNaN(value)) continue;
-        const found = await rowsOf('delta', table, { where: { [name]: value }, columns: [name] });
+        const found = await rowsOf('delta', table, { conf, where: { [name]: value }, columns: [name] });
         expect([name, found.length]).toEqual([name, rows.filter((other) => other[name] === value).length]);
       }
     }
