@@ -33,6 +33,13 @@ describe('sc.convert', () => {
     expect(readFileSync(`${folder}/out.csv`, 'utf16le')).toBe('\ufeffid\n1\n2\n');
   });
 
+  test("appends a JSON number to a folder's decimal column digit for digit", async () => {
+    const folder = scratch({ 'a.jsonl': '{"a":1234567.123456789012345678}\n' });
+    await sc.convert(`${folder}/a.jsonl`, `${folder}/lake`, { to: 'parquet', types: { a: 'decimal(38,18)' } });
+    await sc.convert(`${folder}/a.jsonl`, `${folder}/lake`, { mode: 'append' });
+    expect(await readAll('parquet', `${folder}/lake`)).toEqual(Array(2).fill({ a: '1234567.123456789012345678' }));
+  });
+
   test('warns of an option that is mistyped, or that neither side has', async () => {
     const folder = scratch({ 'a.jsonl': '{"id":1}\n' });
     await sc.convert(`${folder}/a.jsonl`, `${folder}/out.avro`, { codex: 'zstd', rowGroupSize: '1m' });

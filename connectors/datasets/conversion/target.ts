@@ -19,6 +19,8 @@ export interface ConversionTarget {
   fixed: Record<string, unknown>;
   /** The one type of the sources, where the records are to have it. See `convertUntilItFits`. */
   dataset?: DatasetSchema;
+  /** For an append of text to a folder, the type of the files that are there. */
+  folderType?: Type;
   /** Where text goes into a table that exists: that table's type. */
   tableType?: Type;
 }
@@ -91,7 +93,10 @@ export async function resolveTarget(
     options,
     jobId: '',
   });
-  return { format, options, fixed, dataset, tableType };
+  const isAppended =
+    !table && !tableType && addsToFolder(options, io) && !(await tableAtTarget(await openStore(dst, io.conf), given));
+  const folderType = isAppended ? await (await import('../typed/append.js')).typeOfFolder(dst, io) : undefined;
+  return { format, options, fixed, dataset, tableType, folderType };
 }
 
 /** The format of the table at `dst`, or of the files that a save adds to. */

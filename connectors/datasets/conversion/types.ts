@@ -81,10 +81,13 @@ export function convertUntilItFits(
   write: Round<void>,
   survey: Round<string[]>,
 ): Promise<void> {
-  const { dataset, format, tableType } = target;
+  const { dataset, format, tableType, folderType } = target;
   if (!dataset) return write(sources, target);
   function round<T>(run: Round<T>, inferred: Type): Promise<T> {
-    const type = tableType ? withTableTypes(inferred, tableType, dataset?.typing === 'text') : inferred;
+    const existing = tableType ?? folderType;
+    const type = existing
+      ? withTableTypes(inferred, existing, Boolean(tableType) && dataset?.typing === 'text')
+      : inferred;
     const datasetType = textOfType(type);
     const options = {
       ...target.options,

@@ -2,7 +2,7 @@
 import { HowdahError, hasCode } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { textOfType } from '../../schema/serialize.js';
-import { isRecord } from '../../schema/types.js';
+import { isRecord, type Type } from '../../schema/types.js';
 import { type Found, foundAt, isHidden } from '../../stores/paths/entry.js';
 import { isFolder, walk } from '../../stores/paths/walk.js';
 import { openStore, type StorePath } from '../../stores/registry.js';
@@ -18,7 +18,7 @@ import { formats, inputFormats, loadFormat } from '../registry.js';
 import { type DatasetSchema, schemaOfDataset } from './dataset-schema.js';
 
 /** An append compares itself with no more files than this: the newest half, and others spread over the rest. */
-const MOST_FILES = 1000;
+const MAX_FILES = 1000;
 
 type Options = FileWriteOptions & { columns?: string[]; delimiter?: string; header?: boolean };
 
@@ -60,6 +60,13 @@ export async function fitToFolder(
 export async function formatOfFolder(path: string, io: IoContext): Promise<string | undefined> {
   const files = (await filesAt(await openStore(path, io.conf))).filter(({ size }) => size > 0);
   return files.length > 0 ? formatOf(files, io) : undefined;
+}
+
+/** The type of the files in a folder, if it exists and their format stores one. */
+export async function typeOfFolder(path: string, io: IoContext): Promise<Type | undefined> {
+  const files = (await filesAt(await openStore(path, io.conf))).filter(({ size }) => size > 0);
+  const descriptor = files.length > 0 ? formats.find((await formatOf(files, io)) ?? '') : undefined;
+  return descriptor?.write?.keeps?.includes('schema') ? (await schemaOfFiles(descriptor, files, io))?.type : undefined;
 }
 
 /** From the oldest. A commit that has crashed is recovered later, so this does not wait for a steady listing. */
@@ -119,14 +126,14 @@ function partitionColumns(files: Found[], job: WriteJob<Options>): string[] | un
 async function schemaOfFiles(
   { name }: FormatDescriptor,
   files: Found[],
-  job: WriteJob<Options>,
+  io: IoContext,
 ): Promise<DatasetSchema | undefined> {
-  const older = files.length - MOST_FILES / 2;
-  const step = Math.ceil(older / (MOST_FILES / 2));
+  const older = files.length - MAX_FILES / 2;
+  const step = Math.ceil(older / (MAX_FILES / 2));
   const some = files.filter((_, at) => at >= older || at % step === 0);
   const input = await loadFormat(inputFormats, name);
   const schemaOf = (chosen: Found[]) => {
-    const read = reading(chosen, job);
+    const read = reading(chosen, io);
     return schemaOfDataset(input, { ...read, options: { ...read.options, ...{ skipBad: 'files' } } });
   };
   // Where the folder's own files clash, the newest says what its writers now mean.
