@@ -380,7 +380,7 @@ export class RDD<out T> {
    * `reduceByKey` with no shuffle: the driver merges the partitions' results into a Map, which must fit in its memory.
    *
    * @example
-   * const totals = await sales.reduceByKeyLocally((a, b) => a + b);
+   * const totals = await pairs.reduceByKeyLocally((a, b) => a + b);
    */
   reduceByKeyLocally<K, V>(this: RDD<Pair<K, V>>, fn: Merge<V>): Promise<Map<K, Widened<V>>> {
     return pairs.reduceByKeyLocally(this, fn);
@@ -421,7 +421,7 @@ export class RDD<out T> {
    * The general aggregation: `create` makes a result of one value, `add` adds a value, and `merge` joins two results.
    *
    * @example
-   * const lists = pairs.combineByKey((n) => [n], (list, n) => [...list, n], (a, b) => [...a, ...b]);
+   * const lists = pairs.combineByKey((n): number[] => [n], (list, n) => [...list, n], (a, b) => [...a, ...b]);
    */
   combineByKey<K, V, C extends Value>(
     this: RDD<Pair<K, V>>,
@@ -614,8 +614,8 @@ export class RDD<out T> {
    * Sorts the records across partitions, by a key or with a comparator.
    *
    * @example
-   * orders.sortBy((order) => [order.day, order.id]);
-   * names.sortBy((a, b) => a.localeCompare(b));
+   * rows.sortBy((row) => [row.day, row.id]);
+   * words.sortBy((a, b) => a.localeCompare(b));
    */
   sortBy(by: Ordering<T>, ascending = true, numPartitions?: number): RDD<T> {
     return sorting.sortBy(this, by, ascending, numPartitions);
@@ -703,7 +703,7 @@ export class RDD<out T> {
    * `sampleByKey`, with exactly `Math.ceil(count * fraction)` pairs of each key. It first runs a job to count them.
    *
    * @example
-   * const balanced = labelled.sampleByKeyExact(false, { spam: 1, ham: 0.1 });
+   * const balanced = pairs.sampleByKeyExact(false, { spam: 1, ham: 0.1 });
    */
   sampleByKeyExact<K, V>(
     this: RDD<Pair<K, V>>,
@@ -969,7 +969,7 @@ export class RDD<out T> {
    * Estimates the number of distinct values of each key. Unlike `countApproxDistinct`, it is a transformation.
    *
    * @example
-   * const visitors = await visits.map(({ page, user }) => [page, user]).countApproxDistinctByKey().collectAsMap();
+   * const idsOfEachDay = await rows.map(({ day, id }) => [day, id]).countApproxDistinctByKey().collectAsMap();
    */
   countApproxDistinctByKey<K, V>(this: RDD<Pair<K, V>>, relativeSD = 0.05, placement?: Placement<K>): RDD<[K, number]> {
     return reductions.countApproxDistinctByKey(this, relativeSD, placement);
