@@ -32,7 +32,6 @@ export interface DetectedTarget {
 // biome-ignore-start lint/suspicious/noControlCharactersInRegex: they tell a magic number from text that starts alike
 /** Files that would otherwise be taken for text or for a plain archive. */
 const FOREIGN_MAGIC = Object.entries({
-  'an Arrow file': /^ARROW1\x00/,
   'an Excel workbook': /^\xd0\xcf\x11\xe0|^PK\x03\x04.{26}(\[Content_Types\]\.xml|xl\/|_rels\/|docProps\/)/s,
 });
 // biome-ignore-end lint/suspicious/noControlCharactersInRegex: see above

@@ -5,7 +5,7 @@ import { preview } from '../base/text/preview.js';
 import { defaultOf } from './defaults.js';
 import { asInferred, type Leniency, leniencyOf, parseNested, reinterpret } from './leniency.js';
 import { entriesOf } from './map-entries.js';
-import { type Store, scalarStore } from './store.js';
+import { type Store, scalarStore, warningOfDoubles } from './store.js';
 import {
   branchName,
   formOfType,
@@ -34,6 +34,7 @@ export class Conformer {
   readonly #type: Type;
   readonly #leniency: Leniency;
   readonly #limits: Limits;
+  readonly #warn?: (message: string) => void;
   readonly #records = new Map<RecordType, Store>();
   readonly #store: Store;
   #count = 0;
@@ -41,7 +42,8 @@ export class Conformer {
   /** The innermost misfit of the current record, and the way to it. */
   #misfit?: Fault;
 
-  constructor(type: Type, leniency: Leniency, limits: Limits) {
+  constructor(type: Type, leniency: Leniency, limits: Limits, warn?: (message: string) => void) {
+    this.#warn = warn;
     this.#type = type;
     this.#leniency = leniency;
     this.#limits = limits;
@@ -118,7 +120,9 @@ export class Conformer {
       case 'map':
         return this.#map(type, how);
       default:
-        return scalarStore(type);
+        return this.#warn && type.logical?.name === 'decimal'
+          ? warningOfDoubles(scalarStore(type), this.#warn)
+          : scalarStore(type);
     }
   }
 

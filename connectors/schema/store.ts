@@ -157,3 +157,21 @@ function storeDuration(value: unknown): Buffer | undefined {
   }
   return bytes;
 }
+
+/** A double holds any 15 digits. One that prints more may be what is left of a longer decimal. */
+export function warningOfDoubles(store: Store, warn: (message: string) => void): Store {
+  return (value) => {
+    const stored = store(value);
+    if (
+      stored !== undefined &&
+      typeof value === 'number' &&
+      !Number.isSafeInteger(value) &&
+      Number(value.toPrecision(15)) !== value
+    ) {
+      warn(
+        'A number of more than 15 digits is saved as a decimal, and may have been rounded as a JavaScript number. Keep such values as strings, as a reader does for the decimals in its option `types`.',
+      );
+    }
+    return stored;
+  };
+}

@@ -40,6 +40,15 @@ describe('sc.convert', () => {
     expect(await readAll('parquet', `${folder}/lake`)).toEqual(Array(2).fill({ a: '1234567.123456789012345678' }));
   });
 
+  test('keeps digits that records cannot, so their save warns', async () => {
+    const records = sc.jsonFile(fileOf('{"a":1.25}\n{"a":1234567.123456789012345678}\n'));
+    const options = { types: { a: 'decimal(38,18)' } };
+    await records.filter(({ a }) => a < 2).saveAsParquetFile(`${scratch()}/out`, options);
+    expect(warnings).toEqual([]);
+    await records.saveAsParquetFile(`${scratch()}/out`, options);
+    expect(warnings).toEqual([expect.stringContaining('more than 15 digits')]);
+  });
+
   test('warns of an option that is mistyped, or that neither side has', async () => {
     const folder = scratch({ 'a.jsonl': '{"id":1}\n' });
     await sc.convert(`${folder}/a.jsonl`, `${folder}/out.avro`, { codex: 'zstd', rowGroupSize: '1m' });

@@ -72,7 +72,7 @@ export abstract class SchemaOutputFormat<Options extends SchemaWriteOptions> ext
     const { leniency } = job.options as Options & Settled;
     const limits = limitsOf(job.conf);
     const type = this.fileType(job);
-    const conformer = new Conformer(type, leniency, limits);
+    const conformer = new Conformer(type, leniency, limits, job.warn);
     const file = await this.openFile(part, type, job);
 
     // The loop stays outside the async function, where V8 optimizes it sooner.

@@ -12,7 +12,7 @@ import { ENTRY_BYTES, readPage } from './page-frame.js';
 import type { Entries, PageDecoder } from './pages.js';
 
 /** Once a column holds this much, the batch is made shorter, so that a stretch of large values takes no more. */
-const MOST_HELD = 16 << 20;
+const MAX_HELD = 16 << 20;
 
 /** A decoded page, and how much of it has been taken. */
 interface Page extends Entries {
@@ -56,7 +56,7 @@ export class ColumnReader {
   /** How many records can be taken now. A dictionary's long values count as if each use were a copy. */
   get available(): number {
     const { dictionary } = this.decoder;
-    return dictionary ? Math.min(this.#whole, Math.ceil(MOST_HELD / longestIn(dictionary))) : this.#whole;
+    return dictionary ? Math.min(this.#whole, Math.ceil(MAX_HELD / longestIn(dictionary))) : this.#whole;
   }
 
   /** A list may go on in the next page. */
@@ -66,7 +66,7 @@ export class ColumnReader {
 
   lacks(records: number): boolean {
     if (this.#entriesLeft === 0 || this.#whole >= records) return false;
-    return this.#whole === 0 || this.#pages.slice(1).reduce((sum, page) => sum + page.size, 0) < MOST_HELD;
+    return this.#whole === 0 || this.#pages.slice(1).reduce((sum, page) => sum + page.size, 0) < MAX_HELD;
   }
 
   async fill(records: number): Promise<void> {

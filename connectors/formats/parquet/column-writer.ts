@@ -19,9 +19,9 @@ import { writePlain } from './plain.js';
 const PAGE_ENTRIES = 20_000;
 const PAGE_BYTES = 1 << 20;
 const DICTIONARY_BYTES = 1 << 20;
-/** A dictionary is given up before its first page ends if nearly all of so many values differ. */
-const TRIAL_VALUES = 6000;
-const MOST_DISTINCT = 0.96;
+/** A dictionary is given up before its first page ends if nearly all of so many values differ. Sooner, it might still pay. */
+const TRIAL_VALUES = PAGE_ENTRIES * 0.75;
+const MAX_DISTINCT = 0.96;
 
 /** Where a page is put together. */
 const page = new ByteWriter();
@@ -118,7 +118,7 @@ export class ColumnWriter {
     this.#indices.set(this.#dictionary.indicesOf(values), this.#values);
     this.#values = count;
     const isOnTrial = !this.#encodings.has(Encoding.PLAIN_DICTIONARY);
-    if (isOnTrial && count >= TRIAL_VALUES && this.#dictionary.size > count * MOST_DISTINCT) this.#dropDictionary();
+    if (isOnTrial && count >= TRIAL_VALUES && this.#dictionary.size > count * MAX_DISTINCT) this.#dropDictionary();
   }
 
   #addPlain(values: FlatColumn): void {

@@ -33,7 +33,7 @@ interface ChunkTarget {
 }
 
 /** Smaller row groups are decoded, so that they are merged into larger ones. */
-const LEAST_BYTES = 1 << 20;
+const MIN_BYTES = 1 << 20;
 /** Those that every reader knows, as it knows all that we write ourselves. */
 const COMMON_ENCODINGS = [
   Encoding.PLAIN,
@@ -53,7 +53,7 @@ export function copierOf(file: OpenFile, read: GroupReader): (group: Group) => C
   });
   return (group) => {
     const isCommon = ({ encodings }: Chunk) => encodings?.every((encoding) => COMMON_ENCODINGS.includes(encoding));
-    if (!isAlike || group.end - group.start < LEAST_BYTES || !group.chunks.every(isCommon)) return undefined;
+    if (!isAlike || group.end - group.start < MIN_BYTES || !group.chunks.every(isCommon)) return undefined;
     const encoded: EncodedGroup = {
       schema,
       copy: (leaf, target) => copyChunk(file, group.chunks[leaf.index], leaf, target),

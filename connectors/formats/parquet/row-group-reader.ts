@@ -18,7 +18,7 @@ const BATCH_ROWS = 8192;
 const BATCH_BYTES = 2 << 20;
 const CONCURRENT_READS = 8;
 /** Old versions of parquet-mr left the header of the dictionary page out of a chunk's size. */
-const MOST_UNCOUNTED = 100;
+const MAX_UNCOUNTED = 100;
 
 export interface OpenFile extends ParquetFile {
   input: InputFile;
@@ -77,7 +77,7 @@ export function groupReaderOf(file: OpenFile, type: RecordType): GroupReader {
 export function sourcesOf({ input, end }: OpenFile, chunks: Chunk[]): ChunkSource[] {
   const ranges = chunks.map((chunk) => {
     const start = startOf(chunk);
-    return { start, end: Math.min(start + chunk.compressedSize + MOST_UNCOUNTED, end) };
+    return { start, end: Math.min(start + chunk.compressedSize + MAX_UNCOUNTED, end) };
   });
   return readRanges(input, ranges).map((bytes, at) => {
     return { uri: input.uri, offset: ranges[at].start, entries: chunks[at].values, bytes };

@@ -8,7 +8,7 @@ import { legacyDatesOf } from './legacy-dates.js';
 import { soundStatistics, statisticsOf } from './statistics.js';
 
 /** Every task that shares a row group reads its dictionaries and passes over the pages before its own. */
-const LEAST_SHARE = 4 << 20;
+const MIN_SHARE = 4 << 20;
 
 /** A range of bytes owns the same share of a row group's rows as it has of its bytes. */
 export function rowsIn({ rows, start, end }: Group, range: ByteRange): [from: number, to: number] {
@@ -26,7 +26,7 @@ export function rangesOf(wanted: Group[], splitSize: number, partitions: number)
   const needed = Math.max(1, Math.ceil(bytes / splitSize - 0.1));
   // The same number for each thread, so that none is idle at the end.
   const even = Math.ceil(needed / partitions) * partitions;
-  const goal = bytes / Math.max(needed, Math.min(even, Math.floor(bytes / LEAST_SHARE)));
+  const goal = bytes / Math.max(needed, Math.min(even, Math.floor(bytes / MIN_SHARE)));
   const ranges: ByteRange[] = [];
   let [before, share] = [0, -1];
   for (const { start, end } of wanted.toSorted((a, b) => a.start - b.start)) {
@@ -35,10 +35,7 @@ export function rangesOf(wanted: Group[], splitSize: number, partitions: number)
     const previous = share;
     share = Math.floor((before + size / 2) / goal);
     before += size;
-    const parts = Math.min(
-      Math.floor(partitions / wanted.length),
-      Math.floor(size / Math.max(goal * 0.9, LEAST_SHARE)),
-    );
+    const parts = Math.min(Math.floor(partitions / wanted.length), Math.floor(size / Math.max(goal * 0.9, MIN_SHARE)));
     if (last && (start < last.end || (share === previous && parts < 2))) last.end = Math.max(last.end, end);
     else {
       const count = Math.max(1, parts);

@@ -45,7 +45,7 @@ export function rowWriter<Receipt>(
   const limits = limitsOf(io.conf);
   const [recordType, table] = [plan.recordType, plan.tableType].map((text) => typeOfText(text) as RecordType);
   const spelled = spelledAs(table, recordType);
-  const conformer = new Conformer(recordType, plan.leniency, limits);
+  const conformer = new Conformer(recordType, plan.leniency, limits, io.warn);
   const isHeld = new Memo<Type, boolean>(16);
   const stored = table.fields.length - plan.folderNames.length;
   const keys = plan.folderNames.map((name) => ({ name, type: STRING, attributes: {} }));

@@ -60,7 +60,7 @@ export class DataWriter implements RecordWriter<unknown, DataFile[]> {
     this.#name = `${filePrefixOf(job)}${randomBytes(6).toString('hex')}`;
     this.#recordType = typeOfText(plan.recordType) as RecordType;
     this.#type = typeOfText(plan.type) as RecordType;
-    this.#conformer = new Conformer(this.#recordType, plan.leniency, limitsOf(job.conf));
+    this.#conformer = new Conformer(this.#recordType, plan.leniency, limitsOf(job.conf), job.warn);
     const fields = plan.partitioning.map((field) => ({ ...field, type: typeOfText(field.type) }));
     this.#partitions = new Partitions(fields.map((field) => ({ ...field, apply: transformOf(field) })));
 

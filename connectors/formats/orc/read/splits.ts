@@ -6,7 +6,7 @@ import type { Tail } from './tail.js';
 export type StripeInfo = Tail['stripes'][number];
 
 /** Every task that shares a stripe reads its footer, its indexes and its dictionaries. */
-const LEAST_SHARE = 4 << 20;
+const MIN_SHARE = 4 << 20;
 
 const lengthOf = ({ indexLength, dataLength, footerLength }: StripeInfo) => indexLength + dataLength + footerLength;
 
@@ -33,7 +33,7 @@ export function rangesOf(tail: Tail, stripes: StripeInfo[], splitSize: number): 
     const { offset, rows } = stripe;
     const length = lengthOf(stripe);
     const groups = Math.ceil(rows / strideOf(tail, stripe));
-    const parts = Math.max(1, Math.min(groups, Math.round(length / splitSize), Math.floor(length / LEAST_SHARE)));
+    const parts = Math.max(1, Math.min(groups, Math.round(length / splitSize), Math.floor(length / MIN_SHARE)));
     const last = ranges.at(-1);
     const cut = (part: number) => offset + Math.floor((length * part) / parts);
     if (last && parts === 1 && offset + length / 2 - last.start < splitSize) last.end = offset + length;
