@@ -5,6 +5,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import '../support/isolate.mjs';
 
+// The servers and peers of a benchmark run with the JVM's optimising compiler, which the tests leave out.
+process.env.HOWDAH_JVM_FLAGS ??= '';
+
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 /** The folder of the jobs' input, which is generated on first use: about 3 GB at scale 1. */

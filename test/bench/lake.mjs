@@ -20,7 +20,6 @@ const howdah = (...args) =>
 
 let spark;
 async function sparkMerge(name) {
-  process.env.HOWDAH_JVM_FLAGS = '';
   spark ??= await startService(
     'lake-spark',
     'spark.master=local[2]',

@@ -14,7 +14,7 @@ describe.skipIf(lacks('s3'))('the command on S3', () => {
     const settings = Object.entries(s3.conf).map(([key, value]) => `-D ${key}=${value}`);
     const howdah = (line) => outputOf(folder, `${line} ${settings.join(' ')}`);
     await howdah('cp in s3a://lake/in');
-    await howdah('convert s3a://lake/in s3a://lake/out --to avro');
+    await howdah('convert s3a://lake/in s3a://lake/out --to avro --infer-types');
     await howdah('convert s3a://lake/out back.csv');
     expect(readFileSync(join(folder, 'back.csv'), 'utf8')).toBe('n,s\n1,x\n');
     expect(await howdah('clean s3a://lake/out --older-than 0')).toMatch(/0 staging folders and 0 open uploads/);

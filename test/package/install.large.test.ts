@@ -34,39 +34,44 @@ const totals = sc.parquetFile<{ name: string; n: string }>('out.parquet').map((r
 totals.reduceByKey((a, b) => a + b).collect().then((pairs) => console.log(process.version.slice(0, 3), pairs));`;
 
 describe.each(Object.keys(sources))('installed from %s', (source) => {
-  test.each([20, 22, 24])('it works on Node %i', { timeout: 600_000 }, async (major) => {
-    const env = await withNode(major);
-    const folder = scratch({
-      'package.json': '{}',
-      'in.csv': 'name,n\ntusk,1\ntusk,2\n',
-      'imported.mts': `import * as howdah from 'howdah';${SCRIPT}`,
-      'required.cts': `import howdah = require('howdah');${SCRIPT}`,
-      'usage.mts': readFileSync(new URL('typed-usage.ts', import.meta.url)),
-    });
-    const install = await succeed(folder, ['npm', 'install', ...QUIET, sources[source]], env);
-    expect(install.stdout + install.stderr).not.toMatch(/deprecated|gyp|EBADENGINE/i);
-    const installed = await succeed(folder, ['npm', 'ls', '--all', '--parseable'], env);
-    expect(new Set(installed.stdout.trim().split('\n').slice(1)).size).toBeLessThanOrEqual(MAX_PACKAGES);
-    for (const file of ['LICENSE', 'NOTICE']) expect(existsSync(`${folder}/node_modules/howdah/${file}`)).toBe(true);
+  // A git install builds the package, which takes a minute and gives the tarball's files again.
+  test.each(source === 'a tarball' ? [20, 22, 24] : [20])(
+    'it works on Node %i',
+    { timeout: 600_000 },
+    async (major) => {
+      const env = await withNode(major);
+      const folder = scratch({
+        'package.json': '{}',
+        'in.csv': 'name,n\ntusk,1\ntusk,2\n',
+        'imported.mts': `import * as howdah from 'howdah';${SCRIPT}`,
+        'required.cts': `import howdah = require('howdah');${SCRIPT}`,
+        'usage.mts': readFileSync(new URL('typed-usage.ts', import.meta.url)),
+      });
+      const install = await succeed(folder, ['npm', 'install', ...QUIET, sources[source]], env);
+      expect(install.stdout + install.stderr).not.toMatch(/deprecated|gyp|EBADENGINE/i);
+      const installed = await succeed(folder, ['npm', 'ls', '--all', '--parseable'], env);
+      expect(new Set(installed.stdout.trim().split('\n').slice(1)).size).toBeLessThanOrEqual(MAX_PACKAGES);
+      for (const file of ['LICENSE', 'NOTICE']) expect(existsSync(`${folder}/node_modules/howdah/${file}`)).toBe(true);
 
-    const flags = '--strict --module nodenext --target es2022 --types node'.split(' ');
-    await succeed(folder, [`${root}node_modules/.bin/tsc`, ...flags, 'imported.mts', 'required.cts', 'usage.mts']);
-    const converted = await succeed(
-      folder,
-      ['npx', '--no', 'howdah', 'convert', 'in.csv', 'out.parquet', '--codec', 'zstd'],
-      env,
-    );
-    expect(converted.stderr).toBe('');
-    const expected = { stdout: `v${major} [ [ 'tusk', 30 ] ]\n`, stderr: '' };
-    for (const words of [
-      'node imported.mjs',
-      'node required.cjs',
-      'npx --no howdah run imported.mts',
-      'npx --no tsx required.cts',
-    ]) {
-      expect(await succeed(folder, words.split(' '), env), words).toMatchObject(expected);
-    }
-  });
+      const flags = '--strict --module nodenext --target es2022 --types node'.split(' ');
+      await succeed(folder, [`${root}node_modules/.bin/tsc`, ...flags, 'imported.mts', 'required.cts', 'usage.mts']);
+      const converted = await succeed(
+        folder,
+        ['npx', '--no', 'howdah', 'convert', 'in.csv', 'out.parquet', '--codec', 'zstd', '--infer-types'],
+        env,
+      );
+      expect(converted.stderr).toBe('');
+      const expected = { stdout: `v${major} [ [ 'tusk', 30 ] ]\n`, stderr: '' };
+      for (const words of [
+        'node imported.mjs',
+        'node required.cjs',
+        'npx --no howdah run imported.mts',
+        'npx --no tsx required.cts',
+      ]) {
+        expect(await succeed(folder, words.split(' '), env), words).toMatchObject(expected);
+      }
+    },
+  );
 });
 
 test('the lock file names no registry', () => {

@@ -6,8 +6,6 @@ import { lacks } from '../../services/index.js';
 import { beginSave, LinesIn, save } from '../../support/plain-formats.mjs';
 import { scratch } from '../../support/scratch.js';
 
-const QUICK_START = { SPARK_JVM_FLAGS: '-Xmx1g -XX:TieredStopAtLevel=1 -XX:+UseSerialGC' };
-
 test.skipIf(lacks('spark'))('Hadoop agrees on globs and splits, and Spark reads our partition folders', async () => {
   const cases: [question: string, path: string, ours: unknown][] = [];
 
@@ -77,9 +75,11 @@ test.skipIf(lacks('spark'))('Hadoop agrees on globs and splits, and Spark reads 
   await running.task(0, rows);
 
   const questions = [...cases.flatMap((entry) => entry.slice(0, 2)), 'json', out];
-  const answers = (await runScala('Paths.scala', questions, QUICK_START)).map((line) => JSON.parse(line));
+  const answers = (await runScala('Paths.scala', questions)).map((line) => JSON.parse(line));
   for (const [index, [question, path, ours]] of cases.entries()) {
-    expect(ours, `${question} ${path}`).toEqual(question === 'glob' ? answers[index].sort() : answers[index]);
+    // Hadoop gives an empty file an empty split, which Spark leaves out.
+    const theirs = question === 'glob' ? answers[index].sort() : answers[index].filter((length) => length > 0);
+    expect(ours, `${question} ${path}`).toEqual(theirs);
   }
   expect(
     answers

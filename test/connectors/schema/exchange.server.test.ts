@@ -18,8 +18,6 @@ type Command = [command: string, path: string, argument: string];
 
 const AVRO_CODECS = ['none', 'deflate', 'snappy', 'zstd', 'bzip2'];
 const PARQUET_CODECS = ['none', 'snappy', 'gzip', 'zstd', 'lz4'];
-/** Many small jobs are over before the optimizing compiler would pay. */
-const SHORT_RUN = { SPARK_JVM_FLAGS: '-Xmx1g -XX:+UseSerialGC -XX:TieredStopAtLevel=1' };
 const common = table(COMMON, 210);
 const many = events(35_000);
 
@@ -116,7 +114,7 @@ describe.skipIf(lacks('spark'))('other programs', () => {
         answers[commands.findIndex((command) => command[1] === path && command[2] === (argument ?? command[2]))],
       );
     beforeAll(async () => {
-      answers = await runScala('Typed.scala', commands.flat(), SHORT_RUN);
+      answers = await runScala('Typed.scala', commands.flat());
     });
 
     it.each(AVRO_CODECS)('reads our Avro with the codec %s', (codec) => {

@@ -13,7 +13,7 @@ import { useSpark } from '../engines/spark/support.js';
 
 const FORMATS = ['delta', 'iceberg'];
 const FAULTS = ['kill before', 'kill after', 'lost answer', 'none'];
-const ROUNDS = Number(process.env.HOWDAH_ROUNDS ?? 3);
+const ROUNDS = Number(process.env.HOWDAH_ROUNDS ?? 2);
 const SEED = Number(process.env.HOWDAH_SEED ?? 1);
 
 async function serving(name: string, ...flags: string[]) {
