@@ -3,6 +3,7 @@ import { ioContext } from './base/io-context.js';
 import { formats, inputFormats, loadFormat, outputFormats } from './catalog.js';
 import { checkOptions } from './datasets/check-options.js';
 import type { InputFormat, OutputFormat, ReadOptions, WriteJob, WriteOptions } from './datasets/format.js';
+import { FormCheck } from './datasets/input/form-check.js';
 import { abortSave, drainInto } from './datasets/output/drain.js';
 
 type FormatOptions = { conf?: Settings; [option: string]: unknown };
@@ -19,7 +20,8 @@ export async function* readBatches<T = unknown>(
   { conf, ...options }: ReadOptions & FormatOptions = {},
 ): AsyncGenerator<T[]> {
   const input = (await loadFormat(inputFormats, format)) as InputFormat<T>;
-  const job = { ...ioContext(conf), path, options };
+  const io = ioContext(conf);
+  const job = { ...io, path, options, reportForms: new FormCheck(io.warn).add };
   checkOptions('readBatches', format, 'read', options, job.warn);
   for (const split of await input.getSplits(job)) yield* input.read(split, job);
 }

@@ -2,6 +2,7 @@ import type { IoContext } from '../base/io-context.js';
 import type { ColumnBatch } from '../schema/columns/column.js';
 import type { RecordType } from '../schema/types.js';
 import type { ByteSink } from '../stores/file-system.js';
+import type { FormReport } from './input/form-check.js';
 
 /** The options of every reader. */
 export interface ReadOptions {
@@ -17,6 +18,10 @@ export interface ReadJob<Options = object> extends IoContext {
   /** As the user gave it. Empty for a source that has no files, such as a table. */
   path: string | string[];
   options: Options & ReadOptions;
+  /** @internal In the driver: takes a file or folder that the job depends on, though `where` may leave it no split. */
+  noteInput?(uri: string): void;
+  /** @internal In a task: passes a report to the driver's FormCheck. */
+  reportForms?(report: FormReport): void;
 }
 
 /** One task's share of the input. It travels to a worker, so it is plain data. */
@@ -109,7 +114,7 @@ export interface WriteJob<Options = object> extends IoContext {
 /** What the driver knows of the records before any task has run. */
 export interface SaveSource<T> {
   partitions: number;
-  /** The URIs of the files that the job reads, so that a save can refuse to destroy its own input. */
+  /** The URIs of the files that the job reads and of the folders that it filters, so that a save can refuse to destroy its own input. */
   inputs: string[];
   /** Some of the records, for inferring a schema. Runs a small job, so call it only when needed. */
   sample(): Promise<T[]>;

@@ -1,5 +1,4 @@
-import type { IoContext } from '../base/io-context.js';
-import type { ReadOptions, WriteOptions } from './format.js';
+import type { ReadJob, ReadOptions, WriteOptions } from './format.js';
 
 /** The options of every format that reads files. */
 export interface FileReadOptions extends ReadOptions {
@@ -19,8 +18,7 @@ export interface FileReadOptions extends ReadOptions {
   badRecordsPath?: string;
 }
 
-export interface FileJob extends IoContext {
-  path: string | string[];
+export interface FileJob extends Omit<ReadJob, 'options'> {
   options: FileReadOptions;
 }
 

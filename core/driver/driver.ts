@@ -7,6 +7,7 @@ import {
   onceEach,
   printWarning,
 } from '../../connectors/base/index.js';
+import { FormCheck, type FormReport } from '../../connectors/datasets/index.js';
 import { driverClasses } from '../closures/pack.js';
 import { startEngine } from '../engines/choose.js';
 import type { Engine, Job } from '../engines/engine.js';
@@ -15,6 +16,7 @@ import type { KeyTypes } from '../operators/key-types.js';
 import { allPartitions, lineageOf, type PlanNode, snapshot } from '../plan/node.js';
 import { decodeBlocks } from '../records/decode-block.js';
 import { asHowdahError } from '../task/failure.js';
+import { FORM_REPORT } from '../task/protocol.js';
 import { KeyTypeCheck, keyTypeReports } from './key-type-check.js';
 import type { ResultQueue } from './result-queue.js';
 import { Shipper } from './shipper.js';
@@ -137,6 +139,7 @@ export class Driver {
   }
 
   readonly warn = onceEach((message) => this.events.emit('warning', message) || printWarning(message));
+  readonly #forms = new FormCheck(this.warn);
 
   /** Releases the id when `owner` is garbage. */
   track(owner: { id: number }): void {
@@ -199,6 +202,7 @@ export class Driver {
     const info = { id: ++this.#lastJob, name, started: Date.now() };
     const outcome: Omit<Outcome, 'ended'> = { metrics: emptyMetrics() };
     const keyTypes = new KeyTypeCheck();
+    const forms = this.#forms;
     const job: Job = {
       id: info.id,
       root,
@@ -209,10 +213,11 @@ export class Driver {
       isTrial: Boolean(isTrial || request.held),
       receive,
       accumulate(updates, isKept) {
-        if (isTrial && !isKept) return;
         for (const batch of decodeBlocks<[number, unknown]>(updates, driverClasses)) {
           for (const [id, term] of batch) {
-            if (id === keyTypeReports.id) keyTypes.add(term as KeyTypes[]);
+            if (id === FORM_REPORT) forms.add(term as FormReport);
+            else if (isTrial && !isKept) continue;
+            else if (id === keyTypeReports.id) keyTypes.add(term as KeyTypes[]);
             else if (request.held && !isKept) request.held.push(() => accumulators.get(id)?.add(term));
             else accumulators.get(id)?.add(term);
           }

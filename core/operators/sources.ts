@@ -13,7 +13,7 @@ export interface ReadArgs {
 }
 
 export function readSplit({ format, path, options, classes }: ReadArgs, { data, task }: Call): Batches {
-  const { conf, metrics, signal, warn } = task;
+  const { conf, metrics, signal, warn, reportForms } = task;
   function visit(batch: unknown[]): void {
     if (!Array.isArray(batch)) {
       throw new HowdahError('TYPE_MISMATCH', `An InputFormat must yield arrays of records, not ${preview(batch)}.`);
@@ -21,7 +21,7 @@ export function readSplit({ format, path, options, classes }: ReadArgs, { data, 
     metrics.recordsRead += batch.length;
   }
   async function* open(): AsyncGenerator<Segment<unknown[]>> {
-    const job = { conf, metrics, signal, warn, path, options, classes: classes && task.classes };
+    const job = { conf, metrics, signal, warn, reportForms, path, options, classes: classes && task.classes };
     yield { items: (await loadFormat(inputFormats, format)).read(data as Split, job), visit };
   }
   return chain(open());

@@ -26,7 +26,9 @@ export const NO_CLASSES: ClassTable = {
 export async function formatNode(name: string, args: ReadArgs, io: IoContext, byColumns = false): Promise<PlanNode> {
   const { format, path, options } = args;
   const input = await loadFormat(inputFormats, format);
-  const splits: Split[] = await input.getSplits({ ...io, path, options });
+  const uris = new Set<string>();
+  const splits: Split[] = await input.getSplits({ ...io, path, options, noteInput: (uri) => uris.add(uri) });
+  for (const split of splits) for (const part of split?.ranges ?? [split]) if (part?.uri) uris.add(part.uri);
   return newNode({
     name,
     operator: computing(byColumns ? readColumns : readSplit, args),
@@ -34,7 +36,7 @@ export async function formatNode(name: string, args: ReadArgs, io: IoContext, by
     parents: [],
     partitionCount: splits.length,
     partition: (i) => ({ inputs: [], data: () => splits[i], bytes: splits[i]?.length, hosts: splits[i]?.hosts }),
-    uris: [...new Set(splits.flatMap((split) => (split?.ranges ?? [split]).flatMap((part) => part?.uri ?? [])))],
+    uris: [...uris],
   });
 }
 

@@ -1,4 +1,5 @@
 import type { ClassTable, IoContext } from '../../connectors/base/index.js';
+import type { FormReport } from '../../connectors/datasets/index.js';
 import type { Workspace } from '../collections/workspace.js';
 import type { Metrics } from '../events.js';
 import type { Batches } from '../records/batches.js';
@@ -27,6 +28,7 @@ export interface Task extends IoContext, Workspace {
   readonly classes: ClassTable;
   readonly metrics: Metrics;
   readonly signal: AbortSignal;
+  reportForms(report: FormReport): void;
   /** Awaited between batches. It lets the thread handle messages, and throws once the task is cancelled. */
   pause(): Promise<void> | undefined;
 }

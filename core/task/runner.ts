@@ -13,6 +13,7 @@ import type { RoutedBlock, Task } from './operator.js';
 import { Pacer } from './pacer.js';
 import {
   COLLECTION_SHARE,
+  FORM_REPORT,
   type JobCode,
   type JobFunctions,
   type TaskHost,
@@ -68,6 +69,7 @@ export class TaskRunner {
 
     const spillFile = new BlockFile(`${this.settings.filePrefix}-spill-${this.#spills++}`);
     const pacer = new Pacer(host.signal, host.progress);
+    const reports: [id: number, term: unknown][] = [];
     const task: Task = {
       conf: this.#conf,
       attempt: spec.attempt,
@@ -76,6 +78,7 @@ export class TaskRunner {
       metrics: host.metrics,
       signal: host.signal,
       warn: (message) => host.warn(message),
+      reportForms: (report) => reports.push([FORM_REPORT, report]),
       pause: pacer.pause,
       spill<T>(batch: T[]) {
         const extent = spillFile.append([encodeBlock(batch, classes)]);
@@ -98,7 +101,7 @@ export class TaskRunner {
       spillFile.remove();
     }
     const updates = [...accumulators.values()].flatMap(({ id, added }) => (added ? [[id, added.value]] : []));
-    return updates.length > 0 ? encodeBlock(updates, classes) : undefined;
+    return updates.length + reports.length > 0 ? encodeBlock([...updates, ...reports], classes) : undefined;
   }
 
   async #loadShared(

@@ -142,7 +142,11 @@ async function checkOverwrite({ store }: Target, job: WriteJob<unknown>, inputs:
   }
   const input = await findWithin(await openStore(job.path, job.conf), inputs, job.conf);
   if (input) {
-    const message = `Will not overwrite ${uri}, because this job reads ${input}. Save to another path.`;
+    const { partitionBy } = job.options as FileWriteOptions;
+    const partly = partitionBy
+      ? ", or replace only the partitions that get records, in mode 'overwritePartitions'"
+      : '';
+    const message = `Will not overwrite ${uri}, because this job reads ${input}. Save to another path${partly}.`;
     throw new HowdahError('INVALID_ARGUMENT', message, { uri });
   }
 }

@@ -30,6 +30,8 @@ export type FolderFilter = (name: string, value: string | null) => boolean;
 
 /** The files that a job reads, in order. */
 export async function listInputs(job: FileJob, folderFile?: FolderFile, wants?: FolderFilter): Promise<Listed[]> {
+  // Whether a save may overwrite a folder must not depend on what in it happens to pass the filter.
+  const note = ({ uri }: StorePath) => wants && job.noteInput?.(uri);
   const { literal, recursive, partitionFields = true } = job.options;
   const isWanted = (folder: Found) => recursive || (partitionFields && isPartitionFolder(folder.path));
   const isWantedFile = (root: string, path: string) =>
@@ -39,6 +41,7 @@ export async function listInputs(job: FileJob, folderFile?: FolderFile, wants?: 
     // Subfolders that are listed only to see whether they are empty, or stand for one file.
     const onTrial = new Set<Found>();
     function choose(children: Found[], folder: Found): Found[] {
+      note(folder);
       // Spark does not hide a partition folder such as `_id=1`.
       const visible = children.filter(
         (child) => !isHidden(child.path) || (isFolder(child) && isPartitionFolder(child.path)),
@@ -54,6 +57,7 @@ export async function listInputs(job: FileJob, folderFile?: FolderFile, wants?: 
     }
     const matched = await matchPaths(job.path, job.conf, { literal, list });
     const named = (await rebased(matched, job)).filter(mayMatch);
+    for (const match of wants ? matched : []) note(mayMatch(match) ? match : datasetOf(match));
     if (job.options.looseFiles) return walk(named, choose, { list });
     await refuseParts(named);
     async function listByLog(folder: StorePath): Promise<FileStatus[]> {
@@ -68,7 +72,13 @@ export async function listInputs(job: FileJob, folderFile?: FolderFile, wants?: 
     return walk(named, choose, { list: listByLog });
   });
   files.forEach(refuseSpecial);
+  files.forEach(note);
   return withVisibleSizes(withoutSideFiles(files, [job.path].flat(), job.warn));
+}
+
+/** The folder above the partition folders that hold the entry. */
+function datasetOf(entry: Found): StorePath {
+  return moveTo(entry, datasetFolderOf(isFolder(entry) ? entry.path : parentOf(entry.path)));
 }
 
 /** Refuses partition folders and sets of files that are inside a table. One file that is named is read as it is. */
@@ -78,7 +88,7 @@ async function refuseParts(named: Found[]): Promise<void> {
     const { path } = entry;
     if (!isFolder(entry) && named.length === 1 && entry.root === path) continue;
     const isPart = !isFolder(entry) || isPartitionFolder(path) || nameOf(path) === 'data';
-    const folder = moveTo(entry, datasetFolderOf(isFolder(entry) ? path : parentOf(path)));
+    const folder = datasetOf(entry);
     if (isPart && folders.size < PARALLEL_CALLS) folders.set(folder.uri, folder);
   }
   const matched = named.length > 1 ? named.map(transactionalAbove).find(Boolean) : undefined;

@@ -56,6 +56,7 @@ export abstract class TableInputFormat<Options extends SchemaReadOptions, Delete
     const table = await this.openTable(job);
     const conditions = tableConditions(table.type, checkedRequest(table.type, job));
     const files = (await table.files(conditions)).filter((file) => mayMatch(file, conditions));
+    if (conditions.length > 0 && table.location) job.noteInput?.((await openStore(table.location, job.conf)).uri);
     return this.splitsOfFiles(files, table.type, job);
   }
 

@@ -14,6 +14,8 @@ export interface Table<Deleted = never> {
    * A name is matched exactly, or else in any case. Columns that are all named `_col0`, `_col1` and so on go by position.
    */
   type: RecordType;
+  /** The table's folder. */
+  location?: string;
   /** For `howdah inspect`, as JSON values. */
   details?: Record<string, unknown>;
   /** The live files. It may leave out those that cannot pass the conditions, which have the types of `type`. */

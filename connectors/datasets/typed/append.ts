@@ -1,5 +1,5 @@
 // An append has the format, the partition columns and the types of the files that are there.
-import { HowdahError, hasCode } from '../../base/errors.js';
+import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { textOfType } from '../../schema/serialize.js';
 import { isRecord, type Type } from '../../schema/types.js';
@@ -16,9 +16,10 @@ import type { FileWriteOptions } from '../options.js';
 import { isPartitionFolder } from '../partition-folders.js';
 import { formats, inputFormats, loadFormat } from '../registry.js';
 import { type DatasetSchema, schemaOfDataset } from './dataset-schema.js';
+import { fileTypeOf, holdsAll } from './file-type.js';
 
-/** An append compares itself with no more files than this: the newest half, and others spread over the rest. */
-const MAX_FILES = 1000;
+/** An append first compares itself with so many files: the newest half, and others spread over the rest. */
+const SAMPLED_FILES = 1000;
 
 type Options = FileWriteOptions & { columns?: string[]; delimiter?: string; header?: boolean };
 
@@ -50,10 +51,27 @@ export async function fitToFolder(
   }
   const keeps = descriptor.write?.keeps ?? [];
   const hasHeader = keeps.includes('columns') && descriptor.write?.options?.header && options.header !== false;
-  const schema = (keeps.includes('schema') || hasHeader) && (await schemaOfFiles(descriptor, filled, job));
-  if (!schema) return fitted;
-  if (hasHeader) return withHeaderOf(schema, { ...job, options: fitted }, sample);
-  return { ...fitted, ...{ folderType: textOfType(schema.type) } };
+  if (!keeps.includes('schema') && !hasHeader) return fitted;
+  const fitTo = async (schema?: DatasetSchema): Promise<Options> => {
+    if (!schema) return fitted;
+    if (hasHeader) return withHeaderOf(schema, { ...job, options: fitted }, sample);
+    return { ...fitted, ...{ folderType: textOfType(schema.type) } };
+  };
+  if (filled.length > SAMPLED_FILES) {
+    // What the sample has not got, any other file may have in another type or spelling.
+    const known = await schemaOfFiles(descriptor, sampleOf(filled), job);
+    const options = await fitTo(known).catch(() => undefined);
+    if (known && options && (await addsNothing(known.type, { ...job, options }, sample))) return options;
+  }
+  return fitTo(await schemaOfFiles(descriptor, filled, job));
+}
+
+/** Whether the new files will have only fields and types that `known` has. */
+async function addsNothing(known: Type, job: WriteJob<Options>, sample: () => Promise<unknown[]>): Promise<boolean> {
+  const { columns } = job.options;
+  if (!('folderType' in job.options)) return known.kind === 'record' && columns?.length === known.fields.length;
+  const own = await fileTypeOf({ ...job, warn() {} }, 'parquet', sample).catch(() => undefined);
+  return own !== undefined && holdsAll(known, own);
 }
 
 /** The format of the files in a folder, if it exists and they say. */
@@ -66,7 +84,8 @@ export async function formatOfFolder(path: string, io: IoContext): Promise<strin
 export async function typeOfFolder(path: string, io: IoContext): Promise<Type | undefined> {
   const files = (await filesAt(await openStore(path, io.conf))).filter(({ size }) => size > 0);
   const descriptor = files.length > 0 ? formats.find((await formatOf(files, io)) ?? '') : undefined;
-  return descriptor?.write?.keeps?.includes('schema') ? (await schemaOfFiles(descriptor, files, io))?.type : undefined;
+  if (!descriptor?.write?.keeps?.includes('schema')) return undefined;
+  return (await schemaOfFiles(descriptor, sampleOf(files), io))?.type;
 }
 
 /** From the oldest. A commit that has crashed is recovered later, so this does not wait for a steady listing. */
@@ -123,21 +142,29 @@ function partitionColumns(files: Found[], job: WriteJob<Options>): string[] | un
   throw clash(job, `it is ${said(existing)}, and this save is ${said(names)}`);
 }
 
+function sampleOf(files: Found[]): Found[] {
+  const older = files.length - SAMPLED_FILES / 2;
+  const step = Math.ceil(older / (SAMPLED_FILES / 2));
+  return files.filter((_, at) => at >= older || at % step === 0);
+}
+
 async function schemaOfFiles(
   { name }: FormatDescriptor,
   files: Found[],
   io: IoContext,
 ): Promise<DatasetSchema | undefined> {
-  const older = files.length - MAX_FILES / 2;
-  const step = Math.ceil(older / (MAX_FILES / 2));
-  const some = files.filter((_, at) => at >= older || at % step === 0);
   const input = await loadFormat(inputFormats, name);
   const schemaOf = (chosen: Found[]) => {
     const read = reading(chosen, io);
     return schemaOfDataset(input, { ...read, options: { ...read.options, ...{ skipBad: 'files' } } });
   };
-  // Where the folder's own files clash, the newest says what its writers now mean.
-  return schemaOf(some).catch((error) => (hasCode(error, 'TYPE_MISMATCH') ? schemaOf(files.slice(-1)) : orGone(error)));
+  return schemaOf(files).catch((error) => {
+    if (!hasCode(error, 'TYPE_MISMATCH')) return orGone(error);
+    // The newest file says what the folder's writers now mean.
+    const [problem] = messageOf(error).split(', and no type holds both');
+    io.warn(`${problem}. As the folder's files disagree, this save is compared only with the newest.`);
+    return schemaOf(files.slice(-1));
+  });
 }
 
 /** Other tools take the columns of all parts by position, so new parts keep the order and add at the end. */

@@ -2,8 +2,7 @@
 import { HowdahError } from '../../base/errors.js';
 import { asString, asUnion, mergeTypes, type OnClash } from '../../schema/merge.js';
 import { textOfType } from '../../schema/serialize.js';
-import { formOfType, type Type, typeLabel } from '../../schema/types.js';
-import type { Request } from './request.js';
+import { type Type, typeLabel } from '../../schema/types.js';
 
 /**
  * Where a format's types come from. They are `stored` in each file, or inferred from a sample: of `text`, whose columns
@@ -67,41 +66,4 @@ function refuse(first: TypedFile, second: TypedFile, path: string, a: Type, b: T
   const problem = `${subject} ${typeLabel(a)} in ${first.uri} and ${typeLabel(b)} in ${second.uri}`;
   const advice = 'Choose its type with the option `types`, or leave it out with `columns`.';
   throw new HowdahError('TYPE_MISMATCH', `${problem}, and no type holds both. ${advice}`, { uri: second.uri });
-}
-
-/** Warns of each field that a plain read gives as one JavaScript type from `other` and as another from `own`. */
-export function warnOfForms(
-  own: Type,
-  other: TypedFile,
-  { longs, columns, overrides }: Request,
-  warn: (message: string) => void,
-): void {
-  const seen = new Set<Type>();
-  const formOf = (type: Type) => (longs !== 'number' ? formOfType(type) : formOfType(type).replace('bigint', 'number'));
-
-  function compare(first: Type, second: Type, path: string): void {
-    const [a, b] = [first, second].map((type) =>
-      type.kind === 'union' && type.members.length < 2 ? type.members[0] : type,
-    );
-    const isRead =
-      !path ||
-      !columns ||
-      columns.some(
-        (name) => `${path}.`.startsWith(`${name}.`) || name.startsWith(`${path}.`) || path.startsWith(`${name}[`),
-      );
-    if (!isRead || overrides.has(path)) return;
-    if (!a || !b || a.kind === 'null' || b.kind === 'null' || seen.has(a)) return;
-    if (a.kind === 'record' && b.kind === 'record') {
-      seen.add(a);
-      const others = new Map(b.fields.map(({ name, type }) => [name, type]));
-      for (const { name, type } of a.fields) compare(type, others.get(name) ?? NULL, path ? `${path}.${name}` : name);
-    } else if (a.kind === 'array' && b.kind === 'array') compare(a.items, b.items, `${path}[]`);
-    else if (a.kind === 'map' && b.kind === 'map') compare(a.values, b.values, `${path}[]`);
-    else if (formOf(a) !== formOf(b)) {
-      const fact = `The field '${path || 'value'}' is ${typeLabel(b)} in ${other.uri} and ${typeLabel(a)} in other files`;
-      warn(`${fact}, so its values have two JavaScript types. Set the option \`mergeSchema\` or \`types\`.`);
-    }
-  }
-
-  compare(own, other.type, '');
 }

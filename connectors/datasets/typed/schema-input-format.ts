@@ -9,7 +9,8 @@ import type { RecordType, Type } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
 import type { InputFormat, ReadJob, Split } from '../format.js';
 import { inputFormats, loadFormat } from '../registry.js';
-import { WIDENING, warnOfForms } from './dataset-type.js';
+import { WIDENING } from './dataset-type.js';
+import { formComparer } from './field-forms.js';
 import {
   NO_COLUMNS,
   parsedType,
@@ -52,20 +53,14 @@ export abstract class SchemaInputFormat<Options extends SchemaReadOptions, T = u
       return recordsOfBatches(this.readColumns(split, job, given), longs) as AsyncGenerator<T[]>;
     }
     const request = requestOf(job);
-    const { schema, others = [] } = split as TypedSplit;
+    const { schema, forms } = split as TypedSplit;
+    const compare = forms && formComparer(forms, request, job);
     const merged = schema === undefined ? undefined : this.typeOfText(schema);
     const target = given ?? (mergeSchema && merged ? requested(merged, request) : undefined);
     return this.eachFile<T[]>(split, job, (file) => {
       const scan = new FileScan(request, file.partition, target);
       if (this.typing !== 'stored' && merged?.kind === 'record') scan.type = merged;
-      scan.onType = (own) => {
-        const text = others.length > 0 && textOfType(own);
-        for (const { uri, schema } of others) {
-          // Of two types in the list, the later one warns.
-          if (schema === text) break;
-          warnOfForms(own, { uri, type: this.typeOfText(schema) }, request, job.warn);
-        }
-      };
+      scan.onType = (own) => compare?.(own, file.uri);
       if (this.readFile) return this.#records(file, job, scan);
       return { items: recordsOfBatches(this.#columns(file, job, scan), longs) as AsyncGenerator<T[]> };
     });

@@ -11,6 +11,7 @@ import { PARALLEL_CALLS } from '../../stores/paths/entry.js';
 import type { ReadJob, SourceDescription, Split } from '../format.js';
 import { DATA_FAULTS } from '../input/bad-records.js';
 import { blame, FileSource } from '../input/file-source.js';
+import { FormCheck, type FormReport } from '../input/form-check.js';
 import { type Listed, wholeRange } from '../input/inputs.js';
 import type { ByteRange } from '../input/splits.js';
 import { tableFormatFor } from '../input/table-folders.js';
@@ -18,6 +19,7 @@ import { inputFormats, loadFormat } from '../registry.js';
 import { namesIn, reportUnknown, unknownNames } from './column-names.js';
 import { type DatasetSchema, schemaOfDataset, summaryOf } from './dataset-schema.js';
 import { distinctFiles, mergeFiles, type TypedFile, type Typing } from './dataset-type.js';
+import { formsOf } from './field-forms.js';
 import type { ReadPlan, SchemaReadOptions } from './options.js';
 import { folderFilterOf, type Request, requestOf } from './request.js';
 import { FileScan, requested, type Scan, withFolderFields } from './scan.js';
@@ -38,8 +40,8 @@ export interface TypedSplit extends Split {
   schema?: string;
   /** The format that made this split and reads it, where the path was a table's folder. */
   table?: string;
-  /** Without `schema`, the types of some other files, for a warning where this one's differs. */
-  others?: { uri: string; schema: string }[];
+  /** Without `schema`, the fields of a few files, so that a task can warn as soon as it opens one that differs. */
+  forms?: FormReport;
 }
 
 export type DescribedFile = FileDescription & TypedFile;
@@ -85,10 +87,10 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
       plan.schema = type && textOfType(type);
     } else if (!isSettled) {
       await this.#checkNames(files, job, request);
-      if (this.typing === 'stored' && files.length > 1) plan.others = await this.#someTypes(files, job);
+      if (this.typing === 'stored' && files.length > 1) plan.forms = await this.#someForms(files, job, request);
     }
     const splits = await this.splitsOf(files, job);
-    return plan.schema || plan.others ? splits.map((split) => ({ ...split, ...plan })) : splits;
+    return plan.schema || plan.forms ? splits.map((split) => ({ ...split, ...plan })) : splits;
   }
 
   /** The one type of the records, as `columns` and `types` leave it. Undefined where no file says anything. */
@@ -196,12 +198,14 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
     if (described.length > 0) reportUnknown(unknown, described[0].type, this.typing, job);
   }
 
-  async #someTypes(files: Listed[], job: ReadJob<Options>): Promise<TypedSplit['others']> {
+  async #someForms(files: Listed[], job: ReadJob<Options>, request: Request): Promise<FormReport> {
     const at = (share: number) => files[Math.round((share * (files.length - 1)) / (LOOKED_AT - 1))];
     const some = [...new Set(Array.from({ length: LOOKED_AT }, (_, share) => at(share)))];
     // A file that cannot be read fails in its task.
     const described = await Promise.all(some.map((file) => this.#describeAll([file], job).catch(() => [])));
-    return distinctFiles(described.flat()).map(({ uri, type }) => ({ uri, schema: textOfType(type) }));
+    const read = crypto.randomUUID();
+    const fields = distinctFiles(described.flat()).flatMap(({ uri, type }) => formsOf(type, uri, request));
+    return { read, fields: new FormCheck(() => {}).add({ read, fields }) };
   }
 }
 

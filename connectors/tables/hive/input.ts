@@ -30,6 +30,7 @@ export class HiveTableInputFormat extends TableInputFormat<HiveTableReadOptions>
     const partitionBy = partitionFields.map(({ name }) => name);
     return {
       type,
+      location,
       details: { table: labelOf(table), tableType: table.tableType, storedAs: storage.format, location, partitionBy },
       async files(conditions) {
         const folders: Folder[] =

@@ -1,7 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { sharedContext } from '../../support/contexts.js';
+import { eventsOf, sharedContext } from '../../support/contexts.js';
 import { scratch } from '../../support/scratch.js';
+import { folderOf } from './support.js';
 
 const sc = sharedContext();
 
@@ -27,4 +28,23 @@ test('threads write partition folders, and read them back as fields', async () =
   const rows = ['a', 'b', 'a', 'c/d'].map((day, n) => ({ n, day }));
   await sc.parallelize(rows, 2).saveAsJsonFile(out, { partitionBy: 'day', codec: 'gzip' });
   expect((await sc.jsonFile(out).collect()).sort((a, b) => a.n - b.n)).toEqual(rows);
+});
+
+test('a plain read warns of a field that has two JavaScript types in any two files, but not in two reads', async () => {
+  const filesWith = (types) =>
+    folderOf(
+      Object.fromEntries(
+        Array.from({ length: 10 }, (_, id) => [
+          `${id}.avro`,
+          types[id] ? [{ id: 'int', v: types[id] }, [{ id, v: 1 }]] : [{ id: 'int' }, [{ id }]],
+        ]),
+      ),
+    );
+  const [drifting, ints, longs] = await Promise.all(
+    [{ 1: 'int', 7: 'long' }, { 1: 'int' }, { 1: 'long' }].map(filesWith),
+  );
+  const warnings = (rdd) => eventsOf(sc, 'warning', () => rdd.collect());
+  expect(await warnings(sc.avroFile(drifting))).toEqual([expect.stringMatching(/'v' is .*[17]\.avro.*mergeSchema/)]);
+  expect(await warnings(sc.avroFile(drifting, { longs: 'number' }))).toEqual([]);
+  expect(await warnings(sc.avroFile(ints).union(sc.avroFile(longs)))).toEqual([]);
 });
