@@ -49,7 +49,8 @@ export function flagHint(message: string, code?: string): string {
     code === 'ALREADY_EXISTS' && !message.includes('--overwrite')
       ? ['--overwrite']
       : flags.map(({ long }) => (long === '--from' ? fromFlag(message) : long));
-  return names.length > 0 ? `\nAs a flag: ${names.join(', ')}` : '';
+  if (names.length > 0) return `\nAs a flag: ${names.join(', ')}`;
+  return code === 'BAD_RECORD' ? '\nTo go on past bad records, add --skip-bad records.' : '';
 }
 
 const fromFlag = (message: string) => `--from ${/`from` to (\w+)/.exec(message)?.[1] ?? ''}`.trim();

@@ -1,6 +1,7 @@
-import { abortSave } from '../../connectors/datasets/index.js';
+import { abortSave, warnOfLostTypes } from '../../connectors/datasets/index.js';
 import { loadFormat, type OutputFormat, outputFormats, type WriteOptions } from '../../connectors/index.js';
 import { save as savePartition } from '../operators/save.js';
+import type { ReadArgs } from '../operators/sources.js';
 import { survey as surveyPartition } from '../operators/survey.js';
 import { coalesced } from '../plan/layouts.js';
 import { allPartitions, computing, lineageOf, narrowNode, type PlanNode } from '../plan/node.js';
@@ -73,6 +74,7 @@ async function saveOnce(driver: Driver, request: JobRequest, target: SaveTarget)
   });
   if (state === 'skip') return;
   try {
+    if (!target.byColumns) await warnOfLostTypes({ format, output }, job, readsOf(source), sample);
     const args = { ...target, options, jobId, state };
     const count = options.singleFile ? await pieceCountOf(driver, source) : 1;
     const pieces = count > 1 ? output.pieces?.(job, state) : undefined;
@@ -96,6 +98,12 @@ async function saveOnce(driver: Driver, request: JobRequest, target: SaveTarget)
     await abortSave(output, job, state);
     throw error;
   }
+}
+
+function readsOf(root: PlanNode): (ReadArgs & { uris: string[] })[] {
+  return lineageOf(root).flatMap(({ operator, uris }) =>
+    uris?.length && operator.kind === 'compute' ? { ...(operator.args as ReadArgs), uris } : [],
+  );
 }
 
 async function pieceCountOf(driver: Driver, root: PlanNode): Promise<number> {

@@ -11,6 +11,8 @@ export interface Failure {
 /** Another attempt can succeed after these. Any other error would only come again. */
 const TRANSIENT: ErrorCode[] = ['USER_CODE', 'WORKER_LOST', 'CONNECTION_FAILED', 'IO_FAILED'];
 
+const BIGINT_ADVICE = "\nA 64-bit integer is read as a bigint, unless the reader has the option `longs: 'number'`.";
+
 export function isTransient({ code }: { code: ErrorCode }): boolean {
   return TRANSIENT.includes(code);
 }
@@ -20,7 +22,8 @@ export function asHowdahError(thrown: unknown, partition?: number): HowdahError 
   if (thrown instanceof HowdahError) return thrown;
   const where = partition === undefined ? 'in the driver' : `in partition ${partition}`;
   const what = thrown instanceof Error ? usersStack(thrown) : preview(thrown);
-  return new HowdahError('USER_CODE', `A function threw ${where}: ${what}`, { partition, cause: thrown });
+  const advice = what.includes('Cannot mix BigInt') ? BIGINT_ADVICE : '';
+  return new HowdahError('USER_CODE', `A function threw ${where}: ${what}${advice}`, { partition, cause: thrown });
 }
 
 export function toFailure(thrown: unknown, partition: number): Failure {

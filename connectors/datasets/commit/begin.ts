@@ -112,7 +112,7 @@ async function lookAt(target: Target, mode: SaveMode): Promise<{ old?: FileStatu
 }
 
 export function alreadyExists(uri: string): HowdahError {
-  const advice = "Choose another path, or set the mode to 'overwrite' (--overwrite), 'append' or 'ignore'.";
+  const advice = "Choose another path, or set the mode to 'overwrite', 'append' or 'ignore'.";
   return new HowdahError('ALREADY_EXISTS', `${uri} already exists. ${advice}`, { uri });
 }
 
@@ -146,7 +146,7 @@ async function checkOverwrite({ store }: Target, job: WriteJob<unknown>, inputs:
     const partly = partitionBy
       ? ", or replace only the partitions that get records, in mode 'overwritePartitions'"
       : '';
-    const message = `Will not overwrite ${uri}, because this job reads ${input}. Save to another path${partly}.`;
+    const message = `Will not overwrite ${uri}, because this job reads ${input === uri ? 'it' : input}. Save to another path${partly}.`;
     throw new HowdahError('INVALID_ARGUMENT', message, { uri });
   }
 }

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { eventsOf, sharedContext } from '../../support/contexts.js';
 import { scratch } from '../../support/scratch.js';
-import { folderOf } from './support.js';
+import { decimal, folderOf, record, time } from './support.js';
 
 const sc = sharedContext();
 
@@ -47,4 +47,29 @@ test('a plain read warns of a field that has two JavaScript types in any two fil
   expect(await warnings(sc.avroFile(drifting))).toEqual([expect.stringMatching(/'v' is .*[17]\.avro.*mergeSchema/)]);
   expect(await warnings(sc.avroFile(drifting, { longs: 'number' }))).toEqual([]);
   expect(await warnings(sc.avroFile(ints).union(sc.avroFile(longs)))).toEqual([]);
+});
+
+test('a save warns of the typed columns that it would store as strings, and the advice keeps them', async () => {
+  const fields = { total: decimal(9, 2), zip: 'string', to: record({ on: time('date') }, 'To'), day: time('date') };
+  const row = { total: '1.50', zip: '0150', to: { on: '2026-01-31' }, day: '2026-01-31' };
+  const source = await folderOf({ 'a.parquet': [fields, [row]] });
+  const rows = sc.parquetFile(source).filter(() => true);
+  const warnings = (save) => eventsOf(sc, 'warning', () => save(`${scratch()}/out`));
+  const types = { total: 'decimal(9,2)', 'to.on': 'date' };
+  const advice = [expect.stringContaining("`types: { total: 'decimal(9,2)', 'to.on': 'date' }`")];
+  expect(await warnings((out) => rows.saveAsOrcFile(out, { partitionBy: 'day' }))).toEqual(advice);
+  expect(await warnings((out) => rows.saveAsOrcFile(out, { partitionBy: 'day', types }))).toEqual([]);
+  expect(await warnings((out) => rows.saveAsCsvFile(out))).toEqual([]);
+  expect(await warnings(() => rows.saveAsParquetFile(source, { mode: 'append' }))).toEqual([]);
+
+  const table = `${scratch()}/table`;
+  await sc.convert(source, table, { to: 'delta', columns: ['total'] });
+  expect(await warnings(() => sc.deltaTable(table).saveToDelta(table, { mode: 'append' }))).toEqual([]);
+  expect(await warnings((out) => sc.deltaTable(table).saveToDelta(out))).toEqual([expect.stringContaining('total:')]);
+});
+
+test('a function that mixes a long with a number is told of the option', async () => {
+  const source = await folderOf({ 'a.avro': [{ id: 'long' }, [{ id: 1n }]] });
+  const halves = sc.avroFile(source).map(({ id }) => id / 2);
+  await expect(halves.collect()).rejects.toThrow("longs: 'number'");
 });
