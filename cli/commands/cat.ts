@@ -39,7 +39,10 @@ export async function cat(args: string[], flags: Flags): Promise<void> {
     ? { sources: await resolveSources(await inputPaths(args, flags, io), given, io) }
     : await planReading(args, flags, given, io);
   try {
-    const target = await resolveTarget(undefined, reading.sources, given, io);
+    const mayReread = !reading.pipe && flags.limit === undefined;
+    const target = await interruptible((signal) =>
+      resolveTarget(undefined, reading.sources, given, { ...io, signal }, mayReread),
+    );
     if (target.format.fileOfFolder || given.partitionBy) throw wrongCall('A folder cannot go to standard output.');
     const isText = target.format.textual && (given.codec ?? 'none') === 'none';
     if (!isText && process.stdout.isTTY) throw wrongCall('This output is binary. Send it to a file or a pipe.');
@@ -67,7 +70,7 @@ export async function cat(args: string[], flags: Flags): Promise<void> {
         await writer.close();
       });
     }
-    // A stream is given a type only where it is stored, so there is one round.
+    // A stream is given a type only where it is stored or surveyed, so there is one round.
     await convertUntilItFits(reading.sources, target, printRound, async () => []);
     if (io.metrics.skippedRecords > 0) io.warn(`Skipped ${plural(io.metrics.skippedRecords, 'bad record')}.`);
   } finally {

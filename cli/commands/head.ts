@@ -1,6 +1,6 @@
 import { stringifyJson } from '../../connectors/base/index.js';
 import { formats } from '../../connectors/catalog.js';
-import { type ConversionSource, stepsFor } from '../../connectors/datasets/conversion/index.js';
+import { type ConversionSource, keepOrder, stepsFor } from '../../connectors/datasets/conversion/index.js';
 import { conversionOptions } from '../conversion-options.js';
 import type { Flags } from '../flags.js';
 import { interruptible } from '../interrupt.js';
@@ -19,6 +19,7 @@ export async function head(args: string[], flags: Flags): Promise<void> {
   const io = commandIo(flags);
   const given = await conversionOptions(flags);
   const reading = await planReading(args, flags, given, io);
+  keepOrder(reading.sources);
   const adapt = (source: ConversionSource) => stepsFor(source, formats.get('jsonl'), given.columns);
   const records: unknown[] = [];
   await interruptible(async (signal) => {

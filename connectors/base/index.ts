@@ -21,6 +21,7 @@ export {
 export type { IoContext, IoMetrics } from './io-context.js';
 export { ioContextWith } from './io-context.js';
 export { stringifyJson } from './json/stringify.js';
+export { losesOrder, withKeyOrder } from './key-order.js';
 export { append, countWhile, isPair, sum } from './lists.js';
 export { Memo } from './memo.js';
 export { seededRandom } from './random.js';

@@ -14,7 +14,17 @@ const TYPES: Record<OptionType, { label: string; fits(value: unknown): boolean }
 };
 
 /** What one layer tells the next: see `ReadPlan` and `WritePlan`. */
-const PLANNED = ['datasetType', 'wider', 'isTyped', 'isInferred', 'writtenSchema', 'keepsDigits', 'ingestion'];
+const PLANNED = [
+  'datasetType',
+  'inferredType',
+  'wider',
+  'isTyped',
+  'isInferred',
+  'writtenSchema',
+  'keepsDigits',
+  'keepsOrder',
+  'ingestion',
+];
 
 /**
  * Warns of options that a format does not have, or that are of the wrong type. In plain JavaScript nothing else would

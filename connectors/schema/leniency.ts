@@ -37,7 +37,7 @@ export function reinterpret(type: Type, value: unknown, how: Leniency, limits: L
 /** The object or array that text spells in JSON, if it does. */
 export function parseNested(text: string, limits: Limits): unknown {
   try {
-    return /^\s*[[{]/.test(text) ? parseJson(text, limits) : undefined;
+    return /^\s*[[{]/.test(text) ? parseJson(text, limits, undefined, true) : undefined;
   } catch (error) {
     if (hasCode(error, 'BAD_RECORD')) return undefined;
     throw error;

@@ -1,4 +1,4 @@
-import { asBuffer, type ClassTable, decodeValue, sum } from '../../connectors/base/index.js';
+import { asBuffer, type ClassTable, decodeValue, losesOrder, sum, withKeyOrder } from '../../connectors/base/index.js';
 import { containerAssembler, vectorAssembler } from './assemblers.js';
 import { blockLength, Column, HEADER_BYTES } from './block.js';
 
@@ -55,7 +55,7 @@ class ColumnReader {
         return vectorAssembler(width)(count, this.typed(Float64Array, count * width));
       }
       case Column.Struct:
-        return this.containers(count, JSON.parse(this.sized().toString()));
+        return this.structs(count, JSON.parse(this.sized().toString()));
       case Column.Split:
         return this.split(count);
       default:
@@ -74,6 +74,12 @@ class ColumnReader {
     const pieces = new Array(count);
     for (let i = 0, at = 0; i < count; at += lengths[i++]) pieces[i] = all.slice(at, at + lengths[i]);
     return pieces;
+  }
+
+  /** Only a conversion's records have names in an order that a plain object would lose. */
+  private structs(count: number, names: string[]): unknown[] {
+    const objects = this.containers(count, names);
+    return losesOrder(names) ? objects.map((object) => withKeyOrder(object as object, names)) : objects;
   }
 
   /** Arrays of a width, or objects with these field names. */

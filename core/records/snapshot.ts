@@ -1,4 +1,5 @@
 // Copies of records as they are now, for a function that changes an object after it has given it out.
+import { losesOrder, withKeyOrder } from '../../connectors/base/index.js';
 import { ESTIMATED_SIZE } from './size.js';
 
 const MAX_DEPTH = 12;
@@ -33,8 +34,9 @@ export function snapshot(value: unknown, allowance: Allowance, depth = 0): unkno
   } else if (isPlainData(value)) {
     const prototype = Object.getPrototypeOf(value);
     const copy: Fields = prototype === Object.prototype ? { ...value } : Object.setPrototypeOf({ ...value }, prototype);
-    for (const name of Object.keys(copy)) copy[name] = snapshot(copy[name], allowance, depth + 1);
-    return copy;
+    const names = Object.keys(value);
+    for (const name of names) copy[name] = snapshot(copy[name], allowance, depth + 1);
+    return losesOrder(names) ? withKeyOrder(copy, names) : copy;
   } else return builtInSnapshot(value, allowance, depth);
   return value;
 }

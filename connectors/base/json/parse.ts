@@ -1,5 +1,6 @@
 import { type Limits, limitExceeded } from '../conf/limits.js';
 import { HowdahError } from '../errors.js';
+import { isIndex, orderedObject } from '../key-order.js';
 import { numberText } from './stringify.js';
 
 /** The native parser has no depth limit, and a long run of brackets would cost it gigabytes. */
@@ -27,29 +28,32 @@ export type DigitKeeper = (digits: string, keys: readonly string[]) => unknown;
 
 /**
  * Parses one JSON value. An integer beyond 2^53 is a bigint, and bare NaN and Infinity are numbers. Fails with
- * BAD_RECORD or LIMIT_EXCEEDED.
+ * BAD_RECORD or LIMIT_EXCEEDED. With `keepsOrder`, keys such as `2020` are listed where they are written.
  */
-export function parseJson(text: string, limits: Limits, keep?: DigitKeeper): unknown {
+export function parseJson(text: string, limits: Limits, keep?: DigitKeeper, keepsOrder = false): unknown {
   if (text.length <= MAX_NATIVE_LENGTH && !(keep && mayChange(text))) {
     try {
       // Looking through the result for a rounded number costs far less than searching the text for long digits.
       const value = JSON.parse(text);
-      if (isExact(value, limits.depth)) return value;
+      if (isExact(value, limits.depth, keepsOrder)) return value;
     } catch {
       // The exact parser accepts a little more, and says what is wrong in the same words on every Node version.
     }
   }
-  return new ExactParser(text, limits, keep).document();
+  return new ExactParser(text, limits, keep, keepsOrder).document();
 }
 
-function isExact(value: unknown, depth: number): boolean {
+function isExact(value: unknown, depth: number, keepsOrder: boolean): boolean {
   if (typeof value === 'number') return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   if (typeof value !== 'object' || value === null) return true;
   if (depth === 0) return false;
   if (Array.isArray(value)) {
-    for (let i = 0; i < value.length; i++) if (!isExact(value[i], depth - 1)) return false;
+    for (let i = 0; i < value.length; i++) if (!isExact(value[i], depth - 1, keepsOrder)) return false;
   } else {
-    for (const key in value) if (!isExact((value as Record<string, unknown>)[key], depth - 1)) return false;
+    for (const key in value) {
+      if (keepsOrder && isIndex(key)) return false;
+      if (!isExact((value as Record<string, unknown>)[key], depth - 1, keepsOrder)) return false;
+    }
   }
   return true;
 }
@@ -78,11 +82,13 @@ class ExactParser {
   readonly #text: string;
   readonly #limits: Limits;
   readonly #keep?: DigitKeeper;
+  readonly #keepsOrder: boolean;
   readonly #keys: string[] = [];
   #at = 0;
 
-  constructor(text: string, limits: Limits, keep?: DigitKeeper) {
+  constructor(text: string, limits: Limits, keep: DigitKeeper | undefined, keepsOrder: boolean) {
     this.#keep = keep;
+    this.#keepsOrder = keepsOrder;
     this.#text = text;
     this.#limits = limits;
   }
@@ -123,7 +129,7 @@ class ExactParser {
       this.#keys.pop();
     } while (this.#take(','));
     if (!this.#take('}')) throw this.#expected("',' or '}'");
-    return Object.fromEntries(fields);
+    return this.#keepsOrder ? orderedObject(fields) : Object.fromEntries(fields);
   }
 
   #string(): string {

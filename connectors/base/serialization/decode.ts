@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type Limits, limitExceeded } from '../conf/limits.js';
 import { corrupt, HowdahError, messageOf } from '../errors.js';
+import { isIndex, losesOrder, withKeyOrder } from '../key-order.js';
 import { setOwn } from '../text/properties.js';
 import type { ClassTable } from './classes.js';
 import { ERRORS, Tag, VERSION, VIEWS } from './tags.js';
@@ -210,13 +211,17 @@ class Decoder {
     return this.#unknown(`tag, ${tag}`);
   }
 
+  /** Only a conversion's records have keys in an order that a plain object would lose. */
   #plain(object: Record<string, unknown>): object {
+    let keys: string[] | undefined;
     for (let left = this.#varint(); left > 0; left--) {
       const key = this.#key();
+      if (isIndex(key)) keys ??= Object.keys(object);
+      keys?.push(key);
       if (key === '__proto__') setOwn(object, key, this.value());
       else object[key] = this.value();
     }
-    return object;
+    return keys && losesOrder(keys) ? withKeyOrder(object, [...new Set(keys)]) : object;
   }
 
   #define(object: object, enumerable = true): object {

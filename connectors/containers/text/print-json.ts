@@ -1,8 +1,10 @@
 // Columns as JSON: what `stringifyJson` gives for each of their values, with no value made.
 // It must run inside `inArena`.
+
 import { stringifyJson } from '../../base/json/stringify.js';
 import type { Column, FlatColumn } from '../../schema/columns/column.js';
 import { valuesOf } from '../../schema/columns/records.js';
+import { inFieldOrder } from '../../schema/field-order.js';
 import {
   type ArrayType,
   formOfType,
@@ -51,7 +53,8 @@ function printValues(type: Type, column: Column): Texts {
     return withNulls(joinRanges(entries, column.offsets, '{}', NULL), column);
   }
   if (column.layout === 'map' || column.layout === 'union') {
-    return textsOfStrings(valuesOf(type, column).map((value) => (value === null ? null : stringifyJson(value))));
+    const values = inFieldOrder(type, valuesOf(type, column));
+    return textsOfStrings(values.map((value) => (value === null ? null : stringifyJson(value))));
   }
   const texts = printScalars(type as ScalarType, column as FlatColumn);
   const form = formOfType(type);

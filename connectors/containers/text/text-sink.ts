@@ -7,6 +7,7 @@ import type { ColumnBatch } from '../../schema/columns/column.js';
 import { recordsOf } from '../../schema/columns/records.js';
 import { sliceBatch } from '../../schema/columns/select.js';
 import { byteLengthOf } from '../../schema/columns/size.js';
+import { inFieldOrder } from '../../schema/field-order.js';
 import { inArena } from './arena.js';
 
 /** Lines are joined into pieces this long, as one rare character makes a whole string several times slower to encode. */
@@ -74,7 +75,7 @@ export async function lineWriter(
       const slice = sliceBatch(batch, from, from + step);
       const bytes = encoding === utf8 && bytesOf && inArena(() => copyOf(bytesOf(slice)));
       if (bytes) rowLength = bytes.length / slice.length;
-      await (bytes ? sink.write(bytes) : write(recordsOf(slice)));
+      await (bytes ? sink.write(bytes) : write(inFieldOrder(slice.type, recordsOf(slice))));
       atStart = false;
     }
   }

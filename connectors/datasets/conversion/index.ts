@@ -6,5 +6,5 @@ export { warnOfUnused } from './options.js';
 export { schemaOfAll } from './schema-of.js';
 export { type ConversionSource, describeSource, resolveSources, tableFormatOf } from './sources.js';
 export { type RecordStep, stepsFor } from './steps.js';
-export { type ConversionTarget, resolveTarget } from './target.js';
+export { type ConversionTarget, keepOrder, resolveTarget } from './target.js';
 export { convertUntilItFits, sampleOf, schemaJsonOf } from './types.js';

@@ -83,6 +83,7 @@ export async function resolveSources(
     const last = sources.at(-1);
     if (last?.found && last.format.name === format.name && Array.isArray(last.path) && Array.isArray(path)) {
       last.path.push(...path);
+      last.found = { ...last.found, files: last.found.files + found.files, bytes: last.found.bytes + found.bytes };
     } else
       sources.push({
         path: Array.isArray(path) ? [...path] : path,

@@ -1,4 +1,5 @@
 // How the records of one format become those of another. These functions are shipped to the workers.
+import { orderedObject } from '../../base/key-order.js';
 import { isPair } from '../../base/lists.js';
 import type { FormatDescriptor } from '../descriptor.js';
 import type { ConversionSource } from './sources.js';
@@ -13,7 +14,7 @@ export function stepsFor(
   const steps: RecordStep[] = [];
   const [givesPairs, takesPairs] = [from, to].map(({ records }) => records === 'pair' || records === 'any');
   if (givesPairs && (columns || !takesPairs)) steps.push(pairToObject);
-  if (columns && options.columns === undefined) steps.push(picker(columns));
+  if (columns && options.columns === undefined) steps.push(picker(columns, to.records !== 'any'));
   if (to.records === 'pair' && (columns || from.records !== 'pair')) steps.push(toPair);
   if (to.records === 'any' && !givesPairs) steps.push(objectToPair);
   return steps;
@@ -34,9 +35,10 @@ function toPair(record: unknown): unknown {
   return isPair(pair) ? pair : [null, record];
 }
 
-function picker(columns: string[]): RecordStep {
+function picker(columns: string[], keepsOrder: boolean): RecordStep {
   return (record) => {
     const fields = Object(record);
-    return Object.fromEntries(columns.map((name) => [name, Object.hasOwn(fields, name) ? fields[name] : null]));
+    const entries = columns.map((name) => [name, Object.hasOwn(fields, name) ? fields[name] : null] as const);
+    return keepsOrder ? orderedObject(entries) : Object.fromEntries(entries);
   };
 }

@@ -1,5 +1,7 @@
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
+import { losesOrder } from '../../base/key-order.js';
+import { textOfType } from '../../schema/serialize.js';
 import type { Type } from '../../schema/types.js';
 import { openStore } from '../../stores/registry.js';
 import { checkOptions } from '../check-options.js';
@@ -10,6 +12,7 @@ import type { DatasetSchema } from '../typed/dataset-schema.js';
 import { addsToFolder, tableAtTarget } from '../typed/fit-target.js';
 import { type ConvertOptions, optionsFor, passedOn, warnOfUnused } from './options.js';
 import { type ConversionSource, catalogFormatOf, describeSource, descriptorNamed, tableFormatOf } from './sources.js';
+import { surveyed } from './survey.js';
 import { schemaOfSources, typeOptions } from './types.js';
 
 export interface ConversionTarget {
@@ -19,6 +22,8 @@ export interface ConversionTarget {
   fixed: Record<string, unknown>;
   /** The one type of the sources, where the records are to have it. See `convertUntilItFits`. */
   dataset?: DatasetSchema;
+  /** That type is known to hold every value. */
+  isSurveyed?: boolean;
   /** For an append of text to a folder, the type of the files that are there. */
   folderType?: Type;
   /** Where text goes into a table that exists: that table's type. */
@@ -31,12 +36,19 @@ interface AvroSchema {
 
 const invalid = (message: string) => new HowdahError('INVALID_ARGUMENT', message);
 
-/** The format and write options for `dst`: from the options, then its name, then the source. A stream has no `dst`. */
+/** Text that is printed should start soon, so no more than this is read through first. */
+const MAX_SURVEYED_BYTES = 128 * 1024 * 1024;
+
+/**
+ * The format and write options for `dst`: from the options, then its name, then the source. A stream has no `dst`, and
+ * `mayReread` says whether its sources may be read twice.
+ */
 export async function resolveTarget(
   dst: string | undefined,
   sources: ConversionSource[],
   given: ConvertOptions,
   io: IoContext,
+  mayReread = false,
 ): Promise<ConversionTarget> {
   const from = sources.map((source) => source.format);
   const table =
@@ -65,11 +77,18 @@ export async function resolveTarget(
   if (format.textual && !format.write?.keeps?.includes('schema') && given.partitionBy === undefined) {
     for (const source of sources) if (source.format.name === 'jsonl') source.options.keepsDigits = true;
   }
+  // An object file holds JavaScript's own values, for programs to read.
+  if (format.records !== 'any') keepOrder(sources);
   warnOfUnused(from, format, given, io.warn);
   // A MapFile is a folder by nature, and so is anything that is partitioned.
   const singleFile = (named.format && !format.fileOfFolder && !given.partitionBy) || undefined;
   const fixed = { ...chosen, ...given.writeOptions };
-  const dataset = needsOneType(dst, sources, format, fixed) ? await schemaOfSources(sources, io) : undefined;
+  const surveys = (dst !== undefined || mayReread) && !('schema' in fixed) && isWorthSurvey(sources, format);
+  const isSurveyed = surveys && dst === undefined;
+  const canWiden = dst !== undefined || isSurveyed;
+  let dataset = needsOneType(dst, canWiden, sources, format, fixed) ? await schemaOfSources(sources, io) : undefined;
+  if (dataset && isSurveyed) dataset = await surveyed(dataset, sources, io);
+  if (!dataset) await shareInferredTypes(sources, surveys, io);
   const all: Record<string, unknown> = {
     ...(dataset ? datasetOptions(dataset, format, given, io) : await keptTypes(sources, format, given, io)),
     codec: named.codec,
@@ -86,7 +105,7 @@ export async function resolveTarget(
   checkOptions(`the ${name} writer`, name, 'write', options, io.warn);
   if (!dataset || dataset.typing === 'stored') return { format, options, fixed, dataset };
   // What has gone to a stream cannot be written again with a wider type.
-  if (dst === undefined) return { format, options, fixed };
+  if (dst === undefined) return { format, options, fixed, ...(isSurveyed && { dataset, isSurveyed }) };
   const tableType = await (await loadFormat(outputFormats, name)).typeOfTable?.({
     ...io,
     path: dst,
@@ -97,6 +116,11 @@ export async function resolveTarget(
     !table && !tableType && addsToFolder(options, io) && !(await tableAtTarget(await openStore(dst, io.conf), given));
   const folderType = isAppended ? await (await import('../typed/append.js')).typeOfFolder(dst, io) : undefined;
   return { format, options, fixed, dataset, tableType, folderType };
+}
+
+/** Has the built-in readers list the fields of each record as the source does, also those with names such as `2020`. */
+export function keepOrder(sources: ConversionSource[]): void {
+  for (const { format, options } of sources) if (format.read?.projection === 'columns') options.keepsOrder = true;
 }
 
 /** The format of the table at `dst`, or of the files that a save adds to. */
@@ -126,6 +150,7 @@ function defaultFormat(dst: string | undefined, from: FormatDescriptor[], codec?
 
 function needsOneType(
   dst: string | undefined,
+  canWiden: boolean,
   sources: ConversionSource[],
   to: FormatDescriptor,
   fixed: object,
@@ -133,12 +158,27 @@ function needsOneType(
   const keeps = to.write?.keeps ?? [];
   if ('schema' in fixed || to.records !== 'fields' || sources.some(({ format }) => format.records !== 'fields'))
     return false;
-  if (keeps.includes('schema')) return dst !== undefined || sources.every(storesTypes);
+  if (keeps.includes('schema')) return canWiden || sources.every(storesTypes);
   // JSON goes to text as it is, with no nulls for the fields of other records.
   if (sources.some(({ format }) => format.name === 'jsonl')) return false;
   // To print the first records of many files, it is not worth opening them all.
   const isOne = sources.length === 1 && (sources[0].found?.files === 1 || Boolean(sources[0].options.mergeSchema));
   return dst !== undefined || (keeps.length > 0 && (isOne || !to.write?.schemaless));
+}
+
+function isWorthSurvey(sources: ConversionSource[], to: FormatDescriptor): boolean {
+  if (to.write?.keeps?.includes('schema')) return true;
+  const inferred = sources.filter(({ options }) => options.inferTypes);
+  return inferred.length > 0 && inferred.reduce((sum, { found }) => sum + (found?.bytes ?? 0), 0) <= MAX_SURVEYED_BYTES;
+}
+
+/** Where each file's records keep their own fields, a column of text still has one type in all the sources. */
+async function shareInferredTypes(sources: ConversionSource[], surveys: boolean, io: IoContext): Promise<void> {
+  const inferred = sources.filter(({ options }) => options.inferTypes);
+  const sampled = inferred.length > (surveys ? 0 : 1) && (await schemaOfSources(inferred, io));
+  if (!sampled) return;
+  const { type } = surveys ? await surveyed(sampled, inferred, io) : sampled;
+  for (const { options } of inferred) options.inferredType = textOfType(type);
 }
 
 const storesTypes = ({ format }: ConversionSource) => !format.textual && format.records === 'fields';
@@ -178,9 +218,10 @@ async function keptTypes(
   const added = source.found?.partitionFields ?? [];
   // The columns of one file keep its order, and its header when it has no rows. Several files may differ.
   const oneFile = source.found?.files === 1 && [source.path].flat().length === 1 && added.length === 0;
+  const named = (schema as AvroSchema | undefined)?.fields?.map(({ name }) => name) ?? [];
   const offered: Record<string, unknown> = {
     schema: schema && fitted(schema as AvroSchema, added, given),
-    columns: oneFile ? columns : undefined,
+    columns: oneFile ? columns : !source.found && losesOrder(named) ? named : undefined,
     ...(given.columns ? {} : others),
   };
   return { ...hints, ...Object.fromEntries(keeps.map((name) => [name, offered[name]])) };

@@ -83,7 +83,9 @@ export function convertUntilItFits(
 ): Promise<void> {
   const { dataset, format, tableType, folderType } = target;
   if (!dataset) return write(sources, target);
-  function round<T>(run: Round<T>, inferred: Type): Promise<T> {
+  function round<T>(run: Round<T>, widened: Type): Promise<T> {
+    const inferred = withoutUnasked(widened, sources);
+    const plan = inferred === widened ? {} : { inferredType: textOfType(widened) };
     const existing = tableType ?? folderType;
     const type = existing
       ? withTableTypes(inferred, existing, Boolean(tableType) && dataset?.typing === 'text')
@@ -95,11 +97,11 @@ export function convertUntilItFits(
       ...target.fixed,
     };
     return run(
-      sources.map((source) => ({ ...source, options: { ...source.options, datasetType } })),
+      sources.map((source) => ({ ...source, options: { ...source.options, ...plan, datasetType } })),
       { ...target, options, dataset: { ...(dataset as DatasetSchema), type } },
     );
   }
-  if (dataset.typing === 'stored') return round(write, dataset.type);
+  if (dataset.typing === 'stored' || target.isSurveyed) return round(write, dataset.type);
   return untilItFits((type) => round(write, type as RecordType), {
     of: 'reader',
     type: dataset.type as RecordType,
@@ -108,10 +110,19 @@ export function convertUntilItFits(
   });
 }
 
+/** A column that only `where` reads may have been widened, but is not written. */
+function withoutUnasked(widened: Type, [{ options }]: ConversionSource[]): Type {
+  const columns = options.columns as string[] | undefined;
+  if (!columns || widened.kind !== 'record') return widened;
+  const fields = widened.fields.filter(({ name }) => columns.some((column) => `${column}.`.startsWith(`${name}.`)));
+  return fields.length === widened.fields.length ? widened : { ...widened, fields };
+}
+
 /** The first records of a column batch, if there is one and it has been decoded. */
 export async function sampleOf(batch: unknown, count: number): Promise<unknown[]> {
   if (!batch || (batch as { encoded?: unknown }).encoded) return [];
   const { recordsOfBatches } = await import('../typed/file-reads.js');
-  for await (const records of recordsOfBatches([batch as ColumnBatch])) return records.slice(0, count);
+  for await (const records of recordsOfBatches([batch as ColumnBatch], { keepsOrder: true }))
+    return records.slice(0, count);
   return [];
 }

@@ -1,5 +1,6 @@
 import { cancelled, HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
+import { orderedObject } from '../../base/key-order.js';
 import type { FileSystem } from '../../stores/file-system.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { gather } from '../../stores/whole-file.js';
@@ -41,7 +42,7 @@ export class StoredFile implements InputFile {
     this.size = range.size;
     this.start = range.start;
     this.end = range.end;
-    this.partition = Object.fromEntries(range.fields ?? []);
+    this.partition = orderedObject(range.fields ?? []);
     this.entry = range.entry;
     this.badRecord = badRecord;
     this.#range = range;

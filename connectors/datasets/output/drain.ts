@@ -22,12 +22,13 @@ const RECORDS_AT_ONCE = 1024;
 /** A writer that takes no columns gets their records. */
 export async function writeColumnsTo<T>(writer: RecordWriter<T>, batch: ColumnBatch): Promise<void> {
   if (writer.writeColumns) return writer.writeColumns(batch);
-  const [{ recordsOf }, { sliceBatch }] = await Promise.all([
+  const [{ recordsOf }, { sliceBatch }, { inFieldOrder }] = await Promise.all([
     import('../../schema/columns/records.js'),
     import('../../schema/columns/select.js'),
+    import('../../schema/field-order.js'),
   ]);
   for (let from = 0; from < batch.length; from += RECORDS_AT_ONCE) {
-    await writer.write(recordsOf(sliceBatch(batch, from, from + RECORDS_AT_ONCE)) as T[]);
+    await writer.write(inFieldOrder(batch.type, recordsOf(sliceBatch(batch, from, from + RECORDS_AT_ONCE))) as T[]);
   }
 }
 

@@ -1,5 +1,6 @@
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
+import { orderedObject } from '../../base/key-order.js';
 import { append } from '../../base/lists.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import type { RecordWriter } from '../format.js';
@@ -31,7 +32,7 @@ export function takeApart(record: unknown, names: string[]): { values: unknown[]
   } else if (typeof record === 'object' && record !== null && !(record instanceof Map || ArrayBuffer.isView(record))) {
     const fields = record as Record<string, unknown>;
     const values = names.map((name) => (Object.hasOwn(fields, name) ? fields[name] : undefined));
-    return { values, rest: Object.fromEntries(Object.entries(fields).filter(([name]) => !names.includes(name))) };
+    return { values, rest: orderedObject(Object.entries(fields).filter(([name]) => !names.includes(name))) };
   }
   const shape = names.length === 1 ? '[value, record]' : `[[${names.join(', ')}], record]`;
   throw new HowdahError('TYPE_MISMATCH', `With partitionBy, each record must be an object or a pair ${shape}.`);

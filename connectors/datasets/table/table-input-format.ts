@@ -99,10 +99,10 @@ export abstract class TableInputFormat<Options extends SchemaReadOptions, Delete
   }
 
   read(split: Split, job: ReadJob<Options>): AsyncGenerator<unknown[]> {
-    const { datasetType, longs } = job.options as Options & ReadPlan;
+    const { datasetType } = job.options as Options & ReadPlan;
     return recordsOfBatches(
       this.readColumns(split, job, datasetType === undefined ? undefined : typeOf(datasetType)),
-      longs,
+      job.options,
     );
   }
 

@@ -1,11 +1,12 @@
 // One file of a dataset, from what its format reads to what the job asked for.
+
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import { recordsOf } from '../../schema/columns/records.js';
 import { sliceBatch } from '../../schema/columns/select.js';
+import { inFieldOrder } from '../../schema/field-order.js';
 import { columnAt } from '../../schema/project.js';
 import type { RecordType, Type } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
-import type { SchemaReadOptions } from './options.js';
 import { FOLDER_TYPE, folderValue, type Request } from './request.js';
 import type { FileScan } from './scan.js';
 import { columnShaper } from './shape-columns.js';
@@ -75,11 +76,12 @@ export function parsedType(type: RecordType, { clauses, overrides }: Request, me
 
 export async function* recordsOfBatches(
   batches: AsyncIterable<ColumnBatch> | ColumnBatch[],
-  longs?: SchemaReadOptions['longs'],
+  { longs, keepsOrder }: Pick<Request, 'longs' | 'keepsOrder'> = {},
 ): AsyncGenerator<unknown[]> {
   for await (const batch of batches) {
     for (let at = 0; at < batch.length; at += RECORDS_IN_BATCH) {
-      yield recordsOf(sliceBatch(batch, at, Math.min(at + RECORDS_IN_BATCH, batch.length)), longs);
+      const records = recordsOf(sliceBatch(batch, at, Math.min(at + RECORDS_IN_BATCH, batch.length)), longs);
+      yield keepsOrder ? inFieldOrder(batch.type, records) : records;
     }
   }
 }

@@ -28,10 +28,14 @@ export interface SchemaWriteOptions extends FileWriteOptions {
 export interface ReadPlan {
   /** The text of the type that every record must have. */
   datasetType?: string;
+  /** The text of a type whose columns may be wider than a sample of these files would make them. */
+  inferredType?: string;
   /** The `schema` that the user gave the writer, whose decimals need every digit of a number. */
   writtenSchema?: Schema;
   /** The records go straight to a writer of text, so a JSON number may stay as it is written. */
   keepsDigits?: boolean;
+  /** The records go straight to a writer, so they list their fields in the source's order. See base/key-order.ts. */
+  keepsOrder?: boolean;
 }
 
 /** What a save tells a writer, beside its options. */

@@ -9,7 +9,7 @@ import { formOfType, type Stored, type Type, withoutNull } from '../../schema/ty
 import { type Clause, clausesOf, conditionOf } from '../../schema/where.js';
 import type { ReadJob } from '../format.js';
 import type { FolderFilter } from '../input/inputs.js';
-import type { SchemaReadOptions } from './options.js';
+import type { ReadPlan, SchemaReadOptions } from './options.js';
 
 /** What a job's options ask of its records, checked and parsed. */
 export interface Request {
@@ -17,19 +17,27 @@ export interface Request {
   clauses: Clause[];
   overrides: Overrides;
   longs?: Longs;
+  keepsOrder?: boolean;
   limits: Limits;
 }
 
 /** The type of a partition folder's field, unless `types` gives another. */
 export const FOLDER_TYPE = parseSchema(['null', 'string'], 'avro');
 
-export function requestOf({ options, conf }: ReadJob<SchemaReadOptions>): Request {
-  const { columns, where, types, longs } = options;
+export function requestOf({ options, conf }: ReadJob<SchemaReadOptions & ReadPlan>): Request {
+  const { columns, where, types, longs, keepsOrder } = options;
   if (columns !== undefined && (!Array.isArray(columns) || columns.some((column) => typeof column !== 'string'))) {
     throw new HowdahError('INVALID_ARGUMENT', 'The columns option must be an array of field names.');
   }
   checkLongsOption(longs);
-  return { columns, clauses: clausesOf(where), overrides: overridesOf(types), longs, limits: limitsOf(conf) };
+  return {
+    columns,
+    clauses: clausesOf(where),
+    overrides: overridesOf(types),
+    longs,
+    keepsOrder,
+    limits: limitsOf(conf),
+  };
 }
 
 /** The text of a partition folder as a value of the type. `month=01` is a number too. */

@@ -47,10 +47,10 @@ export abstract class SchemaInputFormat<Options extends SchemaReadOptions, T = u
 
   read(split: Split, job: ReadJob<Options>): AsyncIterableIterator<T[]> {
     if ((split as TypedSplit).table) return readTable(split, job) as AsyncGenerator<T[]>;
-    const { datasetType, mergeSchema, longs } = job.options as Options & ReadPlan;
+    const { datasetType, mergeSchema } = job.options as Options & ReadPlan;
     const given = datasetType === undefined ? undefined : this.typeOfText(datasetType);
     if (given?.kind === 'record' && this.typing !== 'stored') {
-      return recordsOfBatches(this.readColumns(split, job, given), longs) as AsyncGenerator<T[]>;
+      return recordsOfBatches(this.readColumns(split, job, given), job.options) as AsyncGenerator<T[]>;
     }
     const request = requestOf(job);
     const { schema, forms } = split as TypedSplit;
@@ -62,7 +62,7 @@ export abstract class SchemaInputFormat<Options extends SchemaReadOptions, T = u
       if (this.typing !== 'stored' && merged?.kind === 'record') scan.type = merged;
       scan.onType = (own) => compare?.(own, file.uri);
       if (this.readFile) return this.#records(file, job, scan);
-      return { items: recordsOfBatches(this.#columns(file, job, scan), longs) as AsyncGenerator<T[]> };
+      return { items: recordsOfBatches(this.#columns(file, job, scan), job.options) as AsyncGenerator<T[]> };
     });
   }
 
@@ -143,8 +143,8 @@ export abstract class SchemaInputFormat<Options extends SchemaReadOptions, T = u
 
   /** What the whole split needs, so that a job does not start again for each of its surprises. */
   async #widest(split: Split, given: ReadJob<Options>, type: RecordType, wider: RecordType): Promise<RecordType> {
-    const options = { ...given.options, datasetType: undefined, mergeSchema: false, badRecordsPath: undefined };
-    const job = { ...given, options, metrics: { ...given.metrics }, warn() {} };
+    const plan = { datasetType: undefined, keepsOrder: true, mergeSchema: false, badRecordsPath: undefined };
+    const job = { ...given, options: { ...given.options, ...plan }, metrics: { ...given.metrics }, warn() {} };
     const widen = (a: Type, b: Type) => mergeTypes(a, b, WIDENING[this.typing as 'text']) as RecordType;
     let widest = widen(type, wider);
     if (this.typing === 'values') {

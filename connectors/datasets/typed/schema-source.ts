@@ -1,6 +1,7 @@
 import { mapConcurrently } from '../../base/async/concurrency.js';
 import type { HowdahError } from '../../base/errors.js';
 import { Memo } from '../../base/memo.js';
+import { asString, mergeTypes } from '../../schema/merge.js';
 import { withOverrides } from '../../schema/overrides.js';
 import type { Dialect } from '../../schema/parse.js';
 import { columnAt, fieldOf, project } from '../../schema/project.js';
@@ -74,7 +75,7 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
 
   override async getSplits(job: ReadJob<Options>): Promise<Split[]> {
     const request = requestOf(job);
-    const { mergeSchema, datasetType } = job.options as Options & ReadPlan;
+    const { mergeSchema, datasetType, inferredType } = job.options as Options & ReadPlan;
     const files = await this.#listOrTable(job, request);
     if (typeof files === 'string') {
       const splits = await (await loadFormat(inputFormats, files)).getSplits(job);
@@ -84,7 +85,7 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
     const plan: TypedSplit = {};
     if (!isSettled && (mergeSchema || this.infersTypes(job))) {
       const type = this.#merged(await this.#describeAll(files, job), files, job, request);
-      plan.schema = type && textOfType(type);
+      plan.schema = type && textOfType(inferredType ? mergeTypes(type, this.typeOfText(inferredType), asString) : type);
     } else if (!isSettled) {
       await this.#checkNames(files, job, request);
       if (this.typing === 'stored' && files.length > 1) plan.forms = await this.#someForms(files, job, request);

@@ -1,7 +1,9 @@
 import { HowdahError, hasCode, located } from '../../base/errors.js';
 import { stringifyJson } from '../../base/json/stringify.js';
+import { isIndex, withKeyOrder } from '../../base/key-order.js';
 import { setOwn } from '../../base/text/properties.js';
 import { Conformer } from '../../schema/conform.js';
+import { losesFieldOrder, ordered } from '../../schema/field-order.js';
 import type { Leniency } from '../../schema/leniency.js';
 import { valuePresenter } from '../../schema/present.js';
 import { columnAt } from '../../schema/project.js';
@@ -13,6 +15,7 @@ import { addFields } from '../partition-folders.js';
 import { FOLDER_TYPE, folderValue, type Request } from './request.js';
 import type { FileScan } from './scan.js';
 
+type Fields = Record<string, unknown>;
 type Step = (value: unknown) => unknown;
 
 const same: Step = (value) => value;
@@ -24,7 +27,7 @@ export function recordShaper(
   warn: (message: string) => void,
 ): (batch: unknown[]) => void {
   const { own, request } = scan;
-  const { columns, clauses, overrides, limits, longs } = request;
+  const { columns, clauses, overrides, limits, longs, keepsOrder } = request;
   const isUsed = (name: string) => !columns || columns.includes(name) || clauses.some(({ column }) => column === name);
   const fields = Object.entries(scan.partition)
     .filter(([name]) => isUsed(name) && !(own && columnAt(own, name)))
@@ -44,14 +47,21 @@ export function recordShaper(
     return (record: unknown) => test(cast(valueAt(record, column)));
   });
   const isPicked = own && !scan.target && clauses.length === 0 && fields.length === 0;
-  const steps = [
-    columns && !isPicked ? picker(columns, own ?? scan.target) : same,
+  const output = own ? scan.outputType(own) : scan.target;
+  const steps: Step[] = [
+    columns && !isPicked ? picker(columns, own ?? scan.target, keepsOrder) : same,
     own && (scan.target || overrides.size > 0) ? storedCaster(own, scan.outputType(own), request) : same,
     !own && overrides.size > 0 ? textCaster(request) : same,
     !own && scan.target && !scan.isStrict ? textFiller(scan.target, request, warn) : same,
+    keepsOrder && output && losesFieldOrder(output) ? (record: unknown) => ordered(output, record) : same,
   ].filter((step) => step !== same);
 
+  const addsIndex = keepsOrder && fields.some(([name]) => isIndex(name));
+
   return (batch) => {
+    if (addsIndex)
+      for (const [at, record] of batch.entries())
+        if (isRecord(record)) batch[at] = withKeyOrder(record, Object.keys(record));
     if (fields.length > 0) addFields(batch, fields);
     if (tests.length === 0 && steps.length === 0) return;
     let kept = 0;
@@ -69,11 +79,13 @@ export function recordShaper(
   };
 }
 
-function caster(name: string, from: Type | undefined, to: Type, how: Leniency, { limits, longs }: Request): Step {
+function caster(name: string, from: Type | undefined, to: Type, how: Leniency, request: Request): Step {
+  const { limits, longs, keepsOrder } = request;
   if (from && (from === to || textOfType(from) === textOfType(to))) return same;
   const conformer = new Conformer(to, how, limits);
   const present = valuePresenter(to, longs);
-  return (value) => present(conformer.conformField(name, value));
+  const cast: Step = (value) => present(conformer.conformField(name, value));
+  return keepsOrder && losesFieldOrder(to) ? (value) => ordered(to, cast(value)) : cast;
 }
 
 /** From the file's type to the one asked for. */
@@ -134,23 +146,25 @@ function textFiller(type: Type, request: Request, warn: (message: string) => voi
 }
 
 /** Keeps these columns, in this order, with null for one that a record lacks. */
-function picker(columns: string[], type?: Type): Step {
+function picker(columns: string[], type: Type | undefined, keepsOrder?: boolean): Step {
   const known = columns.map((column) => type && columnAt(type, column)?.path);
+  const hasIndex = keepsOrder && columns.some((column) => column.split('.').some(isIndex));
+  const blank = (): Fields => (hasIndex ? withKeyOrder({}, []) : {});
   return (record) => {
-    const picked: Record<string, unknown> = {};
+    const picked = blank();
     for (const [at, column] of columns.entries()) {
       const isOwn = isRecord(record) && Object.hasOwn(record, column);
-      copy(record, picked, isOwn ? [column] : (known[at] ?? column.split('.')));
+      copy(record, picked, isOwn ? [column] : (known[at] ?? column.split('.')), blank);
     }
     return picked;
   };
 }
 
-function copy(from: unknown, to: Record<string, unknown>, [name, ...rest]: string[]): void {
+function copy(from: unknown, to: Fields, [name, ...rest]: string[], blank: () => Fields): void {
   const value = isRecord(from) && Object.hasOwn(from, name) ? from[name] : null;
   if (rest.length === 0 || !isRecord(value)) setOwn(to, name, rest.length === 0 ? value : null);
   else {
-    if (!Object.hasOwn(to, name)) setOwn(to, name, {});
-    copy(value, to[name] as Record<string, unknown>, rest);
+    if (!Object.hasOwn(to, name)) setOwn(to, name, blank());
+    copy(value, to[name] as Fields, rest, blank);
   }
 }

@@ -1,10 +1,12 @@
 // Column batches as CSV: the bytes that `CsvLines` gives for their records.
+
 import { printJson } from '../../containers/text/print-json.js';
 import { printColumn, printScalars } from '../../containers/text/print-scalars.js';
 import { textOf } from '../../containers/text/text-of.js';
 import { joinColumns, type Texts, textsOfStrings } from '../../containers/text/texts.js';
 import { type Column, type ColumnBatch, type FlatColumn, nullColumn } from '../../schema/columns/column.js';
 import { valuesOf } from '../../schema/columns/records.js';
+import { inFieldOrder } from '../../schema/field-order.js';
 import { formOfType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
 import type { LineOptions } from './csv-lines.js';
 
@@ -42,7 +44,8 @@ export class RowPrinter {
 
   #cells(type: Type, column: Column): Texts {
     if (column.layout === 'union') {
-      return quoted(textsOfStrings(valuesOf(type, column).map((value) => (value === null ? null : textOf(value)))));
+      const values = inFieldOrder(type, valuesOf(type, column));
+      return quoted(textsOfStrings(values.map((value) => (value === null ? null : textOf(value)))));
     }
     if (column.layout === 'struct' || column.layout === 'list' || column.layout === 'map') {
       return quoted(printJson(type, column));

@@ -1,7 +1,9 @@
 import { isAscii } from 'node:buffer';
+import { losesOrder, withKeyOrder } from '../../base/key-order.js';
 import { Memo } from '../../base/memo.js';
 import { propertySource } from '../../base/text/properties.js';
 import { FRACTION, parseNumber, SAFE_INTEGER } from '../../containers/text/parse-number.js';
+import type { ReadPlan } from '../../datasets/typed/options.js';
 import type { Scan } from '../../datasets/typed/scan.js';
 import { formOfType, withoutNull } from '../../schema/types.js';
 import { inferredValue, isText } from './column-types.js';
@@ -23,14 +25,15 @@ const number = new Float64Array(1);
 /** Turns rows into records. A value that does not fit its inferred type stays text, with a warning. */
 export function recordMaker(
   { columns, dialect }: Layout,
-  options: CsvReadOptions,
+  options: CsvReadOptions & ReadPlan,
   scan: Scan,
   warn: (message: string) => void,
 ): (rows: Rows) => CsvRecord[] {
   const types = new Map(scan.type?.fields.map(({ name, type }) => [name, type]));
   const textMethod = emptyIsNull(options) ? 'textOrNull' : 'text';
+  const isWanted = (name: string) => !scan.type || scan.isWhole || types.has(name);
   const properties = columns.flatMap((name, at) => {
-    if (scan.type && !scan.isWhole && !types.has(name)) return [];
+    if (!isWanted(name)) return [];
     const given = scan.overrides.get(name);
     const form = formOfType(withoutNull(given ?? types.get(name) ?? { kind: 'string', attributes: {} }));
     let method = form === 'boolean' ? 'boolean' : form === 'number' || form === 'bigint' ? 'number' : textMethod;
@@ -46,9 +49,11 @@ export function recordMaker(
     return records;`;
   const assemble = assemblers.get(body, () => new Function('rows', 'fields', body) as Assembler);
   const fields = new FieldValues(dialect.nullValues, (column, kind) =>
-    warn(`column '${columns[column]}' has values that are no ${kind}; they stay text.`),
+    warn(`column '${columns[column]}' has values that are no ${kind}; they stay text. Set types to give it one type.`),
   );
-  return (rows) => assemble(rows, fields.load(rows));
+  const names = columns.filter(isWanted);
+  if (!options.keepsOrder || !losesOrder(names)) return (rows) => assemble(rows, fields.load(rows));
+  return (rows) => assemble(rows, fields.load(rows)).map((record) => withKeyOrder(record, names));
 }
 
 /** The values of a batch's fields. It decodes all their text at once, and cuts each string from that. */

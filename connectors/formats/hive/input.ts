@@ -1,5 +1,6 @@
 import { limitsOf } from '../../base/conf/limits.js';
-import { located } from '../../base/errors.js';
+import { HowdahError, located } from '../../base/errors.js';
+import { isIndex } from '../../base/key-order.js';
 import { invalidOption } from '../../base/options.js';
 import { codecOfFile } from '../../codecs/files.js';
 import { linesAreSplittable, readLines, readText } from '../../containers/text/lines.js';
@@ -69,6 +70,11 @@ async function typeOf(file: InputFile, job: Job): Promise<RecordType | undefined
   }
   const typed = [...overrides.keys()].filter(isStored);
   const names = typed.some((name) => !/^_c\d+$/.test(name)) ? typed : await numberedColumns(file, job);
+  const moved = names.length > 1 && names.find(isIndex);
+  if (moved) {
+    const problem = `The option \`types\` cannot give the order of the columns, as JavaScript lists '${moved}' first.`;
+    throw new HowdahError('INVALID_ARGUMENT', `${problem} Name them with the option \`schema\`.`);
+  }
   const fields = names.map((name) => ({ name, type: ['null', 'string'], default: null }));
   const type = parseSchema({ type: 'record', name: 'Row', fields }, 'parquet');
   return names.length > 0 ? (withOverrides(type, overrides) as RecordType) : undefined;

@@ -100,7 +100,7 @@ export class ColumnParser {
       conformer = new Conformer(slots.declared, isGiven ? 'given' : 'inferred', this.#limits);
       this.#conformers.set(slots, conformer);
     }
-    return conformer.conformField('', slots.kind === STRING ? text : parseJson(text, this.#limits, keep));
+    return conformer.conformField('', slots.kind === STRING ? text : parseJson(text, this.#limits, keep, true));
   }
 }
 

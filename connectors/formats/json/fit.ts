@@ -1,6 +1,7 @@
 import type { Limits } from '../../base/conf/limits.js';
 import { type ErrorDetails, hasCode, located, messageOf } from '../../base/errors.js';
 import { stringifyJson } from '../../base/json/stringify.js';
+import { orderedObject } from '../../base/key-order.js';
 import { BatchBuilder } from '../../schema/columns/builders.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import { Conformer } from '../../schema/conform.js';
@@ -54,9 +55,9 @@ function only(value: unknown, declared: Type, test: (field?: RecordType['fields'
   const type = withoutNull(declared);
   if (type.kind === 'array' && Array.isArray(value)) return value.map((item) => only(item, type.items, test));
   if (type.kind !== 'record' || !isRecord(value)) return value;
-  const entries = Object.entries(value).flatMap(([key, inner]) => {
+  const entries = Object.entries(value).flatMap(([key, inner]): [string, unknown][] => {
     const field = type.fields.find(({ name }) => name === key);
     return test(field) ? [[key, field ? only(inner, field.type, test) : inner]] : [];
   });
-  return Object.fromEntries(entries);
+  return orderedObject(entries);
 }

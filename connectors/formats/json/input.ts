@@ -14,7 +14,6 @@ import { isRecord, type RecordType } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { digitKeeper, givenColumns } from './digits.js';
 import { DocumentScanner } from './document.js';
-import { inWrittenOrder } from './key-order.js';
 import type { JsonReadOptions } from './options.js';
 import { RecordParser } from './records.js';
 import { isMultiLine } from './sniff.js';
@@ -32,15 +31,14 @@ export class JsonInputFormat extends SchemaInputFormat<JsonReadOptions> {
   protected async describeFile(file: InputFile, job: Job): Promise<FileDescription> {
     const batches: unknown[][] = [];
     let count = 0;
-    const plain = { ...job, options: { ...job.options, keepsDigits: false, writtenSchema: undefined } };
-    for await (const batch of readRecords(file, plain, new Map())) {
+    const options = { ...job.options, keepsDigits: false, keepsOrder: true, writtenSchema: undefined };
+    for await (const batch of readRecords(file, { ...job, options }, new Map())) {
       count += batch.length;
       if (batches.push(batch) === SAMPLE_BATCHES || count >= SAMPLE_RECORDS || file.size === Infinity) break;
     }
     if (!batches.some((batch) => batch.some(isRecord))) return {};
     try {
-      const type = inferType(batches.flat(), limitsOf(job.conf));
-      return { type: await inWrittenOrder(type, () => readText(file, job, { markInvalid: true })) };
+      return { type: inferType(batches.flat(), limitsOf(job.conf)) };
     } catch (error) {
       // Objects among other values have no one type, which matters only to a writer that needs one.
       if (hasCode(error, 'TYPE_MISMATCH')) return {};
@@ -61,7 +59,7 @@ export class JsonInputFormat extends SchemaInputFormat<JsonReadOptions> {
     const type = scan.type as RecordType;
     const limits = limitsOf(job.conf);
     const keep = digitKeeper(new Map(givenColumns(type)), {}, limits);
-    const records = new RecordParser(file, limits, keep, job.options.multiLine === undefined);
+    const records = new RecordParser(file, limits, keep, { ...job.options, keepsOrder: true });
     const fitter = new RecordFitter(type, scan.isWhole, file, limits);
     if (await spansLines(file, job)) {
       for await (const batch of readDocument(file, job, records)) yield fitter.fit(batch);
@@ -92,12 +90,7 @@ async function spansLines(file: InputFile, job: Job): Promise<boolean> {
 
 async function* readRecords(file: InputFile, job: Job, given: Overrides): AsyncGenerator<unknown[]> {
   const limits = limitsOf(job.conf);
-  const parser = new RecordParser(
-    file,
-    limits,
-    digitKeeper(given, job.options, limits),
-    job.options.multiLine === undefined,
-  );
+  const parser = new RecordParser(file, limits, digitKeeper(given, job.options, limits), job.options);
   const batches = (await spansLines(file, job))
     ? readDocument(file, job, parser)
     : mapLines(file, textJob(job), (lines) => parser.ofLines(lines));

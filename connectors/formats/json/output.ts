@@ -1,10 +1,11 @@
 import { stringifyJson } from '../../base/json/stringify.js';
+import { isIndex } from '../../base/key-order.js';
 import { codecExtension } from '../../codecs/files.js';
 import { printObjects } from '../../containers/text/print-json.js';
 import { joinsAsText, lineWriter } from '../../containers/text/text-sink.js';
 import type { RecordWriter, WriteJob } from '../../datasets/format.js';
 import { FileOutputFormat, type OutputPart } from '../../datasets/output/file-output-format.js';
-import { isIndex, orderedStringifier } from './key-order.js';
+import { isRecord } from '../../schema/types.js';
 import type { JsonWriteOptions } from './options.js';
 
 export class JsonOutputFormat extends FileOutputFormat<unknown, JsonWriteOptions> {
@@ -31,4 +32,13 @@ export class JsonOutputFormat extends FileOutputFormat<unknown, JsonWriteOptions
   protected override joinsPieces({ codec }: JsonWriteOptions): boolean {
     return joinsAsText({ codec });
   }
+}
+
+/** Writes records with these fields first, in this order. */
+function orderedStringifier(columns: string[]): (record: unknown) => string {
+  return (record) => {
+    if (!isRecord(record) || 'toJSON' in record) return stringifyJson(record);
+    const names = [...columns.filter((name) => Object.hasOwn(record, name)), ...Object.keys(record)];
+    return stringifyJson(new Map(names.flatMap((name) => (record[name] === undefined ? [] : [[name, record[name]]]))));
+  };
 }

@@ -2,8 +2,10 @@ import type { Limits } from '../../base/conf/limits.js';
 import { located } from '../../base/errors.js';
 import { type DigitKeeper, parseJson } from '../../base/json/parse.js';
 import type { LineBatch } from '../../containers/text/line-decoder.js';
+import type { ReadPlan } from '../../datasets/typed/options.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { type DocumentItem, DocumentScanner } from './document.js';
+import type { JsonReadOptions } from './options.js';
 import { ShapeLearner } from './shape.js';
 
 /** Makes records of the lines, or of the items of a document, and reports those that are not JSON. */
@@ -11,15 +13,17 @@ export class RecordParser {
   readonly #file: InputFile;
   readonly #limits: Limits;
   readonly #keep: DigitKeeper | undefined;
+  readonly #keepsOrder: boolean;
+  /** Whether a line may hold several objects. */
   readonly #sharesLines: boolean;
   readonly #shapes = new ShapeLearner();
 
-  /** With `sharesLines`, a line may hold several objects. */
-  constructor(file: InputFile, limits: Limits, keep: DigitKeeper | undefined, sharesLines: boolean) {
+  constructor(file: InputFile, limits: Limits, keep: DigitKeeper | undefined, options: JsonReadOptions & ReadPlan) {
     this.#file = file;
     this.#limits = limits;
     this.#keep = keep;
-    this.#sharesLines = sharesLines;
+    this.#keepsOrder = Boolean(options.keepsOrder);
+    this.#sharesLines = options.multiLine === undefined;
   }
 
   /** `origins` gets the index of each record's line. */
@@ -36,7 +40,7 @@ export class RecordParser {
         const line = withoutMarks(lines[index]);
         if (line === '') continue;
         try {
-          records.push(parseJson(line, this.#limits, keep));
+          records.push(this.#parse(line));
           misses++;
           lastMiss = index;
         } catch (error) {
@@ -55,12 +59,16 @@ export class RecordParser {
     const records = [];
     for (const { text, line } of items) {
       try {
-        records.push(parseJson(text, this.#limits, this.#keep));
+        records.push(this.#parse(text));
       } catch (error) {
         this.#file.badRecord(located(error, { uri: this.#file.uri, line }), text);
       }
     }
     return records;
+  }
+
+  #parse(text: string): unknown {
+    return parseJson(text, this.#limits, this.#keep, this.#keepsOrder);
   }
 
   /** The objects of a line that has several, as Kinesis Firehose writes them. */
@@ -69,8 +77,7 @@ export class RecordParser {
     try {
       const scanner = new DocumentScanner(this.#file.uri, this.#limits, true);
       const items = [...scanner.push(line), ...scanner.end()];
-      if (items.every(({ text }) => text[0] === '{'))
-        return items.map(({ text }) => parseJson(text, this.#limits, this.#keep));
+      if (items.every(({ text }) => text[0] === '{')) return items.map(({ text }) => this.#parse(text));
     } catch {
       // The line's own error says more.
     }
