@@ -36,12 +36,12 @@ const CODES: [RegExp, ErrorCode, string?][] = [
 let server: Promise<string> | undefined;
 
 /** One server lasts as long as the process, because an RDD's splits hold its address. */
-async function startServer(className: string): Promise<string> {
+async function startServer(className: string, { conf }: Job): Promise<string> {
   const [{ findInstallation }, { Jvm }] = await Promise.all([
     import('../jvm/installation.js'),
     import('../jvm/jvm.js'),
   ]);
-  const { java, jars, bridge } = await findInstallation(`The Java format ${className}`);
+  const { java, jars, bridge } = await findInstallation(`The Java format ${className}`, conf);
   const classPath = [bridge, ...(process.env.HADOOP_CONF_DIR ? [process.env.HADOOP_CONF_DIR] : []), ...jars];
   const args = ['-cp', classPath.join(delimiter), '-Dfile.encoding=UTF-8', 'howdah.FormatServer'];
   const jvm = new Jvm<{ address: string }, never>(java, args, {});
@@ -57,12 +57,12 @@ async function startServer(className: string): Promise<string> {
 }
 
 /** Runs in the driver. */
-export async function settle(className: string, { options }: Job): Promise<JavaFormat> {
-  const jars = jarsOf(options);
+export async function settle(className: string, job: Job): Promise<JavaFormat> {
+  const jars = jarsOf(job.options);
   for (const jar of jars) {
     if (!existsSync(jar)) throw new HowdahError('NOT_FOUND', `The jar ${jar} does not exist.`);
   }
-  server ??= startServer(className).catch((error) => {
+  server ??= startServer(className, job).catch((error) => {
     server = undefined;
     throw error;
   });

@@ -1,26 +1,16 @@
-// Finds Spark and Java on this machine, and compiles the bridge against them.
+// Finds Spark and Java on this machine, and a bridge that fits them.
 
 import { execFile } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { homedir, tmpdir } from 'node:os';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { HowdahError, messageOf } from '../../connectors/base/index.js';
+import { type Conf, HowdahError, messageOf } from '../../connectors/base/index.js';
+import { checkedBridge, compiledBridge } from './bridge-jar.js';
 
 export interface Installation {
   sparkHome: string;
+  /** Such as 2.13. */
+  scalaVersion: string;
   java: string;
   /** Spark's jars. */
   jars: string[];
@@ -28,13 +18,14 @@ export interface Installation {
 }
 
 const run = promisify(execFile);
-const SOURCES = fileURLToPath(new URL('bridge', import.meta.url));
 const INSTALL_SPARK =
-  'Install Apache Spark 4 (`pip install pyspark` will do), and set SPARK_HOME or put spark-submit on the PATH.';
-const INSTALL_JAVA = 'Install a JDK, version 17 or later, and set JAVA_HOME or put java on the PATH.';
+  'Install Apache Spark 3.5 or 4 (`pip install pyspark` will do), and set SPARK_HOME or put spark-submit on the PATH.';
+const INSTALL_JAVA =
+  'Install a JDK (17 or later for Spark 4, 11 or later for Spark 3.5), and set JAVA_HOME or put java on the PATH.';
+const NAME_BRIDGE = 'If this machine cannot have a JDK, set howdah.spark.bridge to a bridge that was built elsewhere.';
 
 /** `purpose` begins an error message, as in "The master 'yarn'". The first call on a machine takes a few seconds. */
-export async function findInstallation(purpose: string): Promise<Installation> {
+export async function findInstallation(purpose: string, conf: Conf): Promise<Installation> {
   const missing = (what: string, advice: string) =>
     new HowdahError('MISSING_DEPENDENCY', `${purpose} needs ${what}. ${advice}`);
   if (process.platform === 'win32') throw new HowdahError('UNSUPPORTED', `${purpose} needs Linux or macOS. Use WSL.`);
@@ -49,16 +40,20 @@ export async function findInstallation(purpose: string): Promise<Installation> {
   if (!hasJava) throw missing('Java, which was not found', INSTALL_JAVA);
 
   const names = readdirSync(join(sparkHome, 'jars')).filter((name) => name.endsWith('.jar'));
-  const version = names.map((name) => /^spark-core_[\d.]+-(.*)\.jar$/.exec(name)?.[1]).find(Boolean);
-  if (!(Number.parseInt(version ?? '', 10) >= 4))
-    throw missing(`Spark 4, but ${sparkHome} has ${version ?? 'none'}`, INSTALL_SPARK);
-  const jars = names.map((name) => join(sparkHome, 'jars', name));
+  const core = names.map((name) => /^spark-core_([\d.]+)-((\d+)\.(\d+).*)\.jar$/.exec(name)).find(Boolean);
+  const [, scalaVersion, version = 'none', major, minor] = core ?? [];
+  if (!(Number(major) >= 4 || (Number(major) === 3 && Number(minor) >= 5)))
+    throw missing(`Spark 3.5 or 4, but ${sparkHome} has ${version}`, INSTALL_SPARK);
+  const found = { sparkHome, scalaVersion, java, jars: names.map((name) => join(sparkHome, 'jars', name)) };
+  const target = `Spark ${major}.${minor} and Scala ${scalaVersion}`;
+  const named = conf.setting('howdah.spark.bridge');
+  if (named) return { ...found, bridge: await checkedBridge(named, target) };
   try {
-    return { sparkHome, java, jars, bridge: await compiledBridge(java, jars, version as string) };
+    return { ...found, bridge: await compiledBridge(java, found.jars, `${scalaVersion}-${version}`, target) };
   } catch (error) {
     const { stderr, stdout } = error as { stderr?: string; stdout?: string };
     const output = (stderr || stdout || messageOf(error)).trim().slice(0, 2000);
-    throw missing("Howdah's bridge to Spark, which could not be compiled", `${INSTALL_JAVA}\n${output}`);
+    throw missing("Howdah's bridge to Spark, which could not be compiled", `${INSTALL_JAVA} ${NAME_BRIDGE}\n${output}`);
   }
 }
 
@@ -74,43 +69,4 @@ async function homeOf(submit: string | undefined): Promise<string | undefined> {
   if (existsSync(join(bin, '../jars'))) return dirname(bin);
   const found = await run(join(bin, 'find_spark_home.py')).catch(() => undefined);
   return found?.stdout.trim();
-}
-
-async function compiledBridge(java: string, jars: string[], sparkVersion: string): Promise<string> {
-  const sources = readdirSync(SOURCES).map((name) => join(SOURCES, name));
-  const hash = createHash('sha256');
-  for (const source of sources.sort()) hash.update(readFileSync(source));
-  const jar = join(cacheFolder(), `howdah-bridge-${sparkVersion}-${hash.digest('hex').slice(0, 16)}.jar`);
-  if (existsSync(jar)) return jar;
-
-  const work = mkdtempSync(`${jar}-`);
-  try {
-    // By its module, which some runtimes have even though they lack the javac command.
-    const compiler = ['-XX:TieredStopAtLevel=1', '-m', 'jdk.compiler/com.sun.tools.javac.Main'];
-    const options = ['-proc:none', '-nowarn', '-encoding', 'UTF-8', '-source', '17', '-target', '17'];
-    await run(java, [...compiler, ...options, '-cp', jars.join(delimiter), '-d', work, ...sources]);
-    const classes = readdirSync(join(work, 'howdah')).map((name) => [
-      `howdah/${name}`,
-      readFileSync(join(work, 'howdah', name)),
-    ]);
-    writeFileSync(join(work, 'jar'), (await import('fflate')).zipSync(Object.fromEntries(classes)));
-    renameSync(join(work, 'jar'), jar);
-    return jar;
-  } finally {
-    rmSync(work, { recursive: true, force: true });
-  }
-}
-
-/** With no home to write in, the bridge is compiled for each run: a known name in a shared folder is not to be trusted. */
-function cacheFolder(): string {
-  try {
-    const folder = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'howdah');
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-    rmSync(mkdtempSync(join(folder, 'probe-')), { recursive: true });
-    return folder;
-  } catch {
-    const folder = mkdtempSync(join(tmpdir(), 'howdah-bridge-'));
-    process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
-    return folder;
-  }
 }

@@ -3,11 +3,18 @@
 import type { Conf } from '../../../connectors/base/index.js';
 import type { Environment } from '../../task/environment.js';
 
-/** What describes a machine, a login or a JVM, and would mislead on another machine. */
+/** What describes a machine, a login or a container, and would mislead in another. */
 const OF_THE_MACHINE = new RegExp(
-  '^(PATH|HOME|USER|LOGNAME|SHELL|SHLVL|HOSTNAME|(OLD)?PWD|TE?MP(DIR)?|TERM|DISPLAY|CLASSPATH|_|' +
-    'NODE_(OPTIONS|PATH|EXTRA_CA_CERTS)|(HTTPS?|ALL|NO)_PROXY|(https?|all|no)_proxy|HOWDAH_(DRIVER|EXECUTOR|FORMAT_SERVER)|' +
-    '(LD|DYLD|XDG|SSH|SSL_CERT|DBUS|_?JAVA|JDK|SPARK|PYSPARK|HADOOP|HBASE|YARN|KUBERNETES|AWS|npm)_.*|KRB5.*)$',
+  `^(${[
+    'PATH|HOME|USER(NAME)?|LOGNAME|MAIL|SHELL|SHLVL|HOST(NAME)?|(OLD)?PWD|TE?MP(DIR)?|TERM|DISPLAY|_',
+    '(LD|DYLD|XDG|SSH|SSL_CERT|DBUS|MALLOC)_.*|OPENSSL_CONF|(CUDA|NVIDIA)_VISIBLE_DEVICES',
+    '(HTTPS?|ALL|NO)_PROXY|(https?|all|no)_proxy',
+    'NODE_(OPTIONS|PATH|EXTRA_CA_CERTS|CHANNEL_FD)|(npm|NVM)_.*|HOWDAH_(DRIVER|EXECUTOR|FORMAT_SERVER)',
+    'CLASSPATH|(_?JAVA|JDK|JVM)_.*|PYTHON(PATH|HOME)|VIRTUAL_ENV|CONDA_.*',
+    '(SPARK|PYSPARK|HADOOP|HBASE|YARN|KUBERNETES|AWS)_.*|HIVE_(HOME|CONF_DIR)|KRB5.*',
+    // YARN sets these for each container, and the driver may run in one too.
+    'CONTAINER_ID|NM_.*|(LOCAL|LOCAL_USER|LOG)_DIRS|PRELAUNCH_(OUT|ERR)|LOCALIZATION_COUNTERS|APP_SUBMIT_TIME_ENV',
+  ].join('|')})$`,
 );
 /** What an S3 client takes from its environment, other than paths to files. */
 const OF_AWS =

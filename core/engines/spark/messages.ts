@@ -24,6 +24,7 @@ export type ToBridge =
       argument: string;
     }
   | { type: 'parallelism' }
+  | { type: 'missing'; stages: string[] }
   | { type: 'ship'; path: string }
   | { type: 'share'; id: number }
   | { type: 'code'; job: number; shared: number[] }
@@ -37,9 +38,10 @@ export type ToBridge =
       width?: number;
       level?: string;
     }
+  | { type: 'detach'; stage: string; isDetached: boolean }
   | { type: 'release'; stages: string[]; id?: number }
   | { type: 'dropShuffle'; stage: string }
-  | { type: 'run'; job: number; name: string; stage: string; windows: number[][] }
+  | { type: 'run'; job: number; name: string; stage: string; windows: number[][]; firstAttempt: number }
   | { type: 'resume' | 'cancel'; job: number };
 
 export type JobEvent = { job: number } & (
@@ -53,11 +55,18 @@ export type JobEvent = { job: number } & (
   | { type: 'jobEnd'; error?: string }
 );
 
+/** To `start`, which gets neither field, and to `parallelism` and `missing`. */
+export interface BridgeAnswer {
+  type: 'answer';
+  count: number;
+  /** By stage, the partitions that Spark lacks. */
+  missing: Record<string, number[]>;
+}
+
 export type FromBridge =
   | JobEvent
-  | { type: 'ready' }
+  | BridgeAnswer
   | { type: 'fatal'; message: string }
-  | { type: 'parallelism'; count: number }
   /** Each is a Report in JSON. The last is the task's own; any others are from persisted inputs that it computed. */
   | { type: 'reports'; reports: string[] };
 

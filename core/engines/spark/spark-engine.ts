@@ -1,32 +1,24 @@
 import { serialize } from 'node:v8';
-import { cancelled, HowdahError, inBackground } from '../../../connectors/base/index.js';
+import { HowdahError, inBackground } from '../../../connectors/base/index.js';
 import type { Payload } from '../../closures/payload.js';
 import { unlessAborted } from '../../driver/unless-aborted.js';
 import { jarsOfPlan } from '../../java-formats/jars.js';
 import type { Channel, Frame } from '../../jvm/channel.js';
 import { findInstallation, type Installation } from '../../jvm/installation.js';
 import { Jvm } from '../../jvm/jvm.js';
-import { lineageOf, type PlanNode } from '../../plan/node.js';
 import type { Engine, EngineSettings, Job } from '../engine.js';
-import { type Demand, demandsOf } from './demand.js';
 import { forwardedEnvironment } from './environment.js';
 import { checkReachable, launchOf } from './launch.js';
-import type { Consignment, FromBridge, Report, ToBridge } from './messages.js';
+import type { BridgeAnswer, Consignment, FromBridge, Report, ToBridge } from './messages.js';
+import { JobScheduler, type Resources } from './scheduler.js';
 import { Shipment } from './shipment.js';
-import { SparkJob } from './spark-job.js';
-import { type Message, type Stage, Stages } from './stages.js';
+import type { SparkJob } from './spark-job.js';
+import { type Message, Stages } from './stages.js';
 
 const STARVED = 'Initial job has not accepted any resources';
 
-interface JobPlan {
-  stages: Stage[];
-  /** Defines the result stage. */
-  last: Message;
-  demands: Demand[];
-}
-
 export async function startSpark(settings: EngineSettings): Promise<Engine> {
-  const installation = await findInstallation(`The master '${settings.master}'`);
+  const installation = await findInstallation(`The master '${settings.master}'`, settings.conf);
   await checkReachable(settings.master);
   return new SparkEngine(settings, installation);
 }
@@ -35,10 +27,10 @@ export async function startSpark(settings: EngineSettings): Promise<Engine> {
 class SparkEngine implements Engine {
   readonly #jvm: Jvm<FromBridge, ToBridge>;
   readonly #ready: Promise<void>;
-  readonly #stages = new Stages();
+  readonly #stages = new Stages((...message) => this.#send(...message));
   readonly #jobs = new Map<number, SparkJob>();
   readonly #shared = new Map<number, { payload: Payload; version: number }>();
-  readonly #awaited: { resolve(frame: FromBridge): void; reject(error: Error): void }[] = [];
+  readonly #awaited: { resolve(frame: BridgeAnswer): void; reject(error: Error): void }[] = [];
   readonly #shipment: Shipment;
   #channel?: Channel<FromBridge, ToBridge>;
   #lost?: HowdahError;
@@ -54,7 +46,7 @@ class SparkEngine implements Engine {
     const { command, args, start } = launchOf(settings, installation);
     this.#shipment = new Shipment(settings.conf.setting('howdah.executor.files'));
     // Without a Scala version, a Spark from pip cannot start the executors of a local-cluster.
-    const env = { SPARK_HOME: installation.sparkHome, SPARK_SCALA_VERSION: process.env.SPARK_SCALA_VERSION ?? '2.13' };
+    const env = { SPARK_HOME: installation.sparkHome, SPARK_SCALA_VERSION: installation.scalaVersion };
     // Spark serializes a lineage recursively. Bridge.java gives the executors as large a stack.
     const SPARK_SUBMIT_OPTS = `-Xss32m ${process.env.SPARK_SUBMIT_OPTS ?? ''}`;
     this.#jvm = new Jvm(command, args, { ...env, SPARK_SUBMIT_OPTS }, (text) => {
@@ -78,74 +70,23 @@ class SparkEngine implements Engine {
   parallelism(): Promise<number> {
     return this.#jvm.hold(async () => {
       await this.#ready;
-      return ((await this.#ask({ type: 'parallelism' })) as { count: number }).count;
+      return (await this.#ask({ type: 'parallelism' })).count;
     });
   }
 
-  /**
-   * Spark computes a persisted partition in every task that finds it missing. So a job waits for any other that is
-   * computing what it needs, and first computes by itself what it would read twice.
-   */
   async run(job: Job): Promise<void> {
-    const { partitions, signal } = job;
-    await this.#jvm.hold(() => unlessAborted(this.#ready, signal));
-    const width = job.isStreamed ? await this.parallelism() : partitions.length;
-    for (;;) {
-      if (signal.aborted) throw cancelled();
-      if (this.#lost) throw this.#lost;
-      if (partitions.length === 0) return;
-      const plan = this.#define(job);
-      const uncached = plan.demands.filter(({ stage, missing }) => stage.kind === 'cache' && missing.length > 0);
-      const busy = uncached.find(({ stage }) => stage.computing)?.stage.computing;
-      // A streamed job pauses for the user, so no other can wait for it.
-      const first = uncached.find(({ shared }) => job.isStreamed || shared.length > 0);
-      if (busy) await unlessAborted(busy, signal);
-      else if (first) await this.#persist(job, first.stage, job.isStreamed ? first.missing : first.shared);
-      else return this.#submit(job, plan, width);
-    }
-  }
-
-  async #persist(job: Job, stage: Stage, partitions: number[]): Promise<void> {
-    const root = lineageOf(job.root).find(({ id }) => id === stage.node) as PlanNode;
-    const persisting: Job = { ...job, root, partitions, isStreamed: false, receive: () => ({ add() {}, end() {} }) };
-    await this.#submit(persisting, this.#define(persisting, true), partitions.length);
-    // Those that did not fit, too.
-    for (const partition of partitions) stage.finished.add(partition);
-  }
-
-  /** Tells the bridge of a job's code and stages, all but the last. `#submit` must follow with nothing awaited. */
-  #define(job: Job, onlyPersists = false): JobPlan {
-    if (this.#lastCode !== job.id) this.#sendCode(job);
-    this.#lastCode = job.id;
-    const { stages, messages } = this.#stages.plan(job, onlyPersists);
-    const last = messages.pop() as Message;
-    for (const message of messages) this.#send(...message);
-    return { stages, last, demands: demandsOf(stages, job.partitions) };
-  }
-
-  async #submit(job: Job, { stages, last, demands }: JobPlan, width: number): Promise<void> {
-    const { partitions } = job;
-    const windows = Array.from({ length: Math.ceil(partitions.length / width) }, (_, i) =>
-      partitions.slice(i * width, (i + 1) * width),
-    );
-    const { key, operations } = stages[stages.length - 1];
-    this.#send(...last);
-    this.#send({ type: 'run', job: job.id, name: operations.join(', '), stage: key, windows });
-    const running = new SparkJob(job, stages, windows, {
+    await this.#jvm.hold(() => unlessAborted(this.#ready, job.signal));
+    const width = job.isStreamed ? await this.parallelism() : job.partitions.length;
+    const resources: Resources = {
+      stages: this.#stages,
+      running: this.#jobs,
       send: this.#send,
+      ask: (question) => this.#jvm.hold(() => this.#ask(question)),
+      useCode: (user) => this.#useCode(user),
       nextStageId: () => ++this.#lastStage,
-      setBusy: (isBusy) => this.#jvm.setHeld(job, isBusy),
-    });
-    this.#jobs.set(job.id, running);
-    const ended = running.ended.finally(() => {
-      this.#jobs.delete(job.id);
-      this.#stages.endComputing(computing);
-      for (const { stage } of demands) if (stage.kind === 'shuffle') job.useShuffle(stage.node, stage.shuffledBytes);
-    });
-    const computing: Promise<void> = ended.catch(() => {});
-    for (const { stage, missing } of demands)
-      if (stage.kind === 'cache' && missing.length > 0) stage.computing = computing;
-    await ended;
+      setBusy: (holder, isBusy) => this.#jvm.setHeld(holder, isBusy),
+    };
+    await new JobScheduler(job, width, resources).run();
   }
 
   dropShuffle(id: number): void {
@@ -168,7 +109,7 @@ class SparkEngine implements Engine {
     if (!this.#lost) void this.#channel?.write(header, blobs);
   };
 
-  #ask(question: ToBridge): Promise<FromBridge> {
+  #ask(question: ToBridge): Promise<BridgeAnswer> {
     return new Promise((resolve, reject) => {
       if (this.#lost) throw this.#lost;
       this.#awaited.push({ resolve, reject });
@@ -183,7 +124,9 @@ class SparkEngine implements Engine {
     if (this.#shipment.writeTo(path)) this.#send({ type: 'ship', path });
   }
 
-  #sendCode({ id: job, code, root }: Job): void {
+  #useCode({ id: job, code, root }: Job): void {
+    if (this.#lost) throw this.#lost;
+    if (this.#lastCode === job) return;
     const fresh = code.shared.flatMap(({ id, payload }) =>
       payload && this.#shared.get(id)?.payload !== payload ? [{ id, payload }] : [],
     );
@@ -203,18 +146,20 @@ class SparkEngine implements Engine {
       liveVersions: [...this.#shared.values()].map(({ version }) => version),
     };
     this.#send({ type: 'code', job, shared: shared.map(({ version }) => version) }, [serialize(consignment)]);
+    this.#lastCode = job;
   }
 
   async #listen(channel: Channel<FromBridge, ToBridge>): Promise<void> {
     let frame = await channel.read();
     for (; frame && frame.type !== 'fatal'; frame = await channel.read()) {
-      if (frame.type === 'ready' || frame.type === 'parallelism') this.#awaited.shift()?.resolve(frame);
+      if (frame.type === 'answer') this.#awaited.shift()?.resolve(frame);
       else if (frame.type === 'reports') this.#route(frame);
       else this.#jobs.get(frame.job)?.handle(frame);
     }
     this.#lost = frame
       ? new HowdahError('WORKER_LOST', `Spark failed: ${frame.message}`)
       : await this.#jvm.failure('has ended');
+    this.#stages.plannedFor = undefined;
     // Its tasks end with it, and no job may settle before they have.
     await this.#jvm.stop();
     for (const { reject } of this.#awaited.splice(0)) reject(this.#lost);
@@ -226,7 +171,7 @@ class SparkEngine implements Engine {
     const reports: Report[] = texts.map((text) => JSON.parse(text));
     const own = reports[reports.length - 1];
     for (const job of [this.#jobs.get(Number(own.job)), ...this.#jobs.values()]) {
-      const stage = job?.plan.find(({ key }) => key === own.stage);
+      const stage = job?.plan.get(own.stage);
       if (!job || !stage) continue;
       job.report(stage, reports, blobs);
       return;

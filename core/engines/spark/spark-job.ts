@@ -4,28 +4,39 @@ import type { Frame } from '../../jvm/channel.js';
 import { asHowdahError } from '../../task/failure.js';
 import type { Job } from '../engine.js';
 import { fromFailure } from '../task-error.js';
-import type { JobEvent, Report, ToBridge } from './messages.js';
-import type { Stage } from './stages.js';
+import { shufflesOf } from './demand.js';
+import type { JobEvent, Report } from './messages.js';
+import type { Message, Stage } from './stages.js';
 
 /** NodeTask.java puts this before a failure, and Spark quotes the one that ends a job. */
 const FAILURE = /Howdah task failed: (\{.*\})$/m;
+/** StageRDD.java says this of a detached stage. */
+const LOST = /Howdah must compute this stage again: ([\w-]+)/;
 
 interface RunningStage {
   info: StageInfo;
   metrics: Metrics;
 }
 
-interface Bridge {
-  send(message: ToBridge): void;
+export interface Bridge {
+  send(...message: Message): void;
   nextStageId(): number;
   /** A job that only waits for the user to take its results must let the process exit. */
-  setBusy(isBusy: boolean): void;
+  setBusy(job: SparkJob, isBusy: boolean): void;
 }
 
 /** Follows one job on Spark: passes on its results, its events and its accumulator updates. */
 export class SparkJob {
+  /** Settles when no task is running. */
   readonly ended: Promise<void>;
-  readonly #planned: Map<string, Stage>;
+  /** Settles when the user has also taken the results that arrived. */
+  readonly delivered: Promise<void>;
+  /** By key. */
+  readonly plan: Map<string, Stage>;
+  /** The partitions whose results have not arrived. Some are left if the job is interrupted, or meets a lost stage. */
+  readonly remaining: Set<number>;
+  /** A detached stage of which Spark has lost a partition. */
+  lost?: Stage;
   readonly #stages = new Map<number, RunningStage>();
   readonly #tasks = new Map<number, { info: TaskInfo; stage: RunningStage }>();
   readonly #taskMetrics = new Map<number, Metrics>();
@@ -33,33 +44,43 @@ export class SparkJob {
   /** For the current window and those after it: how many results have yet to arrive, and to be taken. */
   readonly #windows: { unseen: number; untaken: number }[];
   #isOnSpark = true;
+  #isInterrupted = false;
   #failure?: HowdahError;
   #lastTaskFailure?: HowdahError;
   readonly #over = new Condition();
-  readonly #interrupted = new Condition();
+  readonly #failed = new Condition();
 
   constructor(
     readonly job: Job,
-    readonly plan: Stage[],
+    plan: Stage[],
     windows: number[][],
+    private readonly counted: Set<string>,
     private readonly bridge: Bridge,
   ) {
-    this.#planned = new Map(plan.map((stage) => [stage.key, stage]));
+    this.plan = new Map(plan.map((stage) => [stage.key, stage]));
     this.#windows = windows.map(({ length }) => ({ unseen: length, untaken: length }));
     this.#noteBusy();
+    this.remaining = new Set(job.partitions);
     this.ended = this.#follow();
+    this.delivered = this.#awaitDeliveries();
   }
 
   async #follow(): Promise<void> {
-    const { signal } = this.job;
-    const cancel = (): void => this.#fail(cancelled());
-    const interrupted = this.#interrupted.wait();
-    signal.addEventListener('abort', cancel);
     await this.#over.wait();
     this.#isOnSpark = false;
     this.#noteBusy();
-    for (const id of this.#stages.keys()) this.#endStage(id, this.#failure);
-    await Promise.race([Promise.all(this.#deliveries), interrupted]);
+    const error = this.#failure ?? (this.remaining.size > 0 ? (this.#lastTaskFailure ?? cancelled()) : undefined);
+    for (const id of this.#stages.keys()) this.#endStage(id, error);
+    if (this.#failure) throw this.#failure;
+  }
+
+  async #awaitDeliveries(): Promise<void> {
+    const { signal } = this.job;
+    const cancel = (): void => this.#fail(cancelled());
+    const failed = this.#failed.wait();
+    signal.addEventListener('abort', cancel);
+    await this.ended.catch(() => {});
+    await Promise.race([Promise.all(this.#deliveries), failed]);
     signal.removeEventListener('abort', cancel);
     if (this.#failure) throw this.#failure;
   }
@@ -67,14 +88,21 @@ export class SparkJob {
   #fail(error: unknown): void {
     if (this.#failure) return;
     this.#failure = asHowdahError(error);
-    this.#interrupted.notify();
+    this.#failed.notify();
+    this.interrupt();
+  }
+
+  /** Stops the job's tasks, and gives `ended`. */
+  interrupt(): Promise<void> {
+    this.#isInterrupted = true;
     this.#noteBusy();
-    this.bridge.send({ type: 'cancel', job: this.job.id });
+    if (this.#isOnSpark) this.bridge.send({ type: 'cancel', job: this.job.id });
+    return this.ended;
   }
 
   #noteBusy(): void {
-    const isPaused = this.#windows.length > 1 && this.#windows[0].unseen === 0 && !this.#failure;
-    this.bridge.setBusy(this.#isOnSpark && !isPaused);
+    const isPaused = this.#windows.length > 1 && this.#windows[0].unseen === 0 && !this.#isInterrupted;
+    this.bridge.setBusy(this, this.#isOnSpark && !isPaused);
   }
 
   /** The bridge has gone, so nothing more will be heard. */
@@ -100,7 +128,7 @@ export class SparkJob {
       else if (event.type === 'taskProgress') this.#progress(event);
       else if (event.type === 'taskEnd') this.#endTask(event);
       else if (event.type === 'result') this.#deliveries.push(this.#deliver(event).catch((error) => this.#fail(error)));
-      else if (event.error !== undefined) this.#fail(this.#errorOf(event.error));
+      else if (event.error !== undefined) this.#endEarly(event.error);
     });
     if (event.type === 'jobEnd') this.#over.notify();
   }
@@ -116,7 +144,7 @@ export class SparkJob {
     for (const { outputBytes } of computed) metrics.cachedBytes += outputBytes;
     this.#taskMetrics.set(own.task, metrics);
     for (const report of reports) {
-      const source = this.#planned.get(report.stage);
+      const source = this.plan.get(report.stage);
       if (!source || source.finished.has(report.partition)) continue;
       source.finished.add(report.partition);
       source.shuffledBytes += report.metrics.shuffleBytesWritten;
@@ -126,7 +154,10 @@ export class SparkJob {
     this.#guarded(() => {
       for (const warning of reports.flatMap(({ warnings }) => warnings)) this.job.emit('warning', warning);
       updates.forEach((block, at) => {
-        if (isFirst && block.length > 0) this.job.accumulate(block, stage.kind === 'shuffle' || at < computed.length);
+        const name = `${reports[at].stage}/${reports[at].partition}`;
+        if (!isFirst || block.length === 0 || this.counted.has(name)) return;
+        this.counted.add(name);
+        this.job.accumulate(block, stage.kind === 'shuffle' || at < computed.length);
       });
     });
   }
@@ -134,14 +165,20 @@ export class SparkJob {
   async #deliver({ partition, blobs }: Frame<{ partition: number }>): Promise<void> {
     const [window] = this.#windows;
     window.unseen--;
+    this.remaining.delete(partition);
     this.#noteBusy();
     const receiver = this.job.receive(partition);
     for (const blocks of blobs) await receiver.add(blocks);
     await receiver.end();
-    if (--window.untaken > 0 || this.#windows.length === 1) return;
+    if (--window.untaken > 0 || this.#windows.length === 1 || !this.#isOnSpark) return;
     this.#windows.shift();
     this.#noteBusy();
     this.bridge.send({ type: 'resume', job: this.job.id });
+  }
+
+  #endEarly(text: string): void {
+    this.lost = this.plan.get(LOST.exec(text)?.[1] ?? '');
+    if (!this.lost && !this.#isInterrupted) this.#fail(this.#errorOf(text));
   }
 
   #errorOf(text: string): HowdahError {
@@ -157,7 +194,7 @@ export class SparkJob {
 
   #startStage({ stageId, stage: key, tasks }: { stageId: number; stage: string; tasks: number }): void {
     this.#endStage(stageId, this.#lastTaskFailure);
-    const stage = this.#planned.get(key);
+    const stage = this.plan.get(key);
     const info: StageInfo = {
       id: this.bridge.nextStageId(),
       jobId: this.job.id,
@@ -205,11 +242,4 @@ export class SparkJob {
     if (!error) addMetrics(running.stage.metrics, metrics);
     this.job.emit('taskEnd', { ...running.info, ended: Date.now(), metrics, error });
   }
-}
-
-/** The shuffles that a stage reads, itself or through persisted stages. */
-function shufflesOf(stage: Stage): Stage[] {
-  const reached = new Set(stage.parents);
-  for (const { kind, parents } of reached) if (kind === 'cache') for (const parent of parents) reached.add(parent);
-  return [...reached].filter(({ kind }) => kind === 'shuffle');
 }

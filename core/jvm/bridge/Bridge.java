@@ -64,24 +64,21 @@ public final class Bridge {
   private void obey(Frame frame) {
     try {
       Job job = jobs.get(frame.number("job"));
-      switch (frame.type()) {
-        case "start" -> start(frame);
-        case "parallelism" -> send(Frame.of("parallelism").with("count", spark.defaultParallelism()));
-        case "ship" -> plan.ship(frame.text("path"));
-        case "share" -> plan.share(frame.number("id"), frame.blobs().get(0));
-        case "code" -> plan.setCode(frame);
-        case "stage" -> plan.define(frame);
-        case "release" -> plan.release(frame);
-        case "dropShuffle" -> plan.dropShuffle(frame.text("stage"));
-        case "run" -> new Job(this, frame, plan.take(frame.text("stage"))).start();
-        case "resume" -> {
-          if (job != null) job.resume();
-        }
-        case "cancel" -> {
-          if (job != null) job.cancel();
-        }
-        default -> throw new IllegalArgumentException("Unknown message " + frame.type());
-      }
+      String type = frame.type();
+      if (type.equals("start")) start(frame);
+      else if (type.equals("parallelism")) send(Frame.of("answer").with("count", spark.defaultParallelism()));
+      else if (type.equals("missing")) send(Frame.of("answer").with("missing", plan.missing(frame.texts("stages"))));
+      else if (type.equals("ship")) plan.ship(frame.text("path"));
+      else if (type.equals("share")) plan.share(frame.number("id"), frame.blobs.get(0));
+      else if (type.equals("code")) plan.setCode(frame);
+      else if (type.equals("stage")) plan.define(frame);
+      else if (type.equals("detach")) plan.setDetached(frame.text("stage"), frame.get("isDetached").asBoolean());
+      else if (type.equals("release")) plan.release(frame);
+      else if (type.equals("dropShuffle")) plan.dropShuffle(frame.text("stage"));
+      else if (type.equals("run")) new Job(this, frame, plan.take(frame.text("stage"))).start();
+      else if (!type.equals("resume") && !type.equals("cancel")) throw new IllegalArgumentException(type);
+      else if (job != null && type.equals("resume")) job.resume();
+      else if (job != null) job.cancel();
     } catch (Throwable error) {
       error.printStackTrace();
       send(Frame.of("fatal").with("message", error.toString()));
@@ -90,18 +87,18 @@ public final class Bridge {
 
   private void start(Frame frame) {
     SparkConf conf = new SparkConf();
-    frame.get("secrets").properties().forEach(each -> conf.set(each.getKey(), each.getValue().asText()));
+    frame.settings("secrets").forEach(conf::set);
     // Results pass straight on to Node, so their total size is no burden here.
     conf.setIfMissing("spark.driver.maxResultSize", "0");
     // A block that a failed task cached must not be used, because its accumulator updates were thrown away.
     conf.setIfMissing("spark.rdd.cache.visibilityTracking.enabled", "true");
-    // Spark reads a lineage recursively, and the usual stack ends after 200 persisted rounds.
+    // Spark reads a lineage recursively. Where it cannot be detached, the usual stack ends after 200 persisted rounds.
     conf.setIfMissing("spark.executor.defaultJavaOptions", "-Xss32m");
     SparkContext started = new SparkContext(conf);
     if (!frame.get("isVerbose").asBoolean()) started.setLogLevel("WARN");
     started.addSparkListener(new Events(this));
     plan = new Plan(started, new Reports(this), frame);
     spark = started;
-    send(Frame.of("ready"));
+    send(Frame.of("answer"));
   }
 }

@@ -7,6 +7,7 @@ import java.io.Closeable;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.IOException;
+import java.math.BigInteger;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
@@ -14,7 +15,6 @@ import java.nio.charset.StandardCharsets;
 import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.List;
 
 /** Frames over a loopback socket. Whoever connects sends the listener's secret first. channel.ts is the other end. */
@@ -43,7 +43,7 @@ final class Channel implements Closeable {
   static String newSecret() {
     byte[] secret = new byte[SECRET_BYTES];
     new SecureRandom().nextBytes(secret);
-    return HexFormat.of().formatHex(secret);
+    return String.format("%0" + 2 * SECRET_BYTES + "x", new BigInteger(1, secret));
   }
 
   /** The address is a port and a secret, with a colon between them. */
@@ -85,9 +85,9 @@ final class Channel implements Closeable {
   }
 
   synchronized void write(Frame frame) throws IOException {
-    out.writeInt(frame.blobs().size());
-    writeBlob(Frame.JSON.writeValueAsBytes(frame.header()));
-    for (byte[] blob : frame.blobs()) writeBlob(blob);
+    out.writeInt(frame.blobs.size());
+    writeBlob(Frame.JSON.writeValueAsBytes(frame.header));
+    for (byte[] blob : frame.blobs) writeBlob(blob);
     out.flush();
   }
 

@@ -14,7 +14,7 @@ import org.apache.spark.scheduler.SparkListenerStageSubmitted;
 import org.apache.spark.scheduler.SparkListenerTaskEnd;
 import org.apache.spark.scheduler.SparkListenerTaskStart;
 import org.apache.spark.scheduler.TaskInfo;
-import scala.jdk.javaapi.CollectionConverters;
+import scala.collection.JavaConverters;
 
 /** Tells Node of the stages and tasks that Spark runs. */
 final class Events extends SparkListener {
@@ -33,7 +33,7 @@ final class Events extends SparkListener {
   @Override
   public void onStageSubmitted(SparkListenerStageSubmitted event) {
     var stage = event.stageInfo();
-    jobs.values().removeIf(job -> !bridge.jobs.containsKey(job.id));
+    jobs.values().removeIf(job -> bridge.jobs.get(job.id) != job);
     Job job = bridge.jobs.get(Integer.valueOf(event.properties().getProperty(Job.ID)));
     if (job == null) return;
     jobs.put(stage.stageId(), job);
@@ -50,16 +50,18 @@ final class Events extends SparkListener {
   @Override
   public void onTaskStart(SparkListenerTaskStart event) {
     TaskInfo task = event.taskInfo();
-    if (jobs.containsKey(event.stageId())) jobs.get(event.stageId()).runningTasks.add(task.taskId());
+    Job job = jobs.get(event.stageId());
+    if (job == null) return;
+    job.runningTasks.add(task.taskId());
     Frame start = event("taskStart", event.stageId()).with("task", task.taskId()).with("partition", task.partitionId());
-    start.with("attempt", NodeTask.attemptOf(event.stageAttemptId(), task.attemptNumber()));
+    start.with("attempt", job.firstAttempt + NodeTask.attemptOf(event.stageAttemptId(), task.attemptNumber()));
     bridge.send(start.with("worker", "executor " + task.executorId() + " on " + task.host()));
   }
 
   @Override
   public void onExecutorMetricsUpdate(SparkListenerExecutorMetricsUpdate event) {
-    for (var task : CollectionConverters.asJava(event.accumUpdates())) {
-      for (AccumulableInfo metric : CollectionConverters.asJava(task._4())) {
+    for (var task : JavaConverters.seqAsJavaList(event.accumUpdates())) {
+      for (AccumulableInfo metric : JavaConverters.seqAsJavaList(task._4())) {
         if (!metric.name().contains(InternalAccumulator.input$.MODULE$.BYTES_READ())) continue;
         Frame progress = event("taskProgress", (Integer) task._2()).with("task", task._1());
         bridge.send(progress.with("bytesRead", metric.update().get()));
@@ -70,11 +72,12 @@ final class Events extends SparkListener {
   @Override
   public void onTaskEnd(SparkListenerTaskEnd event) {
     Frame end = event("taskEnd", event.stageId()).with("task", event.taskInfo().taskId());
-    if (event.reason() instanceof ExceptionFailure failure
-        && String.valueOf(failure.description()).startsWith(NodeTask.FAILURE)) {
-      end.with("failure", failure.description().substring(NodeTask.FAILURE.length()));
-    } else if (event.reason() instanceof TaskFailedReason reason) {
-      end.with("reason", reason.toErrorString()).with("wasKilled", reason instanceof TaskKilled);
+    var reason = event.reason();
+    String description = reason instanceof ExceptionFailure ? ((ExceptionFailure) reason).description() : null;
+    if (description != null && description.startsWith(NodeTask.FAILURE)) {
+      end.with("failure", description.substring(NodeTask.FAILURE.length()));
+    } else if (reason instanceof TaskFailedReason) {
+      end.with("reason", ((TaskFailedReason) reason).toErrorString()).with("wasKilled", reason instanceof TaskKilled);
     }
     bridge.send(end);
     if (jobs.containsKey(event.stageId())) jobs.get(event.stageId()).runningTasks.remove(event.taskInfo().taskId());

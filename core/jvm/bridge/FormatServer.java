@@ -68,16 +68,15 @@ public final class FormatServer {
 
   private static Frame perform(Frame request, JobConf conf, Channel channel) throws Exception {
     Class<?> format = conf.getClassByName(request.text("className"));
-    return switch (request.type()) {
-      case "splits" -> HadoopInput.of(format, conf).splits(request);
-      case "read" -> HadoopInput.of(format, conf).read(request, channel);
-      case "write" -> HadoopOutput.of(format, conf, request).write(request, channel);
-      default -> new HadoopSave(HadoopOutput.of(format, conf, request), conf, request).perform();
-    };
+    if (request.type().equals("splits")) return HadoopInput.of(format, conf).splits(request);
+    if (request.type().equals("read")) return HadoopInput.of(format, conf).read(request, channel);
+    HadoopOutput output = HadoopOutput.of(format, conf, request);
+    if (request.type().equals("write")) return output.write(request, channel);
+    return new HadoopSave(output, conf, request).perform();
   }
 
   private static JobConf confOf(Frame request, Path root) throws IOException {
-    List<String> jars = Frame.strings(request.get("jars"));
+    List<String> jars = request.texts("jars");
     List<URL> urls = new ArrayList<>();
     for (String jar : jars) urls.add(Shipments.locate(root, jar).toUri().toURL());
     ClassLoader parent = FormatServer.class.getClassLoader();
@@ -85,7 +84,7 @@ public final class FormatServer {
     Thread.currentThread().setContextClassLoader(loader);
     JobConf conf = new JobConf();
     conf.setClassLoader(loader);
-    request.get("conf").properties().forEach(each -> conf.set(each.getKey(), each.getValue().asText()));
+    request.settings("conf").forEach(conf::set);
     return conf;
   }
 

@@ -4,11 +4,21 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 
 /** One message to or from Node: a JSON header, and bytes that the JVM mostly passes on unread. */
-record Frame(ObjectNode header, List<byte[]> blobs) {
+final class Frame {
   static final ObjectMapper JSON = new ObjectMapper();
+
+  final ObjectNode header;
+  final List<byte[]> blobs;
+
+  Frame(ObjectNode header, List<byte[]> blobs) {
+    this.header = header;
+    this.blobs = blobs;
+  }
 
   static Frame of(String type) {
     return new Frame(JSON.createObjectNode().put("type", type), new ArrayList<>());
@@ -36,6 +46,16 @@ record Frame(ObjectNode header, List<byte[]> blobs) {
 
   String text(String name) {
     return get(name).asText();
+  }
+
+  List<String> texts(String name) {
+    return strings(get(name));
+  }
+
+  Map<String, String> settings(String name) {
+    Map<String, String> settings = new LinkedHashMap<>();
+    get(name).fieldNames().forEachRemaining(key -> settings.put(key, get(name).get(key).asText()));
+    return settings;
   }
 
   int number(String name) {

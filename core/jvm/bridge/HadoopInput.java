@@ -21,7 +21,24 @@ import org.apache.hadoop.util.ReflectionUtils;
 
 /** An InputFormat of either of Hadoop's APIs. */
 abstract class HadoopInput {
-  record Split(Object split, long length, String[] hosts) {}
+  static final class Split {
+    final Object split;
+    final long length;
+    final String[] hosts;
+
+    Split(Object split, long length, String[] hosts) {
+      this.split = split;
+      this.length = length;
+      this.hosts = hosts;
+    }
+
+    /** Null unless it is a part of one file. */
+    Path file() {
+      if (split instanceof FileSplit) return ((FileSplit) split).getPath();
+      boolean isOld = split instanceof org.apache.hadoop.mapred.FileSplit;
+      return isOld ? ((org.apache.hadoop.mapred.FileSplit) split).getPath() : null;
+    }
+  }
 
   private static final int MOST_SPLITS = 1_000_000;
 
@@ -44,7 +61,7 @@ abstract class HadoopInput {
   }
 
   private void setPaths(Frame request) throws IOException {
-    List<String> paths = Frame.strings(request.get("paths"));
+    List<String> paths = request.texts("paths");
     if (!paths.isEmpty()) org.apache.hadoop.mapred.FileInputFormat.setInputPaths(conf, String.join(",", paths));
   }
 
@@ -52,24 +69,23 @@ abstract class HadoopInput {
   Frame splits(Frame request) throws Exception {
     setPaths(request);
     Frame answer = Frame.of("splits");
-    var described = answer.header().putArray("splits");
+    var described = answer.header.putArray("splits");
     List<Split> splits = list(request.number("minPartitions"));
-    if (request.header().has("splitSize")) {
+    if (request.header.has("splitSize")) {
       // The old API has no largest size, only a number to aim for.
-      long wanted = splits.stream().mapToLong(Split::length).sum() / request.get("splitSize").asLong() + 1;
+      long wanted = splits.stream().mapToLong(each -> each.length).sum() / request.get("splitSize").asLong() + 1;
       if (wanted > splits.size()) splits = list((int) Math.min(wanted, MOST_SPLITS));
     }
     for (Split each : splits) {
-      var split = described.addObject().put("className", each.split().getClass().getName());
-      split.put("length", each.length());
-      split.set("hosts", Frame.JSON.valueToTree(each.hosts() == null ? new String[0] : each.hosts()));
-      Path file = each.split() instanceof FileSplit newer ? newer.getPath()
-          : each.split() instanceof org.apache.hadoop.mapred.FileSplit older ? older.getPath() : null;
+      var split = described.addObject().put("className", each.split.getClass().getName());
+      split.put("length", each.length);
+      split.set("hosts", Frame.JSON.valueToTree(each.hosts == null ? new String[0] : each.hosts));
+      Path file = each.file();
       if (file != null) split.put("uri", file.toString().replaceFirst("^file:/(?!/)", "file:///"));
       DataOutputBuffer bytes = new DataOutputBuffer();
-      var serializer = new SerializationFactory(conf).getSerializer((Class<Object>) each.split().getClass());
+      var serializer = new SerializationFactory(conf).getSerializer((Class<Object>) each.split.getClass());
       serializer.open(bytes);
-      serializer.serialize(each.split());
+      serializer.serialize(each.split);
       answer.add(java.util.Arrays.copyOf(bytes.getData(), bytes.getLength()));
     }
     return answer;
@@ -78,7 +94,7 @@ abstract class HadoopInput {
   Frame read(Frame request, Channel channel) throws Exception {
     setPaths(request);
     DataInputBuffer bytes = new DataInputBuffer();
-    bytes.reset(request.blobs().get(0), request.blobs().get(0).length);
+    bytes.reset(request.blobs.get(0), request.blobs.get(0).length);
     var deserializer = new SerializationFactory(conf).getDeserializer(conf.getClassByName(request.text("splitClass")));
     deserializer.open(bytes);
     RecordBatches records = new RecordBatches(channel);

@@ -29,7 +29,15 @@ abstract class HadoopOutput {
     void write(Object key, Object value) throws Exception;
   }
 
-  record Writer(Sink sink, AutoCloseable closer) {}
+  static final class Writer {
+    final Sink sink;
+    final AutoCloseable closer;
+
+    Writer(Sink sink, AutoCloseable closer) {
+      this.sink = sink;
+      this.closer = closer;
+    }
+  }
 
   final Class<?> type;
   final JobConf conf;
@@ -78,11 +86,11 @@ abstract class HadoopOutput {
     committer.setupTask(task);
     try {
       Writer writer = open(task);
-      try (AutoCloseable closer = writer.closer()) {
+      try (AutoCloseable closer = writer.closer) {
         for (Frame batch = channel.read(); batch.type().equals("records"); batch = channel.read()) {
-          ByteBuffer bytes = ByteBuffer.wrap(batch.blobs().get(0));
+          ByteBuffer bytes = ByteBuffer.wrap(batch.blobs.get(0));
           while (bytes.hasRemaining()) {
-            writer.sink().write(next(bytes, conf.getOutputKeyClass()), next(bytes, conf.getOutputValueClass()));
+            writer.sink.write(next(bytes, conf.getOutputKeyClass()), next(bytes, conf.getOutputValueClass()));
           }
         }
       }

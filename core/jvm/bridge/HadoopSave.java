@@ -24,11 +24,9 @@ final class HadoopSave {
 
   Frame perform() throws Exception {
     Frame answer = Frame.of("end");
-    switch (request.type()) {
-      case "setUp" -> setUp(answer);
-      case "commit" -> commit();
-      default -> abort();
-    }
+    if (request.type().equals("setUp")) setUp(answer);
+    else if (request.type().equals("commit")) commit();
+    else abort();
     return answer;
   }
 

@@ -5,6 +5,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeoutException;
@@ -17,6 +18,7 @@ import scala.runtime.BoxedUnit;
 /** One action. It is one Spark job, or a series of them when Node takes the results a few partitions at a time. */
 final class Job {
   static final String ID = "howdah.job";
+  static final String FIRST_ATTEMPT = "howdah.firstAttempt";
 
   /** A task on an executor that has gone silent is not worth waiting for any longer. */
   private static final long SETTLE_MILLIS = 60_000;
@@ -24,7 +26,11 @@ final class Job {
   private static final long POLL_MILLIS = 20;
 
   final int id;
+  final int firstAttempt;
   final Set<Long> runningTasks = ConcurrentHashMap.newKeySet();
+  /** Not the id, which the steps of a job share: a late cancel must not reach the next. */
+  private final String group = "howdah-" + UUID.randomUUID();
+
   private final Bridge bridge;
   private final SparkContext spark;
   private final Frame request;
@@ -39,6 +45,7 @@ final class Job {
     this.stage = stage;
     spark = bridge.spark;
     id = request.number("job");
+    firstAttempt = request.number("firstAttempt");
   }
 
   void start() {
@@ -56,19 +63,16 @@ final class Job {
     // Spark ignores the cancelling of a job that it has yet to hear of.
     Daemons.start(
         () -> {
-          for (; isRunning && !spark.isStopped(); pause()) spark.cancelJobGroup(group());
+          for (; isRunning && !spark.isStopped(); pause()) spark.cancelJobGroup(group);
         });
-  }
-
-  private String group() {
-    return "howdah-" + id;
   }
 
   private void run() {
     Frame end = Frame.of("jobEnd").with("job", id);
     try {
-      spark.setJobGroup(group(), request.text("name"), false);
+      spark.setJobGroup(group, request.text("name"), false);
       spark.setLocalProperty(ID, String.valueOf(id));
+      spark.setLocalProperty(FIRST_ATTEMPT, String.valueOf(firstAttempt));
       spark.setCallSite(request.text("name"));
       for (JsonNode window : request.get("windows")) {
         turns.acquire();
@@ -126,7 +130,7 @@ final class Job {
     @Override
     public BoxedUnit apply(Object index, byte[][] blocks) {
       Frame result = Frame.of("result").with("job", id).with("partition", partitions.get((Integer) index));
-      result.blobs().addAll(List.of(blocks));
+      result.blobs.addAll(List.of(blocks));
       bridge.send(result);
       return BoxedUnit.UNIT;
     }

@@ -18,15 +18,26 @@ import org.apache.spark.network.util.JavaUtils;
 
 /** A long-lived Node process on an executor, which runs one task at a time. It ends when its input closes. */
 final class NodeProcess {
-  /** `script` is its path on the driver's machine. */
-  record Command(String node, String script, String argument) implements Serializable {}
+  static final class Command implements Serializable {
+    final String node;
+    /** Its path on the driver's machine. */
+    final String script;
+
+    final String argument;
+
+    Command(Frame start) {
+      node = start.text("node");
+      script = start.text("script");
+      argument = start.text("argument");
+    }
+  }
 
   static final class CannotStart extends IOException {
     CannotStart(Command command, String reason) {
       super(
           "The executor on " + SparkEnv.get().blockManager().blockManagerId().host()
-              + " cannot run '" + command.node() + "': " + reason
-              + ". Install Node.js 20.19 or later there, and set howdah.executor.node to its path.");
+              + " cannot run '" + command.node + "'. Install Node.js 20.19 or later there,"
+              + " and set howdah.executor.node to its path. " + reason);
     }
   }
 
@@ -36,12 +47,16 @@ final class NodeProcess {
   private static final int POLL_MILLIS = 100;
   /** worker.ts exits with this when its heap is full. */
   private static final int OUT_OF_MEMORY = 87;
+  /** By SIGKILL. */
+  private static final int KILLED = 128 + 9;
 
   private static final Deque<NodeProcess> IDLE = new ConcurrentLinkedDeque<>();
   private static final ScheduledExecutorService WATCHDOG = Executors.newSingleThreadScheduledExecutor(Daemons.FACTORY);
+  private static Tokens tokens;
 
   final Channel channel;
   private final Process process;
+  private final LastLines output;
   private final Path scratch;
   private ScheduledFuture<?> watch;
 
@@ -49,18 +64,19 @@ final class NodeProcess {
     scratch = Files.createTempDirectory(root.getParent(), "node-");
     String secret = Channel.newSecret();
     try (ServerSocket server = Channel.listen()) {
-      String script = Shipments.locate(root, command.script()).toString();
-      var builder = new ProcessBuilder(command.node(), script, command.argument(), root.toString(), scratch.toString());
+      String script = Shipments.locate(root, command.script).toString();
+      var builder = new ProcessBuilder(command.node, script, command.argument, root.toString(), scratch.toString());
       builder.environment().put("HOWDAH_EXECUTOR", server.getLocalPort() + ":" + secret);
       builder.environment().put("HOWDAH_FORMAT_SERVER", FormatServer.address(root));
       // The executors of a local-cluster inherit the secret of the driver, which is not for user code.
       builder.environment().remove("HOWDAH_DRIVER");
-      builder.redirectOutput(ProcessBuilder.Redirect.INHERIT).redirectError(ProcessBuilder.Redirect.INHERIT);
+      builder.environment().put("HADOOP_TOKEN_FILE_LOCATION", tokens.file.toString());
       try {
         process = builder.start();
       } catch (IOException error) {
         throw new CannotStart(command, error.getMessage());
       }
+      output = new LastLines(process);
       channel = await(server, secret, command);
     }
   }
@@ -75,14 +91,33 @@ final class NodeProcess {
         if (TaskContext.get().isInterrupted()) process.destroyForcibly();
       }
     }
-    throw new CannotStart(command, "it exited with code " + process.exitValue() + " (see the executor's log)");
+    throw new CannotStart(command, "It exited with code " + process.exitValue() + ". " + output.quote());
+  }
+
+  /** Before each task, and each second for one that outlasts a token. */
+  private static synchronized void refreshTokens(Path root) throws IOException {
+    if (tokens == null) {
+      tokens = new Tokens(root.getParent());
+      Runnable refresh =
+          () -> {
+            try {
+              tokens.refresh();
+            } catch (IOException unwritten) {
+              // The next task fails with the reason.
+            }
+          };
+      WATCHDOG.scheduleWithFixedDelay(refresh, 1, 1, TimeUnit.SECONDS);
+    }
+    tokens.refresh();
   }
 
   static NodeProcess borrow(Code code, TaskContext context) throws IOException {
-    Path root = Shipments.unpack(code.shipments());
+    Path root = Shipments.unpack(code.shipments);
+    refreshTokens(root);
     NodeProcess found = IDLE.poll();
     for (; found != null && !found.process.isAlive(); found = IDLE.poll()) found.end();
-    NodeProcess node = found != null ? found : new NodeProcess(code.command(), root);
+    NodeProcess node = found != null ? found : new NodeProcess(code.command, root);
+    node.output.clear();
     // The task's own thread may be blocked on the socket, where it would not notice that Spark has killed it.
     Runnable check =
         () -> {
@@ -108,18 +143,22 @@ final class NodeProcess {
     }
     try {
       JavaUtils.deleteRecursively(scratch.toFile());
-    } catch (IOException | InterruptedException kept) {
+    } catch (Exception kept) {
       // Spark removes the executor's folders when it ends.
     }
   }
 
   String causeOfDeath() {
-    String what = "The Node process of executor " + SparkEnv.get().executorId();
-    if (!hasExited()) return what + " stopped answering.";
-    return process.exitValue() == OUT_OF_MEMORY
-        ? what + " ran out of memory. Raise the context's `memory` or howdah.worker.heap,"
-            + " or hold less in the job's functions."
-        : what + " exited with code " + process.exitValue() + ". The executor's log may say why.";
+    String host = SparkEnv.get().blockManager().blockManagerId().host();
+    String what = "The Node process of executor " + SparkEnv.get().executorId() + " on " + host;
+    if (!hasExited()) return what + " stopped answering. " + output.quote();
+    int code = process.exitValue();
+    if (code == OUT_OF_MEMORY) {
+      return what + " ran out of memory. Raise the context's `memory` or howdah.worker.heap,"
+          + " or hold less in the job's functions. " + output.quote();
+    }
+    String advice = code == KILLED ? " It was killed, perhaps for its memory: see spark.executor.memoryOverhead." : "";
+    return what + " exited with code " + code + "." + advice + " " + output.quote();
   }
 
   private boolean hasExited() {

@@ -51,7 +51,7 @@ final class NodeTask implements Iterator<Object> {
             });
     try {
       node = NodeProcess.borrow(code, context);
-      Frame task = Frame.of("task").with("job", code.job()).with("kind", stage.kind);
+      Frame task = Frame.of("task").with("job", code.job).with("kind", stage.kind);
       node.channel.write(task.with("attempt", attempt()).add(part.slice));
     } catch (IOException error) {
       throw lost(error);
@@ -63,15 +63,16 @@ final class NodeTask implements Iterator<Object> {
   }
 
   private int attempt() {
-    return attemptOf(context.stageAttemptNumber(), context.attemptNumber());
+    int first = Integer.parseInt(context.getLocalProperty(Job.FIRST_ATTEMPT));
+    return first + attemptOf(context.stageAttemptNumber(), context.attemptNumber());
   }
 
   private RDD<?> parentOf(int input) {
-    return stage.parents.get(part.inputs.get(input).parent());
+    return stage.parents.get(part.inputs.get(input).parent);
   }
 
   private scala.collection.Iterator<?> open(int index) {
-    return parentOf(index).iterator(part.inputs.get(index).partition(), context);
+    return parentOf(index).iterator(part.inputs.get(index).partition, context);
   }
 
   /** An input from its start: the one that was opened early, for its first reader. */
@@ -111,21 +112,21 @@ final class NodeTask implements Iterator<Object> {
     Frame answer = Frame.of("answer").with("request", frame.number("request"));
     switch (frame.type()) {
       case "code":
-        return answer.add(code.bytes().value());
+        return answer.add(code.bytes.value());
       case "shared":
-        return answer.add(code.shared().get(frame.number("id")).value());
+        return answer.add(code.shared.get(frame.number("id")).value());
       case "read":
         var input = readers.computeIfAbsent(frame.number("reader"), reader -> take(frame.number("input")));
         for (long size = 0; size < BYTES_PER_ANSWER && input.hasNext(); ) {
           Object item = input.next();
-          byte[] block = (byte[]) (item instanceof Tuple2<?, ?> pair ? pair._2() : item);
+          byte[] block = (byte[]) (item instanceof Tuple2 ? ((Tuple2<?, ?>) item)._2() : item);
           answer.add(block);
           size += block.length;
         }
         if (!input.hasNext()) readers.remove(frame.number("reader"));
         return answer.with("isLast", !input.hasNext());
       case "block":
-        byte[] block = frame.blobs().get(0);
+        byte[] block = frame.blobs.get(0);
         bytes += block.length;
         byte[] key = Plan.shuffleKey(frame.number("partition"), part.index(), blocks++);
         ready = stage.isShuffled() ? new Tuple2<>(key, block) : block;
@@ -155,11 +156,11 @@ final class NodeTask implements Iterator<Object> {
     if (end.get("isFatal").asBoolean()) node.end();
     else node.giveBack();
     node = null;
-    if (end.header().has("failure")) throw failure(end.get("failure").toString(), end.get("isTransient").asBoolean());
+    if (end.header.has("failure")) throw failure(FAILURE + end.get("failure"), end.get("isTransient").asBoolean());
     showProgress(end);
     end.with("stage", stage.key).with("partition", part.index()).with("task", context.taskAttemptId());
     end.with("job", context.getLocalProperty(Job.ID)).with("outputBytes", bytes);
-    code.reports().add(new Reports.Report(end.header().toString(), end.blobs().get(0)));
+    code.reports.add(new Reports.Report(end.header.toString(), end.blobs.get(0)));
   }
 
   private RuntimeException lost(IOException error) {
@@ -168,12 +169,11 @@ final class NodeTask implements Iterator<Object> {
     String reason = node == null ? error.getMessage() : node.causeOfDeath();
     var failure = Frame.JSON.createObjectNode().put("code", isMissing ? "MISSING_DEPENDENCY" : "WORKER_LOST");
     failure.put("message", reason).putObject("place").put("partition", part.index());
-    return failure(failure.toString(), true);
+    return failure(FAILURE + failure, true);
   }
 
   /** NotSerializableException is one of the few after which Spark does not try a task again. */
-  private static RuntimeException failure(String json, boolean isTransient) {
-    String text = FAILURE + json;
+  static RuntimeException failure(String text, boolean isTransient) {
     return NodeTask.<RuntimeException>raise(isTransient ? new IOException(text) : new NotSerializableException(text));
   }
 

@@ -37,7 +37,7 @@ final class RecordBatches {
 
   void flush() throws IOException {
     if (batch.getLength() == 0) return;
-    List<String> names = classes.stream().map(Class::getName).toList();
+    Object[] names = classes.stream().map(Class::getName).toArray();
     channel.write(Frame.of("records").with("classes", names).add(Arrays.copyOf(batch.getData(), batch.getLength())));
     batch.reset();
   }
@@ -48,7 +48,7 @@ final class RecordBatches {
     batch.writeShort(classes.indexOf(type));
     batch.writeInt(0);
     int start = batch.getLength();
-    if (value instanceof Writable writable) writable.write(batch);
+    if (value instanceof Writable) ((Writable) value).write(batch);
     else if (value instanceof Serializable) {
       ObjectOutputStream out = new ObjectOutputStream(batch);
       out.writeObject(value);
@@ -62,11 +62,11 @@ final class RecordBatches {
   /** The commonest values that are not Writables, as the Writables that map to the same thing. */
   private static Object simplified(Object value) {
     if (value == null) return NullWritable.get();
-    if (value instanceof CharSequence text) return new Text(text.toString());
-    if (value instanceof Long number) return new LongWritable(number);
-    if (value instanceof Integer number) return new IntWritable(number);
-    if (value instanceof Double number) return new DoubleWritable(number);
-    if (value instanceof Boolean flag) return new BooleanWritable(flag);
-    return value instanceof byte[] bytes ? new BytesWritable(bytes) : value;
+    if (value instanceof CharSequence) return new Text(value.toString());
+    if (value instanceof Long) return new LongWritable((Long) value);
+    if (value instanceof Integer) return new IntWritable((Integer) value);
+    if (value instanceof Double) return new DoubleWritable((Double) value);
+    if (value instanceof Boolean) return new BooleanWritable((Boolean) value);
+    return value instanceof byte[] ? new BytesWritable((byte[]) value) : value;
   }
 }

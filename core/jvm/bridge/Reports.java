@@ -11,7 +11,15 @@ import org.apache.spark.util.CollectionAccumulator;
  */
 final class Reports extends CollectionAccumulator<Reports.Report> {
   /** From one run of Node. A task makes one more for each persisted partition that it computes. */
-  record Report(String header, byte[] updates) implements Serializable {}
+  static final class Report implements Serializable {
+    final String header;
+    final byte[] updates;
+
+    Report(String header, byte[] updates) {
+      this.header = header;
+      this.updates = updates;
+    }
+  }
 
   private final transient Bridge bridge;
 
@@ -23,8 +31,8 @@ final class Reports extends CollectionAccumulator<Reports.Report> {
   public void merge(AccumulatorV2<Report, List<Report>> task) {
     List<Report> reports = task.value();
     if (reports.isEmpty()) return;
-    Frame frame = Frame.of("reports").with("reports", reports.stream().map(Report::header).toList());
-    for (Report report : reports) frame.add(report.updates());
+    Frame frame = Frame.of("reports").with("reports", reports.stream().map(report -> report.header).toArray());
+    for (Report report : reports) frame.add(report.updates);
     bridge.send(frame);
   }
 }

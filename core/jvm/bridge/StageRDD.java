@@ -3,6 +3,7 @@ package howdah;
 import com.fasterxml.jackson.databind.JsonNode;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 import org.apache.spark.Dependency;
 import org.apache.spark.NarrowDependency;
 import org.apache.spark.Partition;
@@ -10,17 +11,28 @@ import org.apache.spark.SparkContext;
 import org.apache.spark.TaskContext;
 import org.apache.spark.rdd.RDD;
 import scala.collection.Iterator;
+import scala.collection.JavaConverters;
 import scala.collection.immutable.Seq;
-import scala.jdk.javaapi.CollectionConverters;
 
 /** The operations that Node runs in one go, from sources, shuffles and caches to a shuffle, a cache or a result. */
 final class StageRDD extends RDD<Object> {
-  record Input(int parent, Partition partition) implements java.io.Serializable {}
+  static final class Input implements java.io.Serializable {
+    final int parent;
+    final Partition partition;
+
+    Input(int parent, Partition partition) {
+      this.parent = parent;
+      this.partition = partition;
+    }
+  }
 
   static final class Part implements Partition {
     private final int index;
     byte[] slice;
-    List<Input> inputs;
+    /** Null while the stage is detached. */
+    volatile List<Input> inputs;
+
+    transient List<Input> definedInputs;
     transient List<String> hosts;
 
     Part(int index) {
@@ -33,10 +45,16 @@ final class StageRDD extends RDD<Object> {
     }
   }
 
+  /** Marks the failure of a task that needs a detached stage computed again. */
+  private static final String LOST = "Howdah must compute this stage again: ";
+
   final String key;
   final String kind;
   volatile Code code;
+  /** Null while the stage is detached. */
   volatile List<RDD<?>> parents = List.of();
+
+  private transient List<RDD<?>> definedParents;
   private transient Part[] parts;
 
   StageRDD(SparkContext spark, String key, String kind) {
@@ -46,7 +64,7 @@ final class StageRDD extends RDD<Object> {
   }
 
   static <T> Seq<T> seqOf(List<T> items) {
-    return CollectionConverters.asScala(items).toList();
+    return JavaConverters.asScalaBuffer(items).toList();
   }
 
   boolean isShuffled() {
@@ -68,10 +86,17 @@ final class StageRDD extends RDD<Object> {
       }
       if (parts[index] == null) parts[index] = new Part(index);
       parts[index].slice = slices.get(index);
-      parts[index].inputs = inputs;
+      parts[index].definedInputs = inputs;
       parts[index].hosts = Frame.strings(partitions.get(index).path("hosts"));
     }
-    parents = newParents;
+    definedParents = newParents;
+    setDetached(parents == null);
+  }
+
+  /** Hides the lineage from Spark, which would walk it for each job and serialize it, recursively, for each task. */
+  void setDetached(boolean isDetached) {
+    for (Part part : parts) part.inputs = isDetached ? null : part.definedInputs;
+    parents = isDetached ? null : definedParents;
     clearDependencies();
   }
 
@@ -83,8 +108,9 @@ final class StageRDD extends RDD<Object> {
   @Override
   public Seq<Dependency<?>> getDependencies() {
     List<Dependency<?>> dependencies = new ArrayList<>();
-    for (int parent = 0; parent < parents.size(); parent++) {
-      dependencies.add(new Reads<>(parents.get(parent), parent, parts));
+    List<RDD<?>> attached = parents;
+    for (int parent = 0; attached != null && parent < attached.size(); parent++) {
+      dependencies.add(new Reads<>(attached.get(parent), parent, parts));
     }
     return seqOf(dependencies);
   }
@@ -96,7 +122,8 @@ final class StageRDD extends RDD<Object> {
 
   @Override
   public Iterator<Object> compute(Partition partition, TaskContext context) {
-    return CollectionConverters.asScala(new NodeTask(this, (Part) partition, context));
+    if (parents == null || ((Part) partition).inputs == null) throw NodeTask.failure(LOST + key, false);
+    return JavaConverters.asScalaIterator(new NodeTask(this, (Part) partition, context));
   }
 
   private static final class Reads<T> extends NarrowDependency<T> {
@@ -111,8 +138,8 @@ final class StageRDD extends RDD<Object> {
 
     @Override
     public Seq<Object> getParents(int index) {
-      var inputs = parts[index].inputs.stream().filter(input -> input.parent() == parent);
-      return seqOf(inputs.<Object>map(input -> input.partition().index()).toList());
+      var inputs = parts[index].definedInputs.stream().filter(input -> input.parent == parent);
+      return seqOf(inputs.<Object>map(input -> input.partition.index()).collect(Collectors.toList()));
     }
   }
 }

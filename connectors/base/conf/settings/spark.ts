@@ -6,6 +6,10 @@ export const SPARK_SETTINGS = {
     summary: 'The command that starts Node on an executor. The default is `node`.',
   },
   'howdah.executor.files': { type: 'list', summary: 'More files and folders to ship to the executors.' },
+  'howdah.spark.bridge': {
+    type: 'string',
+    summary: "A jar of Howdah's bridge to Spark that was built elsewhere, for a driver that has no Java compiler.",
+  },
   'howdah.spark.verbose': {
     type: 'boolean',
     default: false,

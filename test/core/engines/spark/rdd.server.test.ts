@@ -18,4 +18,7 @@ else {
       await import(new URL(name, SUITES).pathname);
     });
   }
+  describe('on Spark alone', async () => {
+    await import('./long-lineage.js');
+  });
 }

@@ -3,10 +3,16 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { sparkHome } from '../../../judge/index.js';
 
+/** The folder of a package from PyPI, which is installed on first use. */
+export function packageFolder(name: string, version: string) {
+  const script = join(import.meta.dirname, '../../../services/spark/package');
+  return execFileSync(script, [name, version], { encoding: 'utf8' }).trim();
+}
+
 /** Points this process, and those that it starts, at a real Spark that listens on loopback alone. */
-export function useSpark() {
+export function useSpark(version = process.env.HOWDAH_SPARK) {
   Object.assign(process.env, {
-    SPARK_HOME: sparkHome(),
+    SPARK_HOME: version ? packageFolder('pyspark', version) : sparkHome(),
     SPARK_LOCAL_IP: '127.0.0.1',
     // These JVMs end before an optimising compiler would pay for itself.
     JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC',
@@ -24,7 +30,9 @@ export function squaresJar(folder: string) {
   const [classes, jar] = [join(folder, 'classes'), join(folder, 'squares.jar')];
   mkdirSync(classes);
   const source = join(import.meta.dirname, 'Squares.java');
-  execFileSync('javac', ['-proc:none', '-cp', `${sparkHome()}/jars/*`, '-d', classes, source], { stdio: 'pipe' });
+  execFileSync('javac', ['-proc:none', '-cp', `${process.env.SPARK_HOME}/jars/*`, '-d', classes, source], {
+    stdio: 'pipe',
+  });
   execFileSync('jar', ['cf', jar, '-C', classes, '.'], { stdio: 'pipe' });
   return jar;
 }
