@@ -68,7 +68,10 @@ describe.skipIf(lacks('spark', 'hdfs', 's3'))('a standalone cluster', { timeout:
   let hdfs: typeof cluster;
   beforeAll(async () => {
     useSpark();
-    [cluster, hdfs] = await Promise.all([startService('spark'), startService('hdfs', '--datanodes', '1')]);
+    [cluster, hdfs] = await Promise.all([
+      startService('spark', process.env.SPARK_HOME),
+      startService('hdfs', '--datanodes', '1'),
+    ]);
   });
   afterAll(() => Promise.all([cluster?.stop(), hdfs?.stop()]));
 
@@ -207,6 +210,17 @@ describe.skipIf(lacks('spark', 'hdfs', 's3'))('a standalone cluster', { timeout:
         .range(0, 1, 1, 1)
         .mapPartitions((_, { attempt }) => (attempt === 0 ? process.exit(3) : [attempt]));
       expect(await dying.collect()).toEqual([1]);
+    });
+
+    test('the error of a Node process that keeps dying holds its last lines', async () => {
+      const dying = sc.range(0, 1, 1, 1).foreach(() => {
+        for (let n = 0; n < 5000; n++) console.error(`step ${n}`);
+        console.error('the licence file has expired: é');
+        process.exit(3);
+      });
+      const { code, message } = await dying.catch((thrown) => thrown);
+      expect(code).toBe('WORKER_LOST');
+      expect(message).toMatch(/exited with code 3\. Its last lines were:\nstep 4981\n.*step 4999\nthe licence.*: é/s);
     });
 
     test('a save holds each record once after a task has failed half-way', async () => {

@@ -15,7 +15,7 @@ const visible = (folder) => readdirSync(folder).filter((name) => !name.endsWith(
 
 describe.skipIf(lacks('spark'))('Java formats under a local master', () => {
   const sc = sharedContext();
-  beforeAll(() => useSpark());
+  beforeAll(() => void useSpark());
 
   test('an InputFormat from a jar takes a job conf, and its values are mapped', async () => {
     const jars = [squaresJar(scratch())];

@@ -9,14 +9,19 @@ export function packageFolder(name: string, version: string) {
   return execFileSync(script, [name, version], { encoding: 'utf8' }).trim();
 }
 
+const HOMES = { 3.5: () => packageFolder('pyspark', '3.5.9'), 4: sparkHome };
+
 /** Points this process, and those that it starts, at a real Spark that listens on loopback alone. */
-export function useSpark(version = process.env.HOWDAH_SPARK) {
+export function useSpark(usual = '4') {
+  const version = process.env.HOWDAH_SPARK ?? usual;
+  if (!HOMES[version]) throw new Error('HOWDAH_SPARK must be 3.5 or 4.');
   Object.assign(process.env, {
-    SPARK_HOME: version ? packageFolder('pyspark', version) : sparkHome(),
+    SPARK_HOME: HOMES[version](),
     SPARK_LOCAL_IP: '127.0.0.1',
     // These JVMs end before an optimising compiler would pay for itself.
     JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC',
   });
+  return version;
 }
 
 export const SPARK_CONF = {
