@@ -17,7 +17,7 @@ interface Definition {
   usage: string;
   summary: string;
   details?: string;
-  options: Option[];
+  options(): Option[];
   examples: string[];
   load(): Promise<(args: string[], flags: Flags) => Promise<void>>;
 }
@@ -29,7 +29,7 @@ const definitions = (): Definition[] => [
     details:
       "SRC's format comes from its magic bytes, then its name; DST's from its name. A DST with a format's " +
       'extension is one file, and any other is a folder of parts. - is standard input or output.',
-    options: [...readFlags(), ...writeFlags()],
+    options: () => [...readFlags(), ...writeFlags()],
     examples: [
       'convert sales.csv sales.parquet --infer-types',
       "convert 'hdfs://nn:8020/logs/*.jsonl.gz' s3a://lake/logs --to avro --codec zstd",
@@ -42,7 +42,7 @@ const definitions = (): Definition[] => [
     summary: 'load the files that a Delta or Iceberg table has not had yet',
     details:
       'The table records each file in the same commit as its rows, so it is safe to run this again, or twice at once.',
-    options: [new Option('--dry-run', 'list the files that would be loaded'), ...readFlags(), ...writeFlags()],
+    options: () => [new Option('--dry-run', 'list the files that would be loaded'), ...readFlags(), ...writeFlags()],
     examples: [
       'ingest inbox lake/orders --to delta --infer-types --partition-by day',
       "ingest 's3a://raw/users/*.jsonl' s3a://lake/users --merge-on id --merge-schema",
@@ -52,7 +52,7 @@ const definitions = (): Definition[] => [
   {
     usage: 'cat <SRC...>',
     summary: 'print text as text, and anything else as JSON Lines',
-    options: [
+    options: () => [
       new Option('-n, --limit <n>', 'stop after this many records').argParser(wholeNumber(0)),
       ...readFlags(),
       ...printFlags(),
@@ -63,35 +63,35 @@ const definitions = (): Definition[] => [
   {
     usage: 'head <SRC>',
     summary: 'print the first records, as a table on a terminal',
-    options: [new Option('-n, --limit <n>', 'how many (default: 10)').argParser(wholeNumber(0)), ...readFlags()],
+    options: () => [new Option('-n, --limit <n>', 'how many (default: 10)').argParser(wholeNumber(0)), ...readFlags()],
     examples: ['head sales.parquet', 'head s3a://lake/users -n 3 --columns id,name'],
     load: async () => (await import('./commands/head.js')).head,
   },
   {
     usage: 'count <SRC...>',
     summary: 'count the records',
-    options: readFlags(),
+    options: () => readFlags(),
     examples: ["count 'logs/*.gz'", 'count events.jsonl --skip-bad records'],
     load: async () => (await import('./commands/count.js')).count,
   },
   {
     usage: 'inspect <SRC>',
     summary: 'show the format, codec, classes or schema, size and splits',
-    options: [jsonFlag(), ...readFlags()],
+    options: () => [jsonFlag(), ...readFlags()],
     examples: ['inspect hdfs://nn:8020/data/part-00000', 'inspect events.parquet --json'],
     load: async () => (await import('./commands/inspect.js')).inspect,
   },
   {
     usage: 'schema <SRC...>',
     summary: 'print the merged or inferred schema, fit for --schema',
-    options: readFlags(),
+    options: () => readFlags(),
     examples: ['schema s3a://lake/orders', 'schema sales.csv --infer-types > sales.avsc'],
     load: async () => (await import('./commands/schema.js')).schema,
   },
   {
     usage: 'ls [PATH...]',
     summary: 'list files and folders, or Hive databases and tables',
-    options: [new Option('-r, --recursive', 'also list subfolders'), jsonFlag(), literalFlag()],
+    options: () => [new Option('-r, --recursive', 'also list subfolders'), jsonFlag(), literalFlag()],
     examples: ['ls hdfs://nn:8020/user/etl', "ls 's3a://lake/logs/2026-*' --json", 'ls hive://metastore:9083/shop'],
     load: async () => (await import('./commands/ls.js')).ls,
   },
@@ -99,7 +99,7 @@ const definitions = (): Definition[] => [
     usage: 'cp <SRC...> <DST>',
     summary: 'copy files and folders between any two stores',
     details: "Copies into DST if it is a folder or ends in /. A SRC that ends in /. stands for the folder's content.",
-    options: [
+    options: () => [
       new Option('--overwrite', 'replace files that exist').conflicts('skipExisting'),
       new Option('--skip-existing', 'leave out files that are already there'),
       new Option('--parallel <n>', 'files to copy at once').argParser(wholeNumber(1)),
@@ -113,7 +113,7 @@ const definitions = (): Definition[] => [
     usage: 'rm <PATH...>',
     summary: 'delete files and folders',
     details: 'On HDFS, paths go to the trash if the cluster has one. On other stores they are deleted for good.',
-    options: [
+    options: () => [
       new Option('-r, --recursive', 'also delete folders, with all that is in them'),
       new Option('--skip-trash', 'delete for good, also where there is a trash'),
       new Option('-f, --force', 'a missing path is no error'),
@@ -126,7 +126,7 @@ const definitions = (): Definition[] => [
     usage: 'clean <PATH...>',
     summary: 'clear what killed saves left behind',
     details: 'Finishes or undoes an interrupted commit, and removes staging folders and open S3 uploads.',
-    options: [
+    options: () => [
       new Option('--older-than <time>', 'spare younger saves of other machines (default: 1d)').argParser(duration),
     ],
     examples: ['clean s3a://lake/counts --older-than 2h'],
@@ -136,14 +136,14 @@ const definitions = (): Definition[] => [
     usage: 'run <SCRIPT> [ARGS...]',
     summary: 'run a TypeScript or JavaScript job, with no build step',
     details: "Flags before SCRIPT set the defaults of its new Context(). Everything after SCRIPT is the script's own.",
-    options: [],
+    options: () => [],
     examples: ['run wordcount.ts books/', 'run --master spark://master:7077 --report job.html etl.ts'],
     load: async () => (await import('./commands/run.js')).run,
   },
   {
     usage: 'shell',
     summary: 'a REPL with sc ready',
-    options: [],
+    options: () => [],
     examples: ["shell --master 'local[4]'"],
     load: async () => (await import('./commands/shell.js')).shell,
   },
@@ -151,7 +151,8 @@ const definitions = (): Definition[] => [
 
 const examplesText = (examples: string[]) => `\nExamples:\n${examples.map((line) => `  howdah ${line}`).join('\n')}`;
 
-export function buildProgram(): Command {
+/** Flags take long to make, so only the commands that `args` name get theirs. */
+export function buildProgram(args: string[]): Command {
   const program = new Command('howdah')
     .description('Read, transform and write Hadoop-world data, with no JVM.')
     .version(manifest.version, '-v, --version')
@@ -166,7 +167,8 @@ export function buildProgram(): Command {
     .exitOverride();
   for (const option of commonFlags()) program.addOption(option);
   const all = definitions();
-  for (const definition of all) addCommand(program, definition);
+  const isNamed = ({ usage }: Definition) => args.includes(usage.split(' ')[0]) || args.includes('completion');
+  for (const definition of all) addCommand(program, definition, isNamed(definition));
   program
     .command('completion')
     .usage('<SHELL>')
@@ -177,7 +179,11 @@ export function buildProgram(): Command {
   return program.addHelpText('after', examplesText(all.slice(0, 5).map(({ examples }) => examples[0])));
 }
 
-function addCommand(program: Command, { usage, summary, details, options, examples, load }: Definition): void {
+function addCommand(
+  program: Command,
+  { usage, summary, details, options, examples, load }: Definition,
+  hasFlags: boolean,
+): void {
   const [name, ...args] = usage.split(' ');
   const command = program
     .command(name)
@@ -189,7 +195,7 @@ function addCommand(program: Command, { usage, summary, details, options, exampl
   // Commander allows many values only in the last argument.
   const endsInTarget = args.at(-1) === '<DST>';
   for (const argument of endsInTarget ? ['<SRC>', '<DST...>'] : args) command.argument(argument);
-  for (const option of [...options, ...commonFlags()]) {
+  for (const option of hasFlags ? [...options(), ...commonFlags()] : []) {
     command.addOption(option);
     // Otherwise a flag such as --no-header sets its option even when it is not given.
     if (option.negate) command.setOptionValue(option.attributeName(), undefined);

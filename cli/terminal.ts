@@ -1,6 +1,6 @@
 import type { ByteSink } from '../connectors/index.js';
-import { printable } from './failure.js';
 import type { Flags } from './flags.js';
+import { printable } from './report-failure.js';
 
 /** Waits for a slow reader. Fails with EPIPE once the reader has gone. */
 export function print(data: string | Uint8Array): Promise<void> {

@@ -46,8 +46,10 @@ await build({
   output: {
     dir: `${root}/dist`,
     sourcemap: true,
-    banner: ({ name }) =>
-      name === 'cli' ? `/*! commander\n${readFileSync(`${root}/node_modules/commander/LICENSE`)}*/` : '',
+    banner: ({ moduleIds }) =>
+      moduleIds.some((id) => id.endsWith('/commander/lib/command.js'))
+        ? `/*! commander\n${readFileSync(`${root}/node_modules/commander/LICENSE`)}*/`
+        : '',
     intro: ({ name }) => (name === 'rolldown-runtime' ? BUNDLE_GUARD : ''),
     comments: { legal: true, annotation: false, jsdoc: false },
     // What `--help` and every job need, each with all that it imports. Left to itself, that would be cut into some fifty files.
@@ -64,6 +66,7 @@ await build({
           test: /core\/(events|task\/(runner|failure)|closures\/inspector|engines\/threads\/messages)\.ts$/,
           priority: 3,
         },
+        { name: 'program', test: /cli\/(program|report-failure)\.ts$/, priority: 2 },
         { name: 'driver', test: /core\/index\.ts$/, priority: 2 },
         // Each file costs a thread about a millisecond to load, and a short job has few to spare.
         { name: 'blocks', test: /codecs\/blocks\.ts$/, priority: 2 },
@@ -78,4 +81,4 @@ await build({
 cpSync(`${root}/core/jvm/bridge`, `${root}/dist/bridge`, { recursive: true });
 
 for (const entry of ['index', 'connectors', 'testing'])
-  cpSync(`${root}/scripts/require-shim.cjs`, `${root}/dist/${entry}.cjs`);
+  cpSync(`${root}/core/private-apis/node-require-shim.cjs`, `${root}/dist/${entry}.cjs`);

@@ -150,7 +150,7 @@ export interface OutputFormat<T = unknown, Options = object, State = unknown, Re
 export interface Pieces<T, Receipt> {
   /** Runs in a task. The writer's receipt is plain data for `join`. */
   open(sink: ByteSink, index: number): Promise<RecordWriter<T>>;
-  /** Runs in the driver, and gives the one receipt for `commit`. */
+  /** Runs in the driver, and gives the one receipt for `commit`. A chunk is valid until the next is asked for. */
   join(pieces: AsyncIterable<{ bytes: AsyncIterable<Uint8Array>; receipt: unknown }>): Promise<Receipt>;
 }
 

@@ -98,6 +98,8 @@ export interface BlockLocation {
 
 /** Where bytes go. Exactly one of `close` and `abort` ends it, and wrappers pass both on. */
 export interface ByteSink {
+  /** @internal It is done with a chunk when `write` resolves, so the caller may use that memory again. */
+  readonly keepsNothing?: boolean;
   /** Resolves when more may be written. The sink may keep the chunk, so the caller must not change it. */
   write(chunk: Uint8Array): Promise<void>;
   /** Resolves only when every byte is stored. */

@@ -96,7 +96,7 @@ export function* readExtents(extents: Iterable<Extent>): Generator<Uint8Array> {
 }
 
 /** No descriptor stays open between reads, so an abandoned reader leaks nothing. */
-function readFully(path: string, into: Buffer, position: number): void {
+export function readFully(path: string, into: Buffer, position: number): void {
   let descriptor: number;
   try {
     descriptor = openSync(path, 'r');

@@ -1,8 +1,8 @@
-import { createReadStream } from 'node:fs';
-import { Condition, HowdahError, inBackground } from '../../connectors/base/index.js';
+import { setImmediate } from 'node:timers/promises';
+import { Condition, inBackground } from '../../connectors/base/index.js';
 import type { Pieces } from '../../connectors/datasets/index.js';
 import { driverClasses } from '../closures/pack.js';
-import { removeFile } from '../collections/block-file.js';
+import { readFully, removeFile } from '../collections/block-file.js';
 import type { Receiver } from '../engines/engine.js';
 import { type SaveArgs, type SavedPiece, savePiece } from '../operators/save.js';
 import { computing, narrowNode } from '../plan/node.js';
@@ -30,9 +30,10 @@ export async function saveInPieces(
   running.catch((error) => queue.fail(error));
 
   async function* inOrder() {
+    const buffer = Buffer.allocUnsafeSlow(READ_BYTES);
     for (let partition = 0; partition < root.partitionCount; partition++) {
       const piece = await queue.next();
-      yield { bytes: bytesOf(piece), receipt: piece.receipt };
+      yield { bytes: bytesOf(piece, buffer), receipt: piece.receipt };
       removeFile(piece.path);
     }
     await running;
@@ -46,13 +47,15 @@ export async function saveInPieces(
   }
 }
 
-async function* bytesOf({ path, length }: SavedPiece): AsyncGenerator<Buffer> {
-  let left = length;
-  for await (const chunk of createReadStream(path, { highWaterMark: READ_BYTES })) {
-    left -= chunk.length;
+/** New memory for each chunk would make V8 collect the driver's whole heap again and again. */
+async function* bytesOf({ path, length }: SavedPiece, buffer: Buffer): AsyncGenerator<Buffer> {
+  for (let at = 0; at < length; at += buffer.length) {
+    const chunk = buffer.subarray(0, length - at);
+    readFully(path, chunk, at);
     yield chunk;
+    // Threads that have finished are waiting for their next task.
+    await setImmediate();
   }
-  if (left !== 0) throw new HowdahError('IO_FAILED', `The temporary file ${path} has been cut short.`);
 }
 
 /** Puts pieces in order. A task that is more than `lead` pieces ahead is held, which bounds the temporary files. */

@@ -31,6 +31,7 @@ export class RenameCommitter implements Committer {
     const source = `_${id}`;
     const sink = await this.#fs.create(childOf(staging, source));
     return {
+      keepsNothing: sink.keepsNothing,
       write: (chunk) => sink.write(chunk),
       close: () => sink.close(),
       abort: async () => {

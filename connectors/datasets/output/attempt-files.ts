@@ -27,6 +27,7 @@ export class AttemptFiles {
     const sink = await this.#save.stage(`${this.#id}-${this.#count++}`, name);
     this.#sinks.push(sink);
     return {
+      keepsNothing: sink.keepsNothing,
       write: (chunk) => {
         this.#metrics.bytesWritten += chunk.length;
         return sink.write(chunk);

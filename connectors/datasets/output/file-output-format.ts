@@ -112,7 +112,10 @@ export abstract class FileOutputFormat<T, Options = object> implements OutputFor
         const files = new AttemptFiles(await openSave(plan, job), { partition: 0, attempt: 0 }, { ...job.metrics });
         const writer = await files.writeWith<Uint8Array>(async () => {
           const sink = await files.create('');
-          return { write: ([chunk]) => sink.write(chunk), close: () => sink.close() };
+          return {
+            write: ([chunk]) => sink.write(sink.keepsNothing ? chunk : Buffer.from(chunk)),
+            close: () => sink.close(),
+          };
         });
         return drainInto(writer, this.#joined(pieces, job));
       },

@@ -62,7 +62,7 @@ export async function readFooter(
       ? tail.subarray(-length - TRAILER_SIZE, -TRAILER_SIZE)
       : await file.bytes(offset, offset + length);
 
-    const footer = Footer.read(new Cursor(bytes));
+    const footer = parsed(bytes);
     const layout = layoutOf(footer.schema, limits, warn);
     const groups: Group[] = [];
     let rows = 0;
@@ -81,6 +81,17 @@ export async function readFooter(
   } catch (error) {
     throw located(error, { uri: file.uri, offset });
   }
+}
+
+let last: WeakRef<{ bytes: Buffer; footer: Footer }> | undefined;
+
+/** Planning looks at a file more than once, and so does a thread that has several of its splits. */
+function parsed(bytes: Buffer): Footer {
+  const known = last?.deref();
+  if (known?.bytes.equals(bytes)) return known.footer;
+  const footer = Footer.read(new Cursor(bytes));
+  last = new WeakRef({ bytes, footer });
+  return footer;
 }
 
 /** Some writers give a dictionary offset of 0 when there is no dictionary. */

@@ -7,6 +7,7 @@ const MAX_WRITE_SIZE = 2 ** 30;
 
 /** Writes go to the page cache, which is quicker done in this thread than handed to the pool. */
 export class LocalSink implements ByteSink {
+  readonly keepsNothing = true;
   readonly #path: string;
   readonly #flushes: boolean;
   #fd: number | undefined;
