@@ -20,6 +20,8 @@ type Job = WriteJob<ArrowWriteOptions>;
 /** A batch ends at whichever comes first. Readers work a batch at a time, and are slow on small ones. */
 const BATCH_ROWS = 65_536;
 const BATCH_BYTES = 8 * 1024 * 1024;
+/** Buffers of about this size are joined, as a write for each would cost more than the copy. */
+const SMALL_WRITE = 16 * 1024;
 const PADDING = new Uint8Array(8);
 
 export class ArrowOutputFormat extends SchemaOutputFormat<ArrowWriteOptions> {
@@ -84,7 +86,8 @@ export class ArrowOutputFormat extends SchemaOutputFormat<ArrowWriteOptions> {
       const compression = zstd && { codec: CODECS.indexOf('zstd'), method: 0 };
       const message = batchMessage({ length: batch.length, nodes, regions, variadic: [], compression }, bodyLength);
       blocks.push({ offset, metadataLength: message.length, bodyLength });
-      await write(Buffer.concat([message, ...parts]));
+      if (bodyLength < SMALL_WRITE * buffers.length) return write(Buffer.concat([message, ...parts]));
+      for (const part of [message, ...parts]) if (part.length > 0) await write(part);
     }
 
     function hold(batch: ColumnBatch): void {
