@@ -36,7 +36,13 @@ export interface ContextOptions {
 
 const MIN_MEMORY = 1024 * 1024;
 
-/** The entry point: makes RDDs, runs their jobs, and emits events about them. An idle one lets the process exit. */
+/**
+ * The entry point: makes RDDs, runs their jobs, and emits events about them. An idle one lets the process exit.
+ *
+ * @example
+ * const local = new Context({ master: 'local[4]', memory: '1g' });
+ * console.log(await local.textFile('logs').count());
+ */
 export class Context extends Readers {
   readonly master: string;
   readonly conf: Conf;

@@ -11,7 +11,12 @@ export interface Partitioner<K = unknown> {
   equals?(other: Partitioner<never>): boolean;
 }
 
-/** Spreads keys by hash. Strings, numbers, booleans and null land where Spark puts them. */
+/**
+ * Spreads keys by hash. Strings, numbers, booleans and null land where Spark puts them.
+ *
+ * @example
+ * const placed = pairs.partitionBy(new HashPartitioner(8));
+ */
 export class HashPartitioner implements Partitioner {
   constructor(readonly numPartitions: number) {}
 
@@ -38,7 +43,12 @@ export class FunctionPartitioner<K> implements Partitioner<K> {
   }
 }
 
-/** Cuts the order of keys into ranges. Each bound is the largest key of its range. */
+/**
+ * Cuts the order of keys into ranges. Each bound is the largest key of its range.
+ *
+ * @example
+ * const thirds = pairs.partitionBy(new RangePartitioner(['h', 'p']));
+ */
 export class RangePartitioner<K = unknown> implements Partitioner<K> {
   readonly bounds: readonly K[];
   readonly numPartitions: number;

@@ -126,12 +126,22 @@ export abstract class Readers extends EventEmitter<ContextEvents> {
     return this.#read('hadoopRDD', '', format as io.InputFormat, options);
   }
 
-  /** The same as `hadoopFile`. */
+  /**
+   * The same as `hadoopFile`.
+   *
+   * @example
+   * const counts = sc.newAPIHadoopFile('counts.tsv', 'keyvalue');
+   */
   get newAPIHadoopFile(): this['hadoopFile'] {
     return this.hadoopFile;
   }
 
-  /** The same as `hadoopRDD`. */
+  /**
+   * The same as `hadoopRDD`.
+   *
+   * @example
+   * const one = sc.newAPIHadoopRDD({ getSplits: () => [{}], read: () => [['a record']] });
+   */
   get newAPIHadoopRDD(): this['hadoopRDD'] {
     return this.hadoopRDD;
   }

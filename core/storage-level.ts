@@ -32,6 +32,12 @@ const NAMES = [
   'OFF_HEAP',
 ] as const;
 
+/**
+ * Where `persist` keeps an RDD's partitions, by Spark's names.
+ *
+ * @example
+ * const kept = numbers.persist(StorageLevel.MEMORY_AND_DISK);
+ */
 export const StorageLevel = Object.freeze(Object.fromEntries(NAMES.map((name) => [name, level(name)]))) as {
   readonly [Name in (typeof NAMES)[number]]: StorageLevel;
 };

@@ -32,7 +32,12 @@ export interface ErrorDetails {
   cause?: unknown;
 }
 
-/** The one error family. The message says what failed and what to do next; the place is appended to it. */
+/**
+ * The one error family. The message says what failed and what to do next; the place is appended to it.
+ *
+ * @example
+ * throw new HowdahError('CORRUPT_DATA', 'The last record is cut short.', { uri: 'file:///a.bin', offset: 812 });
+ */
 export class HowdahError extends Error {
   override readonly name = 'HowdahError';
   readonly code: ErrorCode;

@@ -1,6 +1,11 @@
 import { HowdahError } from './errors.js';
 
-/** Named implementations of one contract. What a driver registers is sent to its workers with each job. */
+/**
+ * Named implementations of one contract. What a driver registers is sent to its workers with each job.
+ *
+ * @example
+ * console.log(codecs.entries().map(([name]) => name));
+ */
 export class Registry<T> {
   readonly #kind: string;
   readonly #builtIn: Map<string, T>;

@@ -33,6 +33,12 @@ function writable(
 const bzip2 = () => import('./bzip2.js');
 const lzo = () => import('./lzo.js');
 
+/**
+ * Codecs by the name that the option `codec` takes.
+ *
+ * @example
+ * codecs.register('svgz', { ...codecs.get('gzip'), extensions: ['.svgz'] });
+ */
 export const codecs = new Registry<Codec>('codec', {
   gzip: writable('GzipCodec', ['.gz', '.gzip'], /^1f8b08/, async () => (await import('./zlib.js')).gzip),
   // Of zlib's headers only the usual one, as the others can also begin a text.

@@ -4,7 +4,19 @@ import type { FormatDescriptor } from './descriptor.js';
 import type { InputFormat, Lazy, OutputFormat } from './format.js';
 
 export const formats = new Registry<FormatDescriptor>('format', {});
+/**
+ * Readers by the name that `hadoopFile` takes. `registerFormat` also makes one known to the command.
+ *
+ * @example
+ * inputFormats.register('answer', { getSplits: () => [{}], read: () => [[42]] });
+ */
 export const inputFormats = new Registry<Lazy<InputFormat>>('input format', {});
+/**
+ * Writers by the name that `saveAsHadoopFile` takes.
+ *
+ * @example
+ * outputFormats.register('console', { open: () => ({ write: console.log, close() {} }) });
+ */
 export const outputFormats = new Registry<Lazy<OutputFormat>>('output format', {});
 
 /**

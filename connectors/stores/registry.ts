@@ -11,7 +11,12 @@ const hdfs: FileSystemFactory = async (store, conf) => (await import('./hdfs/ind
 const viewfs: FileSystemFactory = async ({ authority }, conf) =>
   new (await import('./viewfs/view-file-system.js')).ViewFileSystem(authority, conf, (uri) => locate(uri, conf));
 
-/** Stores by URI scheme. */
+/**
+ * Stores by URI scheme.
+ *
+ * @example
+ * fileSystems.register('minio', fileSystems.get('s3a'));
+ */
 export const fileSystems = new Registry<FileSystemFactory>('URI scheme', {
   file: (_, conf) => new LocalFileSystem(conf),
   hdfs,

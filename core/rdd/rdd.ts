@@ -33,6 +33,10 @@ export type FormatOf<Format> = string | Format;
  *
  * A save writes a part for each partition, and shows none until all are written. If it fails, it leaves nothing
  * behind and harms no old data. One with no schema or classes first runs a small job to infer them.
+ *
+ * @example
+ * const lines = sc.textFile('logs');
+ * console.log(await lines.filter((line) => line.includes('ERROR')).count());
  */
 export class RDD<out T> {
   /** @internal */
@@ -572,7 +576,12 @@ export class RDD<out T> {
     return joins.cogroup(this, args);
   }
 
-  /** The same as `cogroup`. */
+  /**
+   * The same as `cogroup`.
+   *
+   * @example
+   * await pairs.groupWith(pairs).collect();
+   */
   get groupWith(): this['cogroup'] {
     return this.cogroup;
   }
@@ -1178,12 +1187,22 @@ export class RDD<out T> {
     return saveTo(this, 'saveAsHadoopDataset', undefined, format as io.OutputFormat, options);
   }
 
-  /** The same as `saveAsHadoopFile`. */
+  /**
+   * The same as `saveAsHadoopFile`.
+   *
+   * @example
+   * await pairs.saveAsNewAPIHadoopFile('counts', 'keyvalue');
+   */
   get saveAsNewAPIHadoopFile(): this['saveAsHadoopFile'] {
     return this.saveAsHadoopFile;
   }
 
-  /** The same as `saveAsHadoopDataset`. */
+  /**
+   * The same as `saveAsHadoopDataset`.
+   *
+   * @example
+   * await rows.saveAsNewAPIHadoopDataset({ open: () => ({ write: console.log, close() {} }) });
+   */
   get saveAsNewAPIHadoopDataset(): this['saveAsHadoopDataset'] {
     return this.saveAsHadoopDataset;
   }

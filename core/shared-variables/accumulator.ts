@@ -2,7 +2,14 @@ import { HowdahError, preview } from '../../connectors/base/index.js';
 
 export type Merge<T> = (total: T, term: T) => T;
 
-/** A value that tasks add to and only the driver reads. A task that is retried counts once. */
+/**
+ * A value that tasks add to and only the driver reads. A task that is retried counts once.
+ *
+ * @example
+ * const total = sc.accumulator(0);
+ * await numbers.foreach((n) => total.add(n));
+ * console.log(total.value);
+ */
 export class Accumulator<T = number> {
   #total: { value: T } | undefined;
   readonly #isInTask: boolean;

@@ -49,6 +49,7 @@ test('the reference pages are those that the code gives: `npm run docs` writes t
 const PRELUDE = `
 import * as howdah from 'howdah';
 import { formatChecks, storeChecks } from 'howdah/testing';
+import type { DataInput, DataOutput, InputFile, OutputPart } from 'howdah';
 import { test } from 'node:test';
 const { NAMES } = howdah;
 declare const sc: howdah.Context;
@@ -62,14 +63,12 @@ test('every public call has an example, and it fits the types', async () => {
   const types = await emitDeclarations(scratch());
   const api = ['core', 'connectors/testing'].flatMap((entry) => apiOf(`${types}/${entry}/index.d.ts`));
   const methods = api
-    .filter(({ name }) => name === 'Context' || name === 'RDD')
+    .filter(({ name }) => ['Context', 'RDD', 'Broadcast'].includes(name))
     .flatMap(membersByName)
-    .filter(({ name, signatures }) => name !== 'constructor' && /^\w+(<.*>)?\(/.test(signatures[0]));
+    .filter(({ name, signatures }) => name !== 'constructor' && /^\w+(<.*>)?\(|^get .*: this\[/.test(signatures[0]));
   const values = await import('howdah');
-  const functions = api.filter(
-    ({ name, kind }) => kind === 'Function' || (kind === 'Variable' && typeof values[name] === 'function'),
-  );
-  const calls = [...methods, ...functions].map(({ name, doc }) => ({ name, ...partsOf(doc) }));
+  const exported = api.filter(({ kind }) => ['Function', 'Variable', 'Class'].includes(kind));
+  const calls = [...methods, ...exported].map(({ name, doc }) => ({ name, ...partsOf(doc) }));
   expect(calls.length).toBeGreaterThan(100);
   expect(calls.filter(({ example }) => !example).map(({ name }) => name)).toEqual([]);
   const examples = calls.map(({ name, example }) => `// ${name}\n{\n${example}\n}`).join('\n');

@@ -4,7 +4,13 @@ import { SETTINGS, type SettingKey, type SettingValue } from './settings/index.j
 
 export type Settings = Record<string, string | number | boolean>;
 
-/** Hadoop-style settings: flat keys with string values. Immutable. */
+/**
+ * Hadoop-style settings: flat keys with string values. Immutable.
+ *
+ * @example
+ * const conf = new Conf({ 'dfs.blocksize': '64m' });
+ * console.log(conf.getBytes('dfs.blocksize', 0));
+ */
 export class Conf {
   readonly #values: Map<string, string>;
 

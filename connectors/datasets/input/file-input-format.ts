@@ -3,7 +3,20 @@ import type { InputFormat, ReadJob, Split } from '../format.js';
 import { addFields } from '../partition-folders.js';
 import { FileSource } from './file-source.js';
 
-/** The base of formats that read files. It lists them, cuts splits, skips bad data and gives each failure its file. */
+/**
+ * The base of formats that read files. It lists them, cuts splits, skips bad data and gives each failure its file.
+ *
+ * @example
+ * class Sizes extends FileInputFormat<number> {
+ *   protected override isSplittable() {
+ *     return false;
+ *   }
+ *   protected async *readFile(file: InputFile) {
+ *     yield [file.size];
+ *   }
+ * }
+ * await sc.hadoopFile('logs', new Sizes()).collect();
+ */
 export abstract class FileInputFormat<T, Options = object>
   extends FileSource<Options>
   implements InputFormat<T, Options>

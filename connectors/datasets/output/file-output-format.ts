@@ -37,7 +37,21 @@ const saving = () => import('../commit/save.js');
 const openSave = async (plan: SavePlan, io: IoContext) => (await saving()).Save.open(plan, io);
 const partitioning = () => import('./partition-writer.js');
 
-/** The base of formats that write files. It deals with modes, part names, partition folders and committing. */
+/**
+ * The base of formats that write files. It deals with modes, part names, partition folders and committing.
+ *
+ * @example
+ * class Bytes extends FileOutputFormat<number> {
+ *   protected extension() {
+ *     return '.bin';
+ *   }
+ *   protected async createWriter(part: OutputPart) {
+ *     const sink = await part.create();
+ *     return { write: (batch: number[]) => sink.write(Uint8Array.from(batch)), close: () => sink.close() };
+ *   }
+ * }
+ * await numbers.saveAsHadoopFile('bytes', new Bytes());
+ */
 export abstract class FileOutputFormat<T, Options = object> implements OutputFormat<T, Options> {
   /** Whether each part is a folder of files. With `singleFile`, the target is then that one folder. */
   protected readonly writesFolders: boolean = false;

@@ -13,7 +13,12 @@ const COPIED_SUBSTRING = 12;
 const TEXT_WINDOW = 8192;
 const NOTHING = Buffer.alloc(0);
 
-/** Java's DataInput over the bytes of one key or value. Reading past their end is a CORRUPT_DATA error. */
+/**
+ * Java's DataInput over the bytes of one key or value. Reading past their end is a CORRUPT_DATA error.
+ *
+ * @example
+ * const read = (input: DataInput) => ({ page: input.readText(), hits: input.readInt() });
+ */
 export class DataInput {
   /** @internal */ at = 0;
   /** @internal */ end = 0;

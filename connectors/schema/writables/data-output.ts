@@ -8,7 +8,15 @@ import { requireWritable } from './registry.js';
 /** Up to this length, a loop copies ASCII sooner than a call into Node does. */
 const SHORT_TEXT = 40;
 
-/** Java's DataOutput. A value that the Java type cannot hold exactly is a TYPE_MISMATCH error. */
+/**
+ * Java's DataOutput. A value that the Java type cannot hold exactly is a TYPE_MISMATCH error.
+ *
+ * @example
+ * function write(visit: { page: string; hits: number }, output: DataOutput) {
+ *   output.writeText(visit.page);
+ *   output.writeInt(visit.hits);
+ * }
+ */
 export class DataOutput extends ByteWriter {
   writeBoolean(value: boolean): void {
     if (typeof value !== 'boolean') throw mismatch(value, 'a boolean');

@@ -18,7 +18,12 @@ const standard = {
   SortedMapWritable: sortedMapWritable,
 };
 
-/** Writables by the full name of their Java class. */
+/**
+ * Writables by the full name of their Java class.
+ *
+ * @example
+ * writables.register('com.example.TextArray', arrayWritable('Text'));
+ */
 export const writables = new Registry<AnyWritable>(
   'Writable class',
   Object.fromEntries(Object.entries(standard).map(([name, writable]) => [IO + name, writable])),
