@@ -14,7 +14,7 @@ export type WebScheme = 'http' | 'https';
 export interface HttpOptions {
   /** How long a server may be silent. */
   timeoutMs: number;
-  /** A private authority to trust as well: PEM text or a file of it, and the conf key that gives it. */
+  /** A private CA certificate to trust as well: PEM text or a file of it, and the conf key that gives it. */
   ca?: { key: string; value?: string };
   /** With none, every connection is direct. */
   proxy?: ProxyChoice;
@@ -162,7 +162,7 @@ function connectionFailure(error: unknown, { peer, address }: Target, caKey = 'N
   if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/.test(reason)) {
     const advice = reason.includes('ALTNAME')
       ? 'Use the name that it bears.'
-      : `For a private authority, set ${caKey} to its PEM file.`;
+      : `For a private CA certificate, set ${caKey} to its PEM file.`;
     return new HowdahError('ACCESS_DENIED', `The certificate of ${server} is not trusted (${reason}). ${advice}`);
   }
   const Failure = reason === 'ENOTFOUND' || reason === 'EAI_AGAIN' ? UnknownHostError : HowdahError;

@@ -128,6 +128,6 @@ export function settingsPage(groups) {
       )}`,
   );
   const intro =
-    "Settings come from `conf` in a Context's options, from `-D key=value` in the command, and from Hadoop's XML files in `HADOOP_CONF_DIR`. As in Spark, `spark.hadoop.KEY` also sets `KEY`. A part of a key in capitals stands for any name. A key that starts with `howdah.` and is not listed here draws a warning.";
+    "Settings come from `conf` in a Context's options, from `-D key=value` in the command, and from Hadoop's XML files in `HADOOP_CONF_DIR`. As in Spark, `spark.hadoop.KEY` also sets `KEY`. A part of a key in capitals stands for any name. A key that starts with `howdah.` and is not listed here gives a warning.";
   return page('Settings reference', intro, sections);
 }

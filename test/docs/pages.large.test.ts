@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { writeBatches } from 'howdah/connectors';
@@ -29,6 +29,8 @@ const blocks = pages.flatMap((page) =>
   })),
 );
 const scripts = blocks.filter(({ language }) => language === 'js' || language === 'ts');
+
+const commandsIn = (code: string) => code.match(/(?<=^npx howdah )[^#\n]*[^#\s]/gm) ?? [];
 
 /** The block, after the names that a fragment takes from the text around it. */
 function completed(code: string) {
@@ -79,7 +81,7 @@ test("the README's program and commands run, on the fixtures alone", async () =>
   const readme = blocks.filter(({ page }) => page === 'README.md');
   const program = readme.find(({ language }) => language === 'ts').code;
   const folder = project({ 'hits.ts': program });
-  const commands = readme.flatMap(({ code }) => code.match(/(?<=^npx howdah )[^#\n]*[^#\s]/gm) ?? []);
+  const commands = readme.flatMap(({ code }) => commandsIn(code));
   expect(commands).not.toEqual([]);
   for (const command of commands.filter((line) => !NEEDS_SERVER.test(line))) {
     const { status, stderr } = await runCommand(folder, command);
@@ -95,6 +97,21 @@ test("the README's program and commands run, on the fixtures alone", async () =>
   );
 });
 
+test("the tutorial's steps run in order", async () => {
+  const folder = project();
+  let printed = '';
+  for (const { language, code } of blocks.filter(({ page }) => page === 'docs/tutorial.md')) {
+    if (language === 'ts') writeFileSync(`${folder}/job.ts`, code);
+    for (const command of language === 'ts' ? ['run job.ts'] : commandsIn(code)) {
+      const { status, stdout, stderr } = await runCommand(folder, command);
+      expect(status, `${command}\n${stderr}`).toBe(0);
+      printed += stdout;
+    }
+  }
+  expect(printed).toMatch(/^\{"order":1000,/);
+  expect(readFileSync(`${folder}/totals.csv`, 'utf8').split('\n')).toContain('IN,32125');
+});
+
 test('all code fits the types of the API', async () => {
   const files = scripts.map(({ place, language, code }) => [
     `${place.replace(/\W/g, '-')}.${language}`,
@@ -103,7 +120,7 @@ test('all code fits the types of the API', async () => {
   expect(await typeErrorsIn(Object.fromEntries(files), await emitDeclarations(scratch()))).toBe('');
 });
 
-test('every relative link leads to a file, and to a heading where it names one', () => {
+test('every relative link leads to a file of the installed package, and to a heading where it names one', () => {
   const anchorsOf = (page) =>
     [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
       heading
@@ -118,10 +135,11 @@ test('every relative link leads to a file, and to a heading where it names one',
       anchor,
     })),
   );
+  const packed = [...JSON.parse(textOf('package.json')).files, 'README.md', 'LICENSE'];
+  const isPacked = (target) =>
+    existsSync(join(root, target)) && packed.some((path) => `${target}/`.startsWith(`${path}/`));
   expect(links).not.toEqual([]);
   expect(
-    links.filter(
-      ({ target, anchor }) => !existsSync(join(root, target)) || (anchor && !anchorsOf(target).includes(anchor)),
-    ),
+    links.filter(({ target, anchor }) => !isPacked(target) || (anchor && !anchorsOf(target).includes(anchor))),
   ).toEqual([]);
 });

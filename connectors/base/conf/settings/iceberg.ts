@@ -5,7 +5,7 @@ export const ICEBERG_SETTINGS = {
   'howdah.iceberg.rest.warehouse': { type: 'string', summary: 'The warehouse to use, in a catalog that has several.' },
   'howdah.iceberg.rest.ca': {
     type: 'string',
-    summary: "A private authority to trust for the catalog's certificate, as PEM text or a file of it.",
+    summary: "A private CA certificate to trust for the catalog's certificate, as PEM text or a file of it.",
   },
   'howdah.iceberg.rest.timeout': { type: 'duration', default: 60_000, summary: 'How long the catalog may be silent.' },
 } satisfies SettingDeclarations;
