@@ -31,5 +31,5 @@ export { encodeValue } from './serialization/encode.js';
 export { codeAt } from './text/characters.js';
 export { formatBytes } from './text/format-bytes.js';
 export { preview } from './text/preview.js';
-export { propertySource, setOwn } from './text/properties.js';
+export { propertySource } from './text/properties.js';
 export { onceEach, printWarning } from './warnings.js';

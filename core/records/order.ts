@@ -33,7 +33,7 @@ export function compareKeys(a: unknown, b: unknown): number {
   }
 }
 
-export function compareKeysDescending(a: unknown, b: unknown): number {
+function compareKeysDescending(a: unknown, b: unknown): number {
   return compareKeys(b, a);
 }
 

@@ -1,7 +1,6 @@
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { closeSync, readSync, writeFileSync } from 'node:fs';
 import { deserialize, serialize } from 'node:v8';
+import { namelessFile } from './nameless-file.js';
 
 const MAX_IN_MEMORY = 16 * 1024 * 1024;
 
@@ -58,15 +57,6 @@ export class RecordSpool<Piece extends string | Buffer> {
       // With no room on disk, the rest stays in memory.
       this.#inMemory = -Infinity;
     }
-  }
-}
-
-function namelessFile(): number {
-  const folder = mkdtempSync(join(tmpdir(), 'howdah-record-'));
-  try {
-    return openSync(join(folder, 'pieces'), 'wx+', 0o600);
-  } finally {
-    rmSync(folder, { recursive: true });
   }
 }
 

@@ -1,7 +1,6 @@
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { closeSync, readSync, writeFileSync } from 'node:fs';
 import { ByteWriter } from '../../base/bytes/byte-writer.js';
+import { namelessFile } from '../../base/bytes/nameless-file.js';
 import type { Conf } from '../../base/conf/conf.js';
 import type { ClassTable } from '../../base/serialization/classes.js';
 import { decodeValue } from '../../base/serialization/decode.js';
@@ -39,7 +38,7 @@ export class Replay<T> {
       encodeValue(batch, memory, this.#classes);
       this.#sizes.push(memory.length - start);
       if (memory.length < MAX_IN_MEMORY) return;
-      this.#file ??= namelessFile(this.#conf);
+      this.#file ??= namelessFile(this.#conf.setting('howdah.tmp.dir'));
       writeFileSync(this.#file, memory.buffer.subarray(0, memory.length));
       this.#onDisk += memory.length;
       memory.length = 0;
@@ -63,14 +62,5 @@ export class Replay<T> {
     if (this.#file !== undefined) closeSync(this.#file);
     this.#file = undefined;
     this.isWhole = false;
-  }
-}
-
-function namelessFile(conf: Conf): number {
-  const folder = mkdtempSync(join(conf.setting('howdah.tmp.dir') ?? tmpdir(), 'howdah-batches-'));
-  try {
-    return openSync(join(folder, 'batches'), 'wx+', 0o600);
-  } finally {
-    rmSync(folder, { recursive: true });
   }
 }

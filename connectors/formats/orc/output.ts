@@ -2,8 +2,9 @@ import { parseBytes } from '../../base/conf/conf.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import type { WriteJob } from '../../datasets/format.js';
 import type { OutputPart, WrittenPiece } from '../../datasets/output/file-output-format.js';
+import { rowOf } from '../../datasets/output/row-type.js';
 import { codecNamed, SchemaOutputFormat, type StoredWriter } from '../../datasets/typed/schema-output-format.js';
-import type { RecordType, Type } from '../../schema/types.js';
+import type { Type } from '../../schema/types.js';
 import { type CodecName, compressionOf } from './compression.js';
 import { entriesOf } from './from-avro.js';
 import { MAGIC } from './messages.js';
@@ -83,11 +84,4 @@ function planOf(type: Type, { options, conf, warn }: Job): FilePlan {
     // With partitionBy, a task has many files open.
     stripeSize: parseBytes(options.stripeSize ?? (options.partitionBy ? '16m' : '64m'), 'stripeSize'),
   };
-}
-
-/** Hive and Spark read only records, so any other type goes into the one column `value`. */
-function rowOf(type: Type): RecordType {
-  if (type.kind === 'record') return type;
-  const fields = [{ name: 'value', type, attributes: {} }];
-  return { kind: 'record', name: 'howdah.Row', fields, attributes: { type: 'record' } };
 }

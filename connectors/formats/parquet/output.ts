@@ -4,9 +4,10 @@ import { stringifyJson } from '../../base/json/stringify.js';
 import { invalidOption } from '../../base/options.js';
 import type { WriteJob } from '../../datasets/format.js';
 import type { OutputPart, WrittenPiece } from '../../datasets/output/file-output-format.js';
+import { rowOf } from '../../datasets/output/row-type.js';
 import { codecNamed, SchemaOutputFormat, type StoredWriter } from '../../datasets/typed/schema-output-format.js';
 import { schemaJson } from '../../schema/serialize.js';
-import { isRecord, type RecordType, type Type } from '../../schema/types.js';
+import { isRecord, type Type } from '../../schema/types.js';
 import { COMPRESSIONS, pageCodec } from './codecs.js';
 import { SCHEMA_KEY } from './footer.js';
 import { elementsOf } from './from-avro.js';
@@ -84,13 +85,6 @@ function planOf(declared: Type, { options, conf }: Job): FilePlan {
       parseBytes(options.rowGroupSize ?? (options.partitionBy ? '16m' : '64m'), 'rowGroupSize'),
     ),
   };
-}
-
-/** Parquet holds only records, so any other type goes into the one column `value`. */
-function rowOf(type: Type): RecordType {
-  if (type.kind === 'record') return type;
-  const fields = [{ name: 'value', type, attributes: {} }];
-  return { kind: 'record', name: 'howdah.Row', fields, attributes: { type: 'record' } };
 }
 
 function moved(group: RowGroup, by: number): RowGroup {

@@ -45,6 +45,11 @@ describe('a source', () => {
     await expect(detect(folder)).rejects.toThrow(/Excel workbook/);
   });
 
+  it("is told from Scala's object files", async () => {
+    const path = `${import.meta.dirname}/../../../fixtures/compatibility/scala-2.13.object`;
+    expect((await detect(path)).format).toBe('object');
+  });
+
   it.skipIf(lacksCorpus())("is told from Spark's object files", async () => {
     const manifest = JSON.parse(readFileSync(join(corpus, 'public/manifest.json'), 'utf8'));
     const { file } = manifest.find((entry) => entry.file.startsWith('objectfile/') && entry.expect);

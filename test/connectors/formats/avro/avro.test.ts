@@ -211,3 +211,8 @@ describe("a reader's schema", () => {
     await expect(resolve(writer, values, reader)).rejects.toMatchObject({ code: 'TYPE_MISMATCH' });
   });
 });
+
+it('reads the xz blocks that fastavro wrote', async () => {
+  const records = await readAll('avro', `${import.meta.dirname}/../../../../fixtures/avro/xz.avro`);
+  expect(records).toEqual(Array.from({ length: 100 }, (_, id) => ({ id })));
+});

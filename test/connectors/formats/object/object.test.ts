@@ -103,6 +103,16 @@ test('other SequenceFiles are told apart', async () => {
   }
 });
 
+test("a batch of PySpark's pickles gives its records", async () => {
+  // pickle.dumps([(1, 'a'), [300, None], {'k': True}], 4)
+  const batch = Buffer.from('8004951d000000000000005d94284b018c01619486945d94284d2c014e657d948c016b948873652e', 'hex');
+  expect(await readAll('object', await save('object', [batch]), { pickled: true })).toEqual([
+    [1, 'a'],
+    [300, null],
+    new Map([['k', true]]),
+  ]);
+});
+
 test('a pickle that would call something is refused', async () => {
   const path = await save('object', [Buffer.from('\x80\x02cdatetime\ndate\n.', 'latin1')]);
   await expect(readAll('object', path, { pickled: true })).rejects.toMatchObject({ code: 'UNSUPPORTED' });
