@@ -4,6 +4,7 @@ import type { openPipe as OpenPipe } from './pipe-source.js';
 
 export type { ColumnBatch } from '../schema/columns/column.js';
 export { checkOptions } from './check-options.js';
+/** @internal */
 export type { Pieces } from './format.js';
 export { FormCheck, type FormReport } from './input/form-check.js';
 export { abortSave, drainInto, writeColumnsTo } from './output/drain.js';

@@ -28,6 +28,7 @@ export interface Task extends IoContext, Workspace {
   readonly classes: ClassTable;
   readonly metrics: Metrics;
   readonly signal: AbortSignal;
+  /** @internal */
   reportForms(report: FormReport): void;
   /** Awaited between batches. It lets the thread handle messages, and throws once the task is cancelled. */
   pause(): Promise<void> | undefined;
