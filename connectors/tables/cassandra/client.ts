@@ -5,6 +5,7 @@ import { type Address, formatAddress } from '../../net/socket.js';
 import { secureContextOf } from '../../net/tls-stores.js';
 
 const { auth, policies } = cassandra;
+const policyOf = new WeakMap<Client, NearestDataCenter>();
 const CONNECTION = 'spark.cassandra.connection';
 
 export function createClient(contacts: Address[], conf: Conf): Client {
@@ -28,6 +29,11 @@ export function createClient(contacts: Address[], conf: Conf): Client {
     prepareOnAllHosts: false,
     monitorReporting: { enabled: false },
   });
+}
+
+/** For a client that has connected. */
+export function dataCenterOf(client: Client): string | undefined {
+  return policyOf.get(client)?.localDc;
 }
 
 function tlsOptions(contacts: Address[], conf: Conf): ConnectionOptions {
@@ -60,6 +66,7 @@ class NearestDataCenter extends policies.loadBalancing.DefaultLoadBalancingPolic
 
   override init(client: Client, hosts: HostMap, callback: (error: Error) => void): void {
     this.localDc ||= hosts.values()[0].datacenter;
+    policyOf.set(client, this);
     super.init(client, hosts, callback);
   }
 }

@@ -7,12 +7,14 @@ import { RowDecoder, selectorsOf } from './decode.js';
 import { encodeValue } from './encode.js';
 import type { CassandraReadOptions, CassandraRow } from './options.js';
 import { divideRing, RINGS, type TokenRange } from './ring.js';
+import type { Route } from './route.js';
 import { quote, Session } from './session.js';
 import { conditionOf } from './where.js';
 
 type Job = ReadJob<CassandraReadOptions>;
 
 interface TokenSplit extends Split {
+  route: Route;
   cql: string;
   /** The values of the user's condition, in base64. */
   values: (string | null)[];
@@ -30,7 +32,7 @@ export const cassandraInput: InputFormat<CassandraRow, CassandraReadOptions, Tok
   getSplits: (job) => Session.use(job, (session) => plan(session, job)),
 
   async *read(split, job) {
-    const session = new Session(job);
+    const session = new Session(job, split.route);
     try {
       const decoder = new RowDecoder(split.columns, job.options.longs, session.uri);
       const mostRows = job.conf.setting('spark.cassandra.input.fetch.sizeInRows');
@@ -78,7 +80,7 @@ function namesOf(columns: Column[], role: Column['role']): string[] {
 }
 
 async function plan(session: Session, job: Job): Promise<TokenSplit[]> {
-  const { keyspace, uri } = session;
+  const { keyspace, uri, route } = session;
   const columns = await readColumns(session);
   const selected = selectedOf(columns, job, session);
   const condition = conditionOf(job.options.where, columns, uri);
@@ -94,7 +96,7 @@ async function plan(session: Session, job: Job): Promise<TokenSplit[]> {
   // Each node has its own rows in a keyspace such as `system`, and tokens of another kind.
   const isLocal = replication.get('class').endsWith('LocalStrategy');
   if (!ring || isLocal || condition.namesPartitions)
-    return [{ uri, cql: query(), values, columns: selected, tokens: [] }];
+    return [{ uri, route, cql: query(), values, columns: selected, tokens: [] }];
 
   const metadata = await session.metadata();
   await metadata.refreshKeyspace(keyspace).catch(() => {}); // Without it, splits only lack their hosts.
@@ -110,6 +112,7 @@ async function plan(session: Session, job: Job): Promise<TokenSplit[]> {
   return divideRing(ring, owners, count).map(({ hosts, ranges }) => ({
     uri,
     hosts,
+    route,
     cql,
     values,
     columns: selected,

@@ -9,14 +9,20 @@ import { mayWrite } from '../save-mode.js';
 import { type Column, pickColumns, readColumns } from './columns.js';
 import { encodeColumn } from './encode.js';
 import type { CassandraRow, CassandraWriteOptions } from './options.js';
+import type { Route } from './route.js';
 import { quote, Session } from './session.js';
 
 type Job = WriteJob<CassandraWriteOptions>;
 
+interface Target {
+  columns: Column[];
+  route: Route;
+}
+
 /** Twenty years, the most that Cassandra takes. */
 const MAX_TTL = 630_720_000;
 
-export const cassandraOutput: OutputFormat<CassandraRow, CassandraWriteOptions, Column[], void> = {
+export const cassandraOutput: OutputFormat<CassandraRow, CassandraWriteOptions, Target, void> = {
   setUp: (job) =>
     Session.use(job, async (session) => {
       const { uri } = session;
@@ -34,10 +40,10 @@ export const cassandraOutput: OutputFormat<CassandraRow, CassandraWriteOptions, 
       const consistency = session.consistency('output');
       const firstRow = `SELECT * FROM ${session.quoted} LIMIT 1`;
       const hasRows = async () => (await session.execute(firstRow, [], { consistency })).rows.length > 0;
-      return (await mayWrite(job.options.mode, uri, hasRows)) ? columns : 'skip';
+      return (await mayWrite(job.options.mode, uri, hasRows)) ? { columns, route: session.route } : 'skip';
     }),
 
-  open: (job, _task, columns) => new RowWriter(columns, job),
+  open: (job, _task, target) => new RowWriter(target, job),
 };
 
 function isKey({ role }: Column): boolean {
@@ -48,6 +54,14 @@ function ttlOf({ options, conf }: Job): number | undefined {
   const ttl = options.ttl ?? (conf.setting('spark.cassandra.output.ttl') || undefined);
   if (ttl === undefined || (Number.isInteger(ttl) && ttl >= 0 && ttl <= MAX_TTL)) return ttl;
   throw invalidOption('ttl', `whole seconds from 0 to ${MAX_TTL}`, ttl);
+}
+
+let lastTimestamp = 0;
+
+/** In microseconds. The driver would take a new one for each retry, which could then undo a later write. */
+function nextTimestamp(): number {
+  lastTimestamp = Math.max(lastTimestamp + 1, Date.now() * 1000);
+  return lastTimestamp;
 }
 
 interface Insert {
@@ -67,9 +81,9 @@ class RowWriter implements RecordWriter<CassandraRow, void> {
   /** A partition that has static values and no rows is read with null clustering keys, and written without them. */
   readonly #staticOnly?: Insert;
 
-  constructor(columns: Column[], job: Job) {
+  constructor({ columns, route }: Target, job: Job) {
     const { conf, options } = job;
-    this.#session = new Session(job);
+    this.#session = new Session(job, route);
     this.#job = job;
     this.#names = new Set(columns.map(({ name }) => name));
     this.#ttl = ttlOf(job);
@@ -87,7 +101,7 @@ class RowWriter implements RecordWriter<CassandraRow, void> {
     this.#job.signal?.throwIfAborted();
     const statements = batch.map((record) => this.#bind(this.#withFields(record)));
     await mapConcurrently(statements, this.#concurrency, async ([cql, values]) => {
-      await this.#session.execute(cql, values, this.#options);
+      await this.#session.execute(cql, values, { ...this.#options, timestamp: nextTimestamp() });
     });
   }
 

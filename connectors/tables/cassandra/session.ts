@@ -2,10 +2,12 @@ import cassandra, { type Client, type QueryOptions, type types } from 'cassandra
 import { asSentence, type ErrorCode, HowdahError, messageOf } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { parseAddress } from '../../net/address.js';
-import { type Address, formatAddress } from '../../net/socket.js';
+import { formatAddress } from '../../net/socket.js';
 import { Retries } from '../retry.js';
 import { parseTableUri } from '../table-uri.js';
+import { dataCenterOf } from './client.js';
 import type { CassandraOptions } from './options.js';
+import { chooseRoute, forgetRoute, LOCAL_DC, type Route } from './route.js';
 import { SharedClient } from './shared-client.js';
 
 const { errors } = cassandra;
@@ -25,9 +27,9 @@ export class Session {
   readonly keyspace: string;
   readonly table: string;
   readonly uri: string;
+  route: Route;
   readonly #job: TableJob;
   readonly #retries: number;
-  readonly #contacts: Address[];
   #shared?: SharedClient;
   #idle?: NodeJS.Timeout;
   #running = 0;
@@ -37,15 +39,15 @@ export class Session {
   static async use<T>(job: TableJob, action: (session: Session) => Promise<T>): Promise<T> {
     const session = new Session(job);
     try {
-      await session.#retrying(() => {}, 0);
+      await session.#settleRoute();
       return await action(session);
     } finally {
       session.close();
     }
   }
 
-  /** Connects on first use. Call `close` in a `finally`. */
-  constructor(job: TableJob) {
+  /** Connects on first use. Call `close` in a `finally`. A task passes the route of the driver's session. */
+  constructor(job: TableJob, route?: Route) {
     const { conf, options } = job;
     const { hosts, names } = parseTableUri(job.path, 'cassandra://host:port/keyspace/table');
     const [keyspace = options.keyspace, table = options.table] = names;
@@ -60,7 +62,20 @@ export class Session {
     this.uri = `cassandra://${contacts.map(formatAddress)}/${keyspace}/${table}`;
     this.#job = job;
     this.#retries = conf.setting('spark.cassandra.query.retry.count');
-    this.#contacts = contacts;
+    this.route = route ?? { contacts, dataCenter: conf.setting(LOCAL_DC) || undefined };
+  }
+
+  async #settleRoute(): Promise<void> {
+    const { conf, warn } = this.#job;
+    const { contacts, dataCenter } = this.route;
+    try {
+      if (!dataCenter && contacts.length > 1) this.route = await chooseRoute(contacts, conf, warn);
+      // Even one name may stand for nodes in several data centers.
+      this.route = { ...this.route, dataCenter: await this.#retrying(dataCenterOf, 0) };
+    } catch (error) {
+      forgetRoute(contacts, conf);
+      throw explain(error, this.uri);
+    }
   }
 
   /** The driver's picture of the cluster. */
@@ -126,7 +141,8 @@ export class Session {
   }
 
   #borrow(): SharedClient {
-    this.#shared ??= SharedClient.borrow(this.#contacts, this.#job.conf);
+    const { contacts, dataCenter = '' } = this.route;
+    this.#shared ??= SharedClient.borrow(contacts, this.#job.conf.with({ [LOCAL_DC]: dataCenter }));
     this.#idle ??= setTimeout(() => this.#running === 0 && this.#release(), IDLE_MS).unref();
     return this.#shared;
   }

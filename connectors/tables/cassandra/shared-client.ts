@@ -10,6 +10,10 @@ const LINGER_MS = 100;
 
 const current = new Map<string, SharedClient>();
 
+export function clientKey(contacts: Address[], conf: Conf): string {
+  return JSON.stringify([contacts, Object.entries(conf.toJSON()).filter(([name]) => name.includes('cassandra'))]);
+}
+
 /** A client that this thread's tasks share. */
 export class SharedClient {
   readonly client: Client;
@@ -20,10 +24,7 @@ export class SharedClient {
 
   /** Call `release` exactly once. */
   static borrow(contacts: Address[], conf: Conf): SharedClient {
-    const key = JSON.stringify([
-      contacts,
-      Object.entries(conf.toJSON()).filter(([name]) => name.includes('cassandra')),
-    ]);
+    const key = clientKey(contacts, conf);
     const shared = current.get(key) ?? new SharedClient(key, createClient(contacts, conf));
     current.set(key, shared);
     clearTimeout(shared.#closing);

@@ -1,12 +1,17 @@
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import cassandra from 'cassandra-driver';
 import { Context } from 'howdah';
 import { inputFormats, ioContext, loadFormat, type Settings, writeBatches } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
+import { sparkContext } from '../../core/engines/spark/support.js';
 import { lacks, startService } from '../../services/index.js';
+import { eventsOf, localContext } from '../../support/contexts.js';
 import { failure, failureOf } from '../../support/failures.js';
 import { scratch } from '../../support/scratch.js';
-import { closedPort } from '../../support/sockets.js';
+import { closedPort, listen } from '../../support/sockets.js';
+import { losingAnswer } from '../stores/hdfs/support.js';
 import { flagsOf, howdah, node, readTable, type Service, unreliableRelay } from './support.js';
 
 /** A CQL type, a literal that the server parses, and the same value in JavaScript. */
@@ -207,6 +212,14 @@ describe.skipIf(lacks('cassandra'))('Cassandra', () => {
       expectNumbered(rows, 100_000);
     });
 
+    test.skipIf(lacks('spark'))('are read and written by the executors of Spark', async () => {
+      const copy = await createTable(NUMBERED);
+      const rows = sparkContext(conf).cassandraTable(keyspace, table, { minPartitions: 4 });
+      await rows.filter(({ n }) => n < 10_000).saveToCassandra(keyspace, copy);
+      expect(await rows.count()).toBe(100_000);
+      expectNumbered(await query(`SELECT * FROM ${copy}`), 10_000);
+    });
+
     test('are counted by the command', async () => {
       expect((await howdah('count', uriOf(table), ...flagsOf(conf))).stdout.trim()).toBe('100000');
     });
@@ -347,6 +360,46 @@ describe.skipIf(lacks('cassandra'))('Cassandra', () => {
     expect(await refusal({ consistency: 'TWO', conf: impatient })).toMatchObject(
       failure('IO_FAILED', /Not enough replicas/),
     );
+  });
+
+  test('an insert that is sent again does not undo a later write', async () => {
+    const table = await createTable('key int PRIMARY KEY, value text');
+    const update = () => client.execute(`UPDATE ${table} SET value = 'later' WHERE key = 1`);
+    const relay = await losingAnswer(`${server.host}:${server.port}`, 'earlier', update);
+    await save(table, [[1, 'earlier']], { conf: { ...conf, 'spark.cassandra.connection.host': relay.address } });
+    expect([relay.lost, await read(table)]).toEqual([true, [{ key: 1, value: 'later' }]]);
+  });
+
+  test('with contact points in two data centers, all tasks use that of the first to be listed and up', async () => {
+    /** The same node under the name of another data center. It counts the requests that carry a row. */
+    async function nodeIn(dataCenter: string) {
+      const relay = { address: '', rows: 0 };
+      const renamed = (chunk) =>
+        Buffer.from(chunk.toString('latin1').replaceAll(server.datacenter, dataCenter), 'latin1');
+      relay.address = await listen(
+        createServer((near) => {
+          const far = connect(server.port, server.host).on('error', () => near.destroy());
+          near.on('close', () => far.destroy()).pipe(far);
+          far.on('data', (chunk) => near.write(renamed(chunk)));
+          for (const side of [near, far]) side.on('data', (chunk) => (relay.rows += chunk.includes('a row') ? 1 : 0));
+        }),
+      );
+      return relay;
+    }
+    const table = await createTable('key int PRIMARY KEY, value text');
+    const [first, second] = [await nodeIn('datacenterB'), await nodeIn('datacenterA')];
+    const hosts = [`127.0.0.1:${await closedPort()}`, first.address, second.address];
+    const own = localContext({ conf: { ...conf, 'spark.cassandra.connection.host': hosts.join() } });
+    const warnings = await eventsOf(own, 'warning', async () => {
+      // The pause lets a worker's client close, so that each task chooses a contact point.
+      const rows = own.range(0, 8, 1, 8).mapAsync((key) => sleep(150, [key, 'a row']));
+      await rows.saveToCassandra(keyspace, table);
+      expect(await own.cassandraTable(keyspace, table, { minPartitions: 8 }).count()).toBe(8);
+    });
+    expect([first.rows > 8, second.rows]).toEqual([true, 0]);
+    expect(warnings).toEqual([
+      expect.stringMatching(/datacenterB and datacenterA. All tasks use datacenterB.*localDC/),
+    ]);
   });
 
   test('a record that does not fit is refused, by column and value', async () => {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Context } from 'howdah';
 import { inputFormats, ioContext, loadFormat, readBatches, type Settings, writeBatches } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { sparkContext } from '../../core/engines/spark/support.js';
 import { lacks, startService } from '../../services/index.js';
 import { failure, failureOf } from '../../support/failures.js';
 import { scratch } from '../../support/scratch.js';
@@ -99,6 +100,12 @@ describe.skipIf(lacks('hbase'))('HBase', () => {
       expect((await format.getSplits(job)).map((split) => split.hosts)).toEqual(Array(3).fill(['127.0.0.1']));
       expect((await format.describe(job)).details.regions).toBe(3);
       expectRows(await readTable('hbase', { conf, table: `default:${table}` }), rows);
+    });
+
+    test.skipIf(lacks('spark'))('is copied by the executors of Spark', async () => {
+      const copy = await createTable('\\x60');
+      await sparkContext(conf).hbaseTable(table).repartition(2).saveToHBase(copy);
+      expect(await hbase.command(`digest ${copy}`)).toBe(digestOf(rows));
     });
 
     test('is read from startRow up to stopRow', async () => {

@@ -12,7 +12,7 @@ export const DATABASE_SETTINGS = {
   'spark.cassandra.connection.port': { type: 'number', default: 9042, summary: 'Their port.' },
   'spark.cassandra.connection.localDC': {
     type: 'string',
-    summary: 'The data center to use. The default is that of the node that answers first.',
+    summary: 'The data center to use. The default is that of the first contact point that answers.',
   },
   'spark.cassandra.connection.timeoutMS': { type: 'number', default: 5000, summary: 'How long connecting may take.' },
   'spark.cassandra.connection.ssl.enabled': {
