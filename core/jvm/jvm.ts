@@ -83,6 +83,16 @@ export class Jvm<Incoming, Outgoing> {
     else this.#child?.unref();
   }
 
+  /** What the JVM last wrote to its log. */
+  get lastLine(): string {
+    return (
+      this.#output
+        .trimEnd()
+        .split('\n')
+        .findLast((line) => !/^\s/.test(line)) ?? ''
+    );
+  }
+
   /** An error that quotes what the JVM last said. */
   async failure(what: string): Promise<HowdahError> {
     // Its last words may still be in the pipe.

@@ -4,6 +4,7 @@ export { startService } from './start.mjs';
 
 const TOOLS = {
   hdfs: ['java', 'mvn'],
+  yarn: ['java', 'mvn'],
   s3: ['go'],
   spark: ['java', 'python3'],
   metastore: ['java', 'python3'],

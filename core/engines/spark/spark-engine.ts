@@ -1,5 +1,5 @@
 import { serialize } from 'node:v8';
-import { HowdahError, inBackground } from '../../../connectors/base/index.js';
+import { HowdahError, inBackground, printWarning } from '../../../connectors/base/index.js';
 import type { Payload } from '../../closures/payload.js';
 import { unlessAborted } from '../../driver/unless-aborted.js';
 import { jarsOfPlan } from '../../java-formats/jars.js';
@@ -16,6 +16,8 @@ import type { SparkJob } from './spark-job.js';
 import { type Message, Stages } from './stages.js';
 
 const STARVED = 'Initial job has not accepted any resources';
+/** Spark waits in silence for a full queue of YARN's, and for 15 minutes for a resource manager that is down. */
+const SLOW_START_MS = 60_000;
 
 export async function startSpark(settings: EngineSettings): Promise<Engine> {
   const installation = await findInstallation(`The master '${settings.master}'`, settings.conf);
@@ -55,7 +57,10 @@ class SparkEngine implements Engine {
       for (const { job } of this.#jobs.values())
         job.emit('warning', 'Spark has no executor for the job yet. Check that the cluster has cores and memory free.');
     });
-    this.#ready = inBackground(this.#start(start));
+    const slow = setTimeout(() => {
+      printWarning(`Spark has not started after a minute. Its log last said: ${this.#jvm.lastLine}`);
+    }, SLOW_START_MS).unref();
+    this.#ready = inBackground(this.#start(start).finally(() => clearTimeout(slow)));
   }
 
   async #start(start: ToBridge): Promise<void> {

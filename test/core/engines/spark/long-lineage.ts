@@ -1,4 +1,4 @@
-// Part of rdd.server.test.ts, whose context it shares.
+// Part of rdd-suites.ts, whose context it shares.
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { eventsOf } from '../../../support/contexts.js';
