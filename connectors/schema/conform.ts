@@ -90,8 +90,8 @@ export class Conformer {
     const subject = path ? `the field '${path.replace(/^\./, '')}'` : 'it';
     const [schema, advice] =
       this.#leniency === 'inferred'
-        ? ['the schema inferred from a sample', 'Set the schema option (--schema) to one that fits every record']
-        : ['the schema', 'Change the record, or the schema option (--schema)'];
+        ? ['the schema inferred from a sample', 'Set the schema option to one that fits every record']
+        : ['the schema', 'Change the record, or the schema option'];
     const message = `Record ${this.#count} of its partition does not fit ${schema}: ${subject} ${problem()}.`;
     return new HowdahError('TYPE_MISMATCH', `${message} ${advice}. The record is ${preview(record)}`);
   }

@@ -1,6 +1,6 @@
 // Gives the records of a conversion the order of their type's fields, at any depth. See base/key-order.ts.
 import { losesOrder, withKeyOrder } from '../base/key-order.js';
-import { branchName, formOfType, formOfValue, isRecord, type Type } from './types.js';
+import { branchName, formOfType, formOfValue, isRecord, partsOf, type Type } from './types.js';
 
 const needed = new WeakMap<Type, boolean>();
 
@@ -10,11 +10,7 @@ export function losesFieldOrder(root: Type): boolean {
   function loses(type: Type): boolean {
     if (seen.has(type)) return false;
     seen.add(type);
-    if (type.kind === 'array') return loses(type.items);
-    if (type.kind === 'map') return loses(type.keys) || loses(type.values);
-    if (type.kind === 'union') return type.members.some(loses);
-    if (type.kind !== 'record') return false;
-    return losesOrder(type.fields.map(({ name }) => name)) || type.fields.some((field) => loses(field.type));
+    return (type.kind === 'record' && losesOrder(type.fields.map(({ name }) => name))) || partsOf(type).some(loses);
   }
   if (!needed.has(root)) needed.set(root, loses(root));
   return needed.get(root) as boolean;

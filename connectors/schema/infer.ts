@@ -75,7 +75,7 @@ export function asObjects(sample: unknown[]): Record<string, unknown>[] {
   if (sample.length === 0) return [{ value: null }];
   if (sample.every(isRecord)) return sample;
   if (sample.some(isRecord)) {
-    const advice = 'Map them all to objects, or set the schema option (--schema).';
+    const advice = 'Map them all to objects, or set the schema option.';
     throw new HowdahError(
       'TYPE_MISMATCH',
       `Some records are objects and some are not, so no schema is inferred. ${advice}`,

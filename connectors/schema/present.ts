@@ -112,8 +112,8 @@ function numberIfExact(stored: Stored): Stored {
 /** Decodes a stored string. Bytes that are not UTF-8 are an error, where Node would replace them. */
 export function decodeString(bytes: Buffer, start = 0, end = bytes.length): string {
   const text = bytes.toString(undefined, start, end);
-  if (text.includes('\ufffd') && !isUtf8(bytes.subarray(start, end))) {
-    throw corrupt('A string holds bytes that are not UTF-8.');
-  }
+  if (text.includes('\ufffd') && !isUtf8(bytes.subarray(start, end))) throw notUtf8();
   return text;
 }
+
+export const notUtf8 = () => corrupt('A string holds bytes that are not UTF-8.');

@@ -146,6 +146,13 @@ export function isScalar(type: Type): type is ScalarType {
   return type.kind !== 'record' && type.kind !== 'array' && type.kind !== 'map' && type.kind !== 'union';
 }
 
+/** The types that are directly inside this one. */
+export function partsOf(type: Type): Type[] {
+  if (type.kind === 'record') return type.fields.map((field) => field.type);
+  if (type.kind === 'union') return type.members;
+  return type.kind === 'array' ? [type.items] : type.kind === 'map' ? [type.keys, type.values] : [];
+}
+
 export function isNullable(type: Type): boolean {
   return type.kind === 'null' || (type.kind === 'union' && type.nullable);
 }

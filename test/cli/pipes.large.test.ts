@@ -56,3 +56,13 @@ describe('a pipe that is longer than its head', () => {
     expect(stderr).toMatch(/cut short.*standard input/);
   });
 });
+
+test.each([
+  ['a.jsonl', '{"a":"1"}\n{"a":"2"}\n{"a":\n'],
+  ['a.csv', 'a\n1\n2\n"x"y\n'],
+])('the records before a bad one in %s are printed, and may be all that head needs', async (name, content) => {
+  const folder = scratch({ [name]: content });
+  const stdout = '{"a":"1"}\n{"a":"2"}\n';
+  expect(await outputOf(folder, `head ${name} -n 2`)).toBe(stdout);
+  expect(await runCommand(folder, `cat ${name}`)).toMatchObject({ status: 1, stdout });
+});

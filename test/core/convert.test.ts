@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { Context, FileInputFormat, readBatches } from 'howdah';
+import { Context, FileInputFormat, readBatches, writeBatches } from 'howdah';
 import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { readAll } from '../support/reading.js';
 import { fileOf, scratch } from '../support/scratch.js';
@@ -38,6 +38,18 @@ describe('sc.convert', () => {
     await sc.convert(`${folder}/a.jsonl`, `${folder}/lake`, { to: 'parquet', types: { a: 'decimal(38,18)' } });
     await sc.convert(`${folder}/a.jsonl`, `${folder}/lake`, { mode: 'append' });
     expect(await readAll('parquet', `${folder}/lake`)).toEqual(Array(2).fill({ a: '1234567.123456789012345678' }));
+  });
+
+  test('keeps the branch of a union of over 256', async () => {
+    const record = (name, type) => ({ type: 'record', name, fields: [{ name: 'v', type }] });
+    const schema = record(
+      'Row',
+      Array.from({ length: 300 }, (_, at) => record(`R${at}`, 'int')),
+    );
+    const [folder, records] = [scratch(), [{ v: { R299: { v: 1 } } }]];
+    await writeBatches('avro', `${folder}/in`, [records], { schema });
+    await sc.convert(`${folder}/in`, `${folder}/out.avro`);
+    expect(await readAll('avro', `${folder}/out.avro`)).toEqual(records);
   });
 
   test('keeps digits that records cannot, so their save warns', async () => {

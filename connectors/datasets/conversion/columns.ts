@@ -3,7 +3,7 @@
 import type { IoContext } from '../../base/io-context.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import { typeOfText } from '../../schema/serialize.js';
-import type { RecordType, Type } from '../../schema/types.js';
+import { partsOf, type RecordType, type Type } from '../../schema/types.js';
 import type { ReadJob, Split } from '../format.js';
 import { inputFormats, loadFormat } from '../registry.js';
 import { addsToFolder } from '../typed/fit-target.js';
@@ -14,7 +14,7 @@ import type { ConversionTarget } from './target.js';
 const MIN_COPIED_FILE_SIZE = 16 * 1024 * 1024;
 
 export async function movesColumns(sources: ConversionSource[], { dataset }: ConversionTarget): Promise<boolean> {
-  if (dataset?.type.kind !== 'record' || dataset.type.fields.length === 0 || isRecursive(dataset.type)) return false;
+  if (dataset?.type.kind !== 'record' || dataset.type.fields.length === 0 || !fitsColumns(dataset.type)) return false;
   const inputs = await Promise.all(sources.map(({ format }) => loadFormat(inputFormats, format.name)));
   return inputs.every((input) => input.readColumns);
 }
@@ -41,18 +41,8 @@ export async function* readAsColumns(format: string, split: Split, job: ReadJob)
   yield* input.readColumns?.(split, job, type) ?? [];
 }
 
-/** A tree in columns would have one for every path through it. */
-function isRecursive(type: Type, within: Type[] = []): boolean {
-  if (within.includes(type)) return true;
-  const parts =
-    type.kind === 'record'
-      ? type.fields.map((field) => field.type)
-      : type.kind === 'array'
-        ? [type.items]
-        : type.kind === 'map'
-          ? [type.keys, type.values]
-          : type.kind === 'union'
-            ? type.members
-            : [];
-  return parts.some((part) => isRecursive(part, [...within, type]));
+/** A tree would have a column for every path through it, and a union's tag is one byte. */
+function fitsColumns(type: Type, within: Type[] = []): boolean {
+  if (within.includes(type) || (type.kind === 'union' && type.members.length > 256)) return false;
+  return partsOf(type).every((part) => fitsColumns(part, [...within, type]));
 }

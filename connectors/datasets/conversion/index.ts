@@ -7,4 +7,4 @@ export { schemaOfAll } from './schema-of.js';
 export { type ConversionSource, describeSource, resolveSources, tableFormatOf } from './sources.js';
 export { type RecordStep, stepsFor } from './steps.js';
 export { type ConversionTarget, keepOrder, resolveTarget } from './target.js';
-export { convertUntilItFits, sampleOf, schemaJsonOf } from './types.js';
+export { convertUntilItFits, sampleOf } from './types.js';

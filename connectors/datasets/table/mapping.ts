@@ -16,7 +16,7 @@ import {
 } from '../../schema/types.js';
 
 /** The index among a file's fields of the one for a table's field, or -1. `table` is the whole record that it is in. */
-export function indexIn(own: RecordType, { name, attributes }: Field, table: RecordType): number {
+function indexIn(own: RecordType, { name, attributes }: Field, table: RecordType): number {
   const { fields } = own;
   const id = attributes['field-id'];
   if (id !== undefined && fields.some((field) => field.attributes['field-id'] !== undefined)) {

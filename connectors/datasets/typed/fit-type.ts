@@ -31,6 +31,7 @@ export interface Fitting {
 export function fitType(existing: Type, added: Type, { target, sample, mayWiden, limits }: Fitting): Type {
   const clashes: string[] = [];
   let canWiden = false;
+  let isLocalTime = false;
   const open = new Set<Type>();
 
   function fit(old: Type, now: Type, values: unknown[] | undefined, path: string): Type {
@@ -67,6 +68,7 @@ export function fitType(existing: Type, added: Type, { target, sample, mayWiden,
     if (!isClash && mayWiden && !(values && isReadAsNumber(now) && allFit(old, values))) return merged;
     if (values && allFit(old, values)) return old;
     canWiden ||= !isClash;
+    isLocalTime ||= 'logical' in old && old.logical?.name === 'local-timestamp';
     clashes.push(`${path ? `'${path}'` : 'each value'} is ${typeLabel(old)} there and ${typeLabel(now)} here`);
     return old;
   }
@@ -106,7 +108,10 @@ export function fitType(existing: Type, added: Type, { target, sample, mayWiden,
   const type = fit(existing, added, sample, '');
   if (clashes.length === 0) return type;
   const advice = `Change the records, or convert them with the option \`types\`${canWiden ? ', or set `mergeSchema` to allow a wider type' : ''}.`;
-  throw new HowdahError('TYPE_MISMATCH', `The records do not fit ${target}: ${clashes.join('; ')}. ${advice}`);
+  const hint = isLocalTime
+    ? ' A local timestamp has no time zone, so give it as text without `Z`, such as date.toISOString().slice(0, -1).'
+    : '';
+  throw new HowdahError('TYPE_MISMATCH', `The records do not fit ${target}: ${clashes.join('; ')}. ${advice}${hint}`);
 }
 
 /** The same for two types that other tools see as one. */

@@ -19,6 +19,7 @@ type Job = WriteJob<AvroWriteOptions>;
 
 /** The size at which Avro's Java library ends a block. Records that take no bytes end one by their number. */
 const BLOCK_SIZE = 64_000;
+const MAX_NAMED = 5;
 
 export class AvroOutputFormat extends SchemaOutputFormat<AvroWriteOptions> {
   protected readonly dialect = 'avro';
@@ -31,10 +32,13 @@ export class AvroOutputFormat extends SchemaOutputFormat<AvroWriteOptions> {
   /** Our own reader is lenient, so avsc judges whether others will take the schema. */
   protected async check(type: Type, job: Job): Promise<void> {
     codecOf(job);
+    const renamed: string[] = [];
     const declare = (fields: Field[]) =>
       withAvroNames(fields).map(({ name, originalName }) => {
         if (originalName !== undefined) {
-          job.warn(`Avro allows no field named '${originalName}'. Programs other than Howdah will see it as ${name}.`);
+          renamed.push(
+            `Avro allows no field named '${originalName}'. Programs other than Howdah will see it as ${name}.`,
+          );
         }
         // Faulty defaults are common in real files, and no reader of a file's own schema uses them.
         return { name };
@@ -45,6 +49,8 @@ export class AvroOutputFormat extends SchemaOutputFormat<AvroWriteOptions> {
     } catch (error) {
       throw new HowdahError('INVALID_ARGUMENT', `The schema option is not valid for Avro: ${messageOf(error)}.`);
     }
+    for (const warning of renamed.slice(0, MAX_NAMED)) job.warn(warning);
+    if (renamed.length > MAX_NAMED) job.warn(`Avro renames ${renamed.length - MAX_NAMED} more fields in that way.`);
   }
 
   protected override joinsPieces(): boolean {

@@ -1,13 +1,14 @@
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
-import type { BinaryBuilder, ColumnBuilder } from '../../schema/columns/builders.js';
 import { integerOfBytes } from '../../schema/decimal.js';
-import { decodeString, type Longs, presenter } from '../../schema/present.js';
 import { type ScalarType, type Stored, typeLabel } from '../../schema/types.js';
 import type { Tap } from './avsc-internals.js';
 import { damaged, readLong } from './binary.js';
+import { type Builder, ValueBuilder } from './builders.js';
 
-export type Decode<T = unknown> = (tap: Tap) => T;
+/** Moves past one value, and adds it to a builder if it is wanted. */
+export type Parse = (tap: Tap) => void;
+type Decode<T> = (tap: Tap) => T;
 
 const PROMOTIONS: Partial<Record<ScalarType['kind'], ScalarType['kind'][]>> = {
   int: ['long', 'float', 'double'],
@@ -26,18 +27,11 @@ export function isReadableAs(writer: ScalarType, reader: ScalarType): boolean {
   return writer.kind === reader.kind ? writer.size === reader.size : !!PROMOTIONS[writer.kind]?.includes(reader.kind);
 }
 
-export function scalarDecoder(writer: ScalarType, reader: ScalarType, limits: Limits, longs?: Longs): Decode {
+/** The usual types have a function each, in which V8 sees one class of builder and can inline it. */
+export function scalarParser(writer: ScalarType, reader: ScalarType, limits: Limits, into: Builder): Parse {
   const decode = storedDecoder(writer, reader, limits);
-  const present = isWidened(writer, reader) ? (integer: Stored) => widened(integer, reader) : presenter(reader, longs);
-  return present ? (tap) => present(decode(tap)) : decode;
-}
-
-/** Like `scalarDecoder`, but the value goes into a column. */
-export function scalarAppender(writer: ScalarType, reader: ScalarType, limits: Limits, into: ColumnBuilder): Decode {
-  const decode = storedDecoder(writer, reader, limits);
-  if (writer.kind === 'null') return () => into.addNull();
   if (isWidened(writer, reader)) return (tap) => into.addValue(widened(decode(tap), reader));
-  if (reader.logical?.name === 'decimal') {
+  if (reader.logical?.name === 'decimal' && !(into instanceof ValueBuilder)) {
     const bound = 10n ** BigInt(reader.logical.precision);
     return (tap) => {
       const unscaled = BigInt(integerOfBytes(decode(tap) as Buffer));
@@ -46,18 +40,25 @@ export function scalarAppender(writer: ScalarType, reader: ScalarType, limits: L
       into.addValue(unscaled);
     };
   }
-  if (writer.kind !== 'string' && writer.kind !== 'bytes') return (tap) => into.addValue(decode(tap));
-  const isText = reader.kind === 'string';
-  return (tap) => {
-    const length = readLength(tap, limits);
-    const { buf, pos } = tap;
-    tap.pos += length;
-    let bits = 0;
-    if (isText) for (let at = pos; at < pos + length; at++) bits |= buf[at];
-    // For its error, if the text is not UTF-8.
-    if (bits > 127) decodeString(buf, pos, pos + length);
-    (into as BinaryBuilder).addBytes(buf, pos, pos + length);
-  };
+  switch (writer.kind) {
+    case 'null':
+      return () => into.addNull();
+    case 'int':
+      return (tap) => into.addValue(readInt(tap));
+    case 'long':
+      return (tap) => into.addValue(readLong(tap));
+    case 'double':
+      return (tap) => into.addValue(tap.readDouble());
+    case 'string':
+    case 'bytes':
+      return (tap) => {
+        const length = readLength(tap, limits);
+        tap.pos += length;
+        into.addBytes(tap.buf, tap.pos - length, tap.pos);
+      };
+    default:
+      return (tap) => into.addValue(decode(tap));
+  }
 }
 
 function isWidened(writer: ScalarType, reader: ScalarType): boolean {
@@ -65,7 +66,7 @@ function isWidened(writer: ScalarType, reader: ScalarType): boolean {
 }
 
 /** Moves past a value without looking at it. */
-export function scalarSkipper(type: ScalarType, limits: Limits): Decode {
+export function scalarSkipper(type: ScalarType, limits: Limits): Parse {
   if (type.kind !== 'string' && type.kind !== 'bytes') return storedDecoder(type, type, limits);
   return (tap) => {
     const length = readLength(tap, limits);
@@ -98,12 +99,7 @@ function storedDecoder(writer: ScalarType, reader: ScalarType, limits: Limits): 
     case 'enum':
       return enumDecoder(writer.symbols as string[], reader);
     default:
-      if (reader.kind === 'bytes') return (tap) => tap.readFixed(readLength(tap, limits));
-      return (tap) => {
-        const length = readLength(tap, limits);
-        tap.pos += length;
-        return decodeString(tap.buf, tap.pos - length, tap.pos);
-      };
+      return (tap) => tap.readFixed(readLength(tap, limits));
   }
 }
 

@@ -119,8 +119,9 @@ class RowReader<T> {
     try {
       for (const rows of batches) {
         this.#leaveOutOthers(rows);
-        this.#checker.check(rows);
+        const failure = this.#checker.check(rows);
         if (rows.count > 0) yield this.#convert(rows);
+        if (failure) throw failure;
         if (this.#beyond !== undefined) return;
       }
     } catch (error) {

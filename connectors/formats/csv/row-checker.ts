@@ -47,12 +47,14 @@ export class RowChecker {
     for (const notice of layout.notices) this.#warn(notice);
   }
 
-  check(rows: Rows): void {
+  /** At a bad record that is not skipped, it leaves the rows before it, and gives the error to throw after those. */
+  check(rows: Rows): unknown {
     const { bytes, starts, ends, firsts, widths, flags } = rows;
     const width = this.#layout.columns.length;
     const isText = isUtf8(bytes.subarray(rows.start, rows.end));
     const name = this.#firstName;
     let kept = 0;
+    let failure: unknown;
     for (let row = 0; row < rows.count; row++) {
       const start = starts[firsts[row]];
       const length = ends[firsts[row]] - start;
@@ -61,13 +63,18 @@ export class RowChecker {
         flags[row] === 0 &&
         (width > 1 && length > 0 ? true : !rows.isBlank(row)) &&
         !(length === name.length && (length === 0 || bytes[start] === name[0]) && this.#isHeader(rows, row));
-      if (!(isOrdinary && isText) && !this.#accepts(rows, row, isText)) continue;
+      try {
+        if (!(isOrdinary && isText) && !this.#accepts(rows, row, isText)) continue;
+      } catch (error) {
+        failure = error;
+        break;
+      }
       if (kept < row) rows.move(row, kept);
       kept++;
     }
     rows.count = kept;
-    rows.isText = isText;
     if (kept > 0) this.#lastLabel = rows.raw(kept - 1).length < 4096 ? rows.text(firsts[kept - 1]) : '';
+    return failure;
   }
 
   /** Call it at the end of the file. */

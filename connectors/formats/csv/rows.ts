@@ -36,8 +36,6 @@ export class Rows {
   end = 0;
   spareStart = 0;
   spareEnd = 0;
-  /** Whether all of those bytes have been found to be valid UTF-8. */
-  isText = false;
 
   // For each field.
   starts = new Int32Array(0);
@@ -105,17 +103,33 @@ export class Rows {
 
   /** The fields by columns. An empty plain field is null in the columns where `emptyIsNull` is 1. */
   columns(emptyIsNull: Uint8Array): Texts[] {
-    const { count, firsts, widths, kinds, bytes } = this;
-    return Array.from(emptyIsNull, (isNull, column) => {
-      const [starts, ends] = [new Int32Array(count).fill(-1), new Int32Array(count)];
-      for (let row = 0; row < count; row++) {
-        const field = firsts[row] + column;
-        if (column >= widths[row] || kinds[field] === NULL || (isNull && this.isNull(field))) continue;
-        starts[row] = this.starts[field];
-        ends[row] = this.ends[field];
+    return Array.from(emptyIsNull, (isNull, column) => this.texts(Int32Array.of(column), isNull === 1));
+  }
+
+  /** The fields of these columns, row after row. */
+  texts(columns: Int32Array, emptyIsNull: boolean): Texts {
+    const { count, firsts, widths, kinds, starts: from, ends: upTo } = this;
+    const length = count * columns.length;
+    const room = new Int32Array(2 * length);
+    const nullIfEmpty = emptyIsNull ? PLAIN : NULL;
+    for (let row = 0, to = 0; row < count; row++) {
+      const first = firsts[row];
+      const last = first + widths[row];
+      for (let at = 0; at < columns.length; at++, to++) {
+        const field = first + columns[at];
+        if (field >= last || kinds[field] === NULL || (from[field] === upTo[field] && kinds[field] === nullIfEmpty)) {
+          room[to] = -1;
+        } else {
+          room[to] = from[field];
+          room[length + to] = upTo[field];
+        }
       }
-      return { bytes, starts, ends };
-    });
+    }
+    return {
+      bytes: this.bytes.subarray(0, this.spareEnd),
+      starts: room.subarray(0, length),
+      ends: room.subarray(length),
+    };
   }
 
   isNull(field: number): boolean {

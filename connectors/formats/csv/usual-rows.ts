@@ -1,4 +1,6 @@
-// WebAssembly for the two loops that run for every field. It is about four times as fast there as JavaScript.
+// WebAssembly for the two loops that run for every field. Records and columns share it. The tokenizer in
+// JavaScript must stay, for other dialects, huge rows and `--jitless`. With that one alone, a conversion to Parquet took
+// 1.2 times the CPU time, and 1.1 times with its plain fields cut inline.
 import { type Arena, inArena } from '../../containers/text/arena.js';
 import type { Texts } from '../../containers/text/texts.js';
 import type { Dialect } from './dialect.js';

@@ -31,18 +31,17 @@ export class ColumnParser {
     this.#type = type;
     this.#limits = limits;
     this.#keep = keep;
-    this.#scanner = new Scanner(type, limits.depth, !isWhole);
+    this.#scanner = new Scanner(type, limits.depth, isWhole ? 'known' : 'any');
   }
 
   /** From whole lines of UTF-8. Undefined if they must be read as records. */
   parse(runs: Run[]): ColumnBatch | undefined {
     const scanner = this.#scanner;
-    const pieces = runs.flatMap(({ bytes }) => (bytes && bytes.length <= this.#limits.record ? [bytes] : []));
     const { lines } = scanner;
-    if (lines.children[0].kind !== RECORD || pieces.length < runs.length) return undefined;
+    if (lines.children[0].kind !== RECORD) return undefined;
     try {
       return inArena((arena) => {
-        if (!scanner.scan(arena, pieces)) return undefined;
+        if (!scanner.scan(arena, runs, this.#limits.record)) return undefined;
         const length = lines.itemCount;
         return {
           type: this.#type,

@@ -2,7 +2,7 @@ import { limitsOf } from '../../base/conf/limits.js';
 import { hasCode } from '../../base/errors.js';
 import { utf8 } from '../../base/text/encodings.js';
 import type { LineDecoder } from '../../containers/text/line-decoder.js';
-import { linesAreSplittable, mapLines, readText, runsOfEachChunk } from '../../containers/text/lines.js';
+import { linesAreSplittable, readText, runsOfEachChunk } from '../../containers/text/lines.js';
 import type { Run } from '../../containers/text/runs.js';
 import type { ReadJob } from '../../datasets/format.js';
 import type { Scan } from '../../datasets/typed/scan.js';
@@ -14,6 +14,7 @@ import { isRecord, type RecordType } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { digitKeeper, givenColumns } from './digits.js';
 import { DocumentScanner } from './document.js';
+import { recordsOfLines } from './lines.js';
 import type { JsonReadOptions } from './options.js';
 import { RecordParser } from './records.js';
 import { isMultiLine } from './sniff.js';
@@ -67,15 +68,18 @@ export class JsonInputFormat extends SchemaInputFormat<JsonReadOptions> {
     }
     const columns = new ColumnParser(type, scan.isWhole, limits, keep);
     let decoder!: LineDecoder;
-    function byRecords(run: Run): ColumnBatch {
+    function* ofRun(run: Run): Generator<ColumnBatch> {
+      const batch = decoder.encoding === utf8 && columns.parse([run]);
+      if (batch) return yield batch;
       const lines = decoder.decode(run);
       const origins: number[] = [];
-      return fitter.fit(records.ofLines(lines, origins), (index) => ({ offset: lines.offsetOf(origins[index]) }));
+      const placeOf = (index: number) => ({ offset: lines.offsetOf(origins[index]) });
+      for (const some of records.ofLines(lines, origins)) yield fitter.fit(some, placeOf);
     }
     for await (const runs of runsOfEachChunk(file, textJob(job), (made) => (decoder = made))) {
       const batch = decoder.encoding === utf8 && columns.parse(runs);
       if (batch) yield batch;
-      else for (const run of runs) yield (decoder.encoding === utf8 && columns.parse([run])) || byRecords(run);
+      else for (const run of runs) yield* ofRun(run);
     }
   }
 }
@@ -91,14 +95,11 @@ async function spansLines(file: InputFile, job: Job): Promise<boolean> {
 async function* readRecords(file: InputFile, job: Job, given: Overrides): AsyncGenerator<unknown[]> {
   const limits = limitsOf(job.conf);
   const parser = new RecordParser(file, limits, digitKeeper(given, job.options, limits), job.options);
-  const batches = (await spansLines(file, job))
-    ? readDocument(file, job, parser)
-    : mapLines(file, textJob(job), (lines) => parser.ofLines(lines));
-  for await (const records of batches) if (records.length > 0) yield records;
+  yield* (await spansLines(file, job)) ? readDocument(file, job, parser) : recordsOfLines(file, textJob(job), parser);
 }
 
 async function* readDocument(file: InputFile, job: Job, parser: RecordParser): AsyncGenerator<unknown[]> {
   const scanner = new DocumentScanner(file.uri, limitsOf(job.conf), job.options.multiLine === undefined);
-  for await (const piece of readText(file, job)) yield parser.ofItems(scanner.push(piece));
-  yield parser.ofItems(scanner.end());
+  for await (const piece of readText(file, job)) yield* parser.ofItems(scanner.push(piece));
+  yield* parser.ofItems(scanner.end());
 }

@@ -6,76 +6,61 @@ import type { ReadPlan } from '../../datasets/typed/options.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { type DocumentItem, DocumentScanner } from './document.js';
 import type { JsonReadOptions } from './options.js';
-import { ShapeLearner } from './shape.js';
+import type { Reading } from './shape.js';
 
 /** Makes records of the lines, or of the items of a document, and reports those that are not JSON. */
 export class RecordParser {
+  readonly reading: Reading;
   readonly #file: InputFile;
-  readonly #limits: Limits;
-  readonly #keep: DigitKeeper | undefined;
-  readonly #keepsOrder: boolean;
   /** Whether a line may hold several objects. */
   readonly #sharesLines: boolean;
-  readonly #shapes = new ShapeLearner();
 
   constructor(file: InputFile, limits: Limits, keep: DigitKeeper | undefined, options: JsonReadOptions & ReadPlan) {
+    this.reading = { limits, keep, keepsOrder: options.keepsOrder };
     this.#file = file;
-    this.#limits = limits;
-    this.#keep = keep;
-    this.#keepsOrder = Boolean(options.keepsOrder);
     this.#sharesLines = options.multiLine === undefined;
   }
 
   /** `origins` gets the index of each record's line. */
-  ofLines({ lines, offsetOf }: LineBatch, origins?: number[]): unknown[] {
-    const records: unknown[] = [];
-    const keep = this.#keep;
-    const { parser } = this.#shapes;
-    let misses = 0;
-    let lastMiss = -1;
-    for (let index = 0; index < lines.length; index++) {
-      const record = parser?.(lines[index], keep);
-      if (record !== undefined) records.push(record);
-      else {
+  ofLines({ lines, offsetOf }: LineBatch, origins?: number[]): Generator<unknown[]> {
+    return batchOf((records) => {
+      for (let index = 0; index < lines.length; index++) {
         const line = withoutMarks(lines[index]);
         if (line === '') continue;
         try {
           records.push(this.#parse(line));
-          misses++;
-          lastMiss = index;
         } catch (error) {
           const several = this.#several(line);
           if (several) for (const each of several) records.push(each);
           else this.#file.badRecord(located(error, { uri: this.#file.uri, offset: offsetOf(index) }), lines[index]);
         }
+        while (origins && origins.length < records.length) origins.push(index);
       }
-      while (origins && origins.length < records.length) origins.push(index);
-    }
-    if (lastMiss >= 0) this.#shapes.review(records.length, misses, lines[lastMiss], this.#limits);
-    return records;
+    });
   }
 
-  ofItems(items: DocumentItem[]): unknown[] {
-    const records = [];
-    for (const { text, line } of items) {
-      try {
-        records.push(this.#parse(text));
-      } catch (error) {
-        this.#file.badRecord(located(error, { uri: this.#file.uri, line }), text);
+  ofItems(items: DocumentItem[]): Generator<unknown[]> {
+    return batchOf((records) => {
+      for (const { text, line } of items) {
+        try {
+          records.push(this.#parse(text));
+        } catch (error) {
+          this.#file.badRecord(located(error, { uri: this.#file.uri, line }), text);
+        }
       }
-    }
-    return records;
+    });
   }
 
   #parse(text: string): unknown {
-    return parseJson(text, this.#limits, this.#keep, this.#keepsOrder);
+    const { limits, keep, keepsOrder } = this.reading;
+    return parseJson(text, limits, keep, keepsOrder);
   }
 
   /** The objects of a line that has several, as Kinesis Firehose writes them. */
   #several(line: string): unknown[] | undefined {
     if (!this.#sharesLines || !/^\{.*\}\s*\{/s.test(line)) return undefined;
     try {
-      const scanner = new DocumentScanner(this.#file.uri, this.#limits, true);
+      const scanner = new DocumentScanner(this.#file.uri, this.reading.limits, true);
       const items = [...scanner.push(line), ...scanner.end()];
       if (items.every(({ text }) => text[0] === '{')) return items.map(({ text }) => this.#parse(text));
     } catch {
@@ -83,6 +68,18 @@ export class RecordParser {
     }
     return undefined;
   }
+}
+
+/** The records before a bad one come before its error, as a reader may want no more than those. */
+function* batchOf(fill: (records: unknown[]) => void): Generator<unknown[]> {
+  const records: unknown[] = [];
+  try {
+    fill(records);
+  } catch (error) {
+    if (records.length > 0) yield records;
+    throw error;
+  }
+  if (records.length > 0) yield records;
 }
 
 /** Drops spaces, the byte-order mark of a file that was joined on, and the Ctrl-Z with which DOS ends a file. */

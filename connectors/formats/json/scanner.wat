@@ -15,6 +15,7 @@
   (global $end (mut i32) (i32.const 0))
   (global $spare (mut i32) (i32.const 0))
   (global $skipsOthers (mut i32) (i32.const 0))
+  (global $isUniform (mut i32) (i32.const 0))
   ;; The node that has run out of room.
   (global $full (mut i32) (i32.const 0))
 
@@ -224,7 +225,8 @@
                     (local.set $known (local.get $field))
                     (br $found)))))
             (br_if $refused (i32.eqz (local.tee $at (call $key (local.get $at)))))
-            (local.set $known (call $field (local.get $node))))
+            (local.set $known (call $field (local.get $node)))
+            (br_if $refused (i32.and (global.get $isUniform) (i32.ne (local.get $known) (local.get $field)))))
           (if (local.get $known)
             (then
               (local.set $field (i32.add (local.get $known) (i32.const 64)))
@@ -238,11 +240,12 @@
           (if (i32.eq (i32.load8_u (local.tee $at (call $space (local.get $at)))) (i32.const 0x2c))
             (then (local.set $at (call $space (i32.add (local.get $at) (i32.const 1)))) (br $entry))))))
       (br_if $refused (i32.ne (i32.load8_u (local.get $at)) (i32.const 0x7d)))
+      (br_if $refused (i32.and (global.get $isUniform) (i32.ne (local.get $field) (i32.load offset=16 (local.get $node)))))
       (return (i32.add (local.get $at) (i32.const 1))))
     (i32.const 0))
 
   (func $value (param $node i32) (param $slot i32) (param $at i32) (param $depth i32) (result i32)
-    (local $start i32) (local $kind i32) (local $first i32) (local $text v128) (local $run i32)
+    (local $start i32) (local $from i32) (local $kind i32) (local $first i32) (local $text v128) (local $run i32)
     (local.set $start (i32.add (i32.load offset=4 (local.get $node)) (local.get $slot)))
     (local.set $kind (i32.load (local.get $node)))
     (local.set $first (i32.load8_u (local.get $at)))
@@ -250,7 +253,7 @@
     (if (i32.ne (i32.load (local.get $start)) (i32.const -1)) (then (return (i32.const 0))))
     (if (i32.and (i32.eqz (local.get $kind)) (i32.eq (local.get $first) (i32.const 0x22)))
       (then
-        (local.set $at (call $string (local.get $at)))
+        (if (i32.eqz (local.tee $at (call $string (local.get $at)))) (then (return (i32.const 0))))
         (i32.store (local.get $start) (global.get $start))
         (i32.store (i32.add (i32.load offset=8 (local.get $node)) (local.get $slot)) (global.get $end))
         (return (local.get $at))))
@@ -258,7 +261,7 @@
       (then (i32.store (local.get $start) (i32.const -2)) (return (i32.add (local.get $at) (i32.const 4)))))
     (if (i32.eq (local.get $kind) (i32.const 1))
       (then
-        (i32.store (local.get $start) (local.get $at))
+        (local.set $from (local.get $at))
         (if (i32.or (i32.eq (local.get $first) (i32.const 0x22)) (i32.eq (i32.or (local.get $first) (i32.const 0x20)) (i32.const 0x7b)))
           (then (local.set $at (call $skip (local.get $at) (local.get $depth))))
           ;; A number or a word is checked when it is converted. It ends at a space, a comma, `]` or `}`.
@@ -271,6 +274,8 @@
                 (i8x16.eq (v128.or (local.get $text) (i8x16.splat (i32.const 0x20))) (i8x16.splat (i32.const 0x7d)))))))))
             (local.set $at (i32.add (local.get $at) (local.get $run)))
             (br_if $step (i32.eq (local.get $run) (i32.const 16))))))
+        (if (i32.eqz (local.get $at)) (then (return (i32.const 0))))
+        (i32.store (local.get $start) (local.get $from))
         (i32.store (i32.add (i32.load offset=8 (local.get $node)) (local.get $slot)) (local.get $at))
         (return (local.get $at))))
     (if (i32.or (i32.eqz (local.get $kind))
@@ -294,6 +299,7 @@
     (local.set $close (i32.add (i32.load8_u (local.get $at)) (i32.const 2)))
     (local.set $keys (i32.load offset=12 (local.get $node)))
     (i32.store (i32.add (i32.load offset=4 (local.get $node)) (local.get $slot)) (i32.load offset=44 (local.get $node)))
+    (i32.store (i32.add (i32.load offset=8 (local.get $node)) (local.get $slot)) (i32.const 0))
     (block $refused
       (if (i32.ne (i32.load8_u (local.tee $at (call $space (i32.add (local.get $at) (i32.const 1))))) (local.get $close))
         (then (loop $each
@@ -313,24 +319,43 @@
       (return (i32.add (local.get $at) (i32.const 1))))
     (i32.const 0))
 
-  ;; Adds the object of each line that is not blank to the list $lines. Returns 1 if all went well, the address of a
-  ;; node that needs more room, or 0.
+  (func $isLineEnd (param $at i32) (result i32)
+    (i32.or (i32.eq (i32.load8_u (local.get $at)) (i32.const 0x0a)) (i32.eq (i32.load8_u (local.get $at)) (i32.const 0x0d))))
+
+  ;; Gives the slot of a line that is left out its range, with the start inverted. Returns where the line ends.
+  (func $leaveOut (param $node i32) (param $slot i32) (param $at i32) (result i32)
+    (local $text v128) (local $run i32)
+    (i32.store (i32.add (i32.load offset=4 (local.get $node)) (local.get $slot)) (i32.xor (local.get $at) (i32.const -1)))
+    (loop $step
+      (local.set $run (i32.ctz (i32.or (i32.const 0x10000) (i8x16.bitmask (v128.or
+        (i8x16.eq (local.tee $text (v128.load (local.get $at))) (i8x16.splat (i32.const 0x0a)))
+        (i8x16.eq (local.get $text) (i8x16.splat (i32.const 0x0d))))))))
+      (local.set $at (i32.add (local.get $at) (local.get $run)))
+      (br_if $step (i32.eq (local.get $run) (i32.const 16))))
+    (i32.store (i32.add (i32.load offset=8 (local.get $node)) (local.get $slot)) (local.get $at))
+    (local.get $at))
+
+  ;; Adds the object of each line that is not blank to the list $lines. $keys is an index into KEY_RULES of slots.ts.
+  ;; Returns 1 if all went well, the address of a node that needs more room, or 0.
   (func (export "scan")
-    (param $lines i32) (param $at i32) (param $end i32) (param $spareBytes i32) (param $depth i32) (param $skips i32) (result i32)
-    (local $slot i32) (local $byte i32)
+    (param $lines i32) (param $at i32) (param $end i32) (param $spareBytes i32) (param $depth i32) (param $keys i32) (result i32)
+    (local $node i32) (local $slot i32) (local $start i32)
     (global.set $spare (local.get $spareBytes))
-    (global.set $skipsOthers (local.get $skips))
+    (global.set $skipsOthers (i32.eq (local.get $keys) (i32.const 1)))
+    (global.set $isUniform (i32.eq (local.get $keys) (i32.const 2)))
     (global.set $full (i32.const 0))
+    (local.set $node (i32.load offset=12 (local.get $lines)))
     (block $refused
       (loop $line
         (if (i32.ge_u (local.get $at) (local.get $end)) (then (return (i32.const 1))))
-        (if (i32.eq (i32.load8_u (local.tee $at (call $space (local.get $at)))) (i32.const 0x7b))
-          (then
-            (br_if $refused (i32.lt_s (local.tee $slot (call $add (local.get $lines))) (i32.const 0)))
-            (br_if $refused (i32.eqz (local.tee $at
-              (call $record (i32.load offset=12 (local.get $lines)) (local.get $slot) (local.get $at) (local.get $depth)))))
-            (local.set $at (call $space (local.get $at)))))
-        (local.set $byte (i32.load8_u (local.get $at)))
+        (block $done
+          (br_if $done (call $isLineEnd (local.tee $at (local.tee $start (call $space (local.get $at))))))
+          (br_if $refused (i32.lt_s (local.tee $slot (call $add (local.get $lines))) (i32.const 0)))
+          (if (i32.eq (i32.load8_u (local.get $at)) (i32.const 0x7b))
+            (then (if (local.tee $at (call $record (local.get $node) (local.get $slot) (local.get $at) (local.get $depth)))
+              (then (br_if $done (call $isLineEnd (local.tee $at (call $space (local.get $at)))))))))
+          (br_if $refused (i32.or (global.get $full) (i32.eqz (global.get $isUniform))))
+          (local.set $at (call $leaveOut (local.get $node) (local.get $slot) (local.get $start))))
         (local.set $at (i32.add (local.get $at) (i32.const 1)))
-        (br_if $line (i32.or (i32.eq (local.get $byte) (i32.const 0x0a)) (i32.eq (local.get $byte) (i32.const 0x0d))))))
+        (br $line)))
     (global.get $full)))

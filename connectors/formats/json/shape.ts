@@ -1,111 +1,148 @@
-// Most JSON Lines files repeat one set of keys. For such lines a regular expression proves the syntax, and generated
-// code then picks the values out without looking at a key: together about half the cost of JSON.parse.
+// Most JSON Lines files repeat one set of keys in one order. The scanner cuts such lines into columns, and their records
+// are made from those. Columns cannot say that a key is missing or moved, so any other line goes to JSON.parse.
 import type { Limits } from '../../base/conf/limits.js';
+import { HowdahError } from '../../base/errors.js';
 import { type DigitKeeper, parseJson } from '../../base/json/parse.js';
 import { numberText } from '../../base/json/stringify.js';
-import { propertySource } from '../../base/text/properties.js';
-import { POWERS_OF_TEN } from '../../containers/text/exact-arithmetic.js';
+import { currentArena, inArena } from '../../containers/text/arena.js';
+import { parseScalars } from '../../containers/text/parse-scalars.js';
+import type { Run } from '../../containers/text/runs.js';
+import { assemblerOf, valuesOf } from '../../schema/columns/records.js';
+import { inFieldOrder } from '../../schema/field-order.js';
+import { isRecord, type RecordType, type Type } from '../../schema/types.js';
+import { LIST, RECORD, Scanner, type Slots } from './slots.js';
 
-/** Parses a line of one shape exactly as `parseJson` would, and gives `undefined` for any other line. */
-export type ShapeParser = (line: string, keep?: DigitKeeper) => object | undefined;
+const MAX_FIELDS = 1000;
+const MAX_DEPTH = 16;
+const TEXT: Type = { kind: 'string', attributes: {} };
+const BOOLEAN: Type = { kind: 'boolean', attributes: {} };
+/** The scanner takes any value for this type, so it also stands for one that is unknown. */
+const NUMBER: Type = { kind: 'double', attributes: {} };
 
-/** Only strings with no escape, and numbers that cannot be beyond 2^53. */
-const SCALAR = String.raw`(?:"[^"\\\x00-\x1f]*"|-?(?:0|[1-9]\d{0,14})(?:\.\d+)?|true|false|null)`;
-const MAX_FIELDS = 256;
-const MAX_LINE = 8192;
-const HOLE = '\0';
+/** How values are parsed, as for `parseJson`. */
+export interface Reading {
+  limits: Limits;
+  keep?: DigitKeeper;
+  keepsOrder?: boolean;
+}
 
-/** Keeps a parser for as long as it fits most lines, and tries ever less often on a file that has no main shape. */
-export class ShapeLearner {
-  parser?: ShapeParser;
-  #misses = 0;
-  #patience = 500;
+/** Gives exactly what `parseJson` gives for each line, and is quick for lines of one shape. */
+export class ShapeParser {
+  /** How many lines of the last batch had another shape. */
+  misses = 0;
+  readonly #type: RecordType;
+  readonly #reading: Reading;
+  readonly #scanner: Scanner;
 
-  /** After a batch, with one of the lines that the parser missed. */
-  review(lines: number, misses: number, line: string, limits: Limits): void {
-    if (misses * 2 <= lines) return;
-    this.parser = undefined;
-    this.#misses += misses;
-    if (this.#misses < this.#patience) return;
-    this.#patience *= 4;
-    this.parser = compileShape(line, parseJson(line.trim(), limits));
+  /** For lines like this one, if it is an object of not too many fields. */
+  static like(line: string, reading: Reading): ShapeParser | undefined {
+    let fields = 0;
+    function typeOf(value: unknown, depth: number): Type {
+      if (typeof value === 'string') return TEXT;
+      if (typeof value === 'boolean') return BOOLEAN;
+      if (depth > MAX_DEPTH) return NUMBER;
+      if (Array.isArray(value)) {
+        const isEven = value.every((item) => typeof item === typeof value[0]);
+        return { kind: 'array', items: isEven ? typeOf(value[0], depth + 1) : NUMBER, attributes: {} };
+      }
+      if (!isRecord(value)) return NUMBER;
+      const entries = Object.entries(value);
+      fields += entries.length;
+      const own = entries.map(([name, field]) => ({ name, type: typeOf(field, depth + 1), attributes: {} }));
+      return { kind: 'record', name: 'Row', fields: own, attributes: {} };
+    }
+    const type = typeOf(
+      unlessBad(() => parseJson(line, reading.limits, undefined, true)),
+      0,
+    );
+    return type.kind === 'record' && fields <= MAX_FIELDS ? new ShapeParser(type, reading) : undefined;
+  }
+
+  private constructor(type: RecordType, reading: Reading) {
+    this.#type = type;
+    this.#reading = reading;
+    this.#scanner = new Scanner(type, reading.limits.depth, 'uniform');
+  }
+
+  /** From whole lines of UTF-8. Undefined if one is not JSON, which the caller must report. */
+  parse(runs: Run[]): unknown[] | undefined {
+    const { limits, keepsOrder } = this.#reading;
+    const { lines } = this.#scanner;
+    const [objects] = lines.children;
+    const scan = () => {
+      if (objects.kind !== RECORD || !this.#scanner.scan(currentArena(), runs, limits.record)) return undefined;
+      const made = this.#values(objects, lines.itemCount, []);
+      const records = keepsOrder ? inFieldOrder(this.#type, made) : made;
+      const { starts, ends } = objects;
+      this.misses = 0;
+      for (let row = 0; row < records.length; row++) {
+        if (starts[row] >= 0) continue;
+        records[row] = this.#parsed(~starts[row], ends[row], []);
+        this.misses++;
+      }
+      return records;
+    };
+    return unlessBad(() => inArena(scan));
+  }
+
+  /** `keys` lead to the values through the objects that they are in. */
+  #values(slots: Slots, length: number, keys: string[]): unknown[] {
+    const [starts, ends] = [slots.starts.subarray(0, length), slots.ends.subarray(0, length)];
+    if (slots.kind === RECORD) {
+      const type = slots.declared as RecordType;
+      const fields = slots.children.map((child, at) => this.#values(child, length, [...keys, type.fields[at].name]));
+      const records: unknown[] = assemblerOf(type)(length, fields);
+      for (let i = 0; i < length; i++) if (starts[i] < 0) records[i] = null;
+      return records;
+    }
+    if (slots.kind !== LIST) return this.#scalars(slots.declared, starts, ends, keys);
+    const items = this.#values(slots.children[0], slots.itemCount, keys);
+    const lists = new Array(length);
+    for (let i = 0; i < length; i++) lists[i] = starts[i] < 0 ? null : items.slice(starts[i], ends[i]);
+    return lists;
+  }
+
+  /** A value that is not of the expected type is parsed by itself. */
+  #scalars(type: Type, starts: Int32Array, ends: Int32Array, keys: string[]): unknown[] {
+    const { bytes } = currentArena();
+    const others: number[] = [];
+    const other = (row: number) => {
+      others.push(row);
+      return null;
+    };
+    const values = valuesOf(type, parseScalars(type, { bytes, starts, ends }, { other, bigIntegers: false }));
+    const { keep } = this.#reading;
+    for (let row = 0; keep && type === NUMBER && row < values.length; row++) {
+      const value = values[row] as number | null;
+      if (value === null || printsAs(value, bytes, starts[row], ends[row])) continue;
+      const digits = bytes.toString('latin1', starts[row], ends[row]);
+      if (numberText(value) !== digits) values[row] = keep(digits, keys) ?? value;
+    }
+    for (const row of others) values[row] = this.#parsed(starts[row], ends[row], keys);
+    return values;
+  }
+
+  #parsed(start: number, end: number, keys: string[]): unknown {
+    const { limits, keep, keepsOrder } = this.#reading;
+    const inner: DigitKeeper | undefined = keep && ((digits, own) => keep(digits, [...keys, ...own]));
+    return parseJson(currentArena().bytes.toString(undefined, start, end), limits, inner, keepsOrder);
   }
 }
 
-/** A parser for lines like `line`, whose value is `record`. Arrays and unusual spacing have none. */
-export function compileShape(line: string, record: unknown): ShapeParser | undefined {
-  if (typeof record !== 'object' || record === null || line.length > MAX_LINE) return undefined;
-  for (const space of ['', ' ']) {
-    const outline = outlineOf(record, space);
-    const gaps = outline.split(HOLE);
-    if (gaps.length > MAX_FIELDS) return undefined;
-    const pattern = new RegExp(`^${gaps.map((gap) => gap.replace(/\W/g, escaped)).join(SCALAR)}$`);
-    if (!pattern.test(line)) continue;
-    const paths: string[][] = [];
-    const literal = literalOf(record, gaps, [], paths);
-    const source = `return (line, keep) => { if (!pattern.test(line)) return; restart(); return ${literal}; }`;
-    return new Function('pattern', 'restart', 'scalarAfter', 'paths', source)(pattern, restart, scalarAfter, paths);
+/** True only if the number is sure to print as these bytes: no -0, exponent, last zero or doubtful digits. */
+function printsAs(value: number, bytes: Buffer, start: number, end: number): boolean {
+  if (end - start > 15 || (Math.abs(value) < 1e-6 && end - start > 1)) return false;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] > 0x39 || (bytes[at] === 0x2e && bytes[end - 1] === 0x30)) return false;
   }
-  return undefined;
+  return true;
 }
 
-function escaped(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-}
-
-/** The record's text with a hole for each scalar. An array gets braces, and so matches nothing. */
-function outlineOf(value: unknown, space: string): string {
-  if (typeof value !== 'object' || value === null) return HOLE;
-  const fields = Object.entries(value).map(
-    ([key, field]) => `${JSON.stringify(key)}:${space}${outlineOf(field, space)}`,
-  );
-  return `{${fields.join(`,${space}`)}}`;
-}
-
-/** Adds the keys that lead to each scalar to `paths`. */
-function literalOf(value: unknown, gaps: string[], keys: string[], paths: string[][]): string {
-  if (typeof value !== 'object' || value === null) {
-    return `scalarAfter(line, ${gaps.shift()?.length}, keep, paths[${paths.push(keys) - 1}])`;
+function unlessBad<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof HowdahError) return undefined;
+    throw error;
   }
-  const fields = Object.entries(value).map(
-    ([key, field]) => `${propertySource(key)}: ${literalOf(field, gaps, [...keys, key], paths)}`,
-  );
-  return `{${fields}}`;
-}
-
-let position = 0;
-
-function restart(): void {
-  position = 0;
-}
-
-/** Skips `gap` characters and reads a scalar that the pattern has proved. */
-function scalarAfter(line: string, gap: number, keep: DigitKeeper | undefined, keys: string[]): unknown {
-  const start = position + gap;
-  const first = line.charCodeAt(start);
-  if (first === 0x22) {
-    position = line.indexOf('"', start + 1) + 1;
-    return line.slice(start + 1, position - 1);
-  }
-  if (first > 0x39) {
-    position = start + (first === 0x66 ? 5 : 4);
-    return first === 0x6e ? null : first === 0x74;
-  }
-  let at = first === 0x2d ? start + 1 : start;
-  let digits = 0;
-  let point = -1;
-  for (; ; at++) {
-    const code = line.charCodeAt(at);
-    if (code >= 0x30 && code <= 0x39) digits = digits * 10 + (code - 0x30);
-    else if (code === 0x2e) point = at;
-    else break;
-  }
-  position = at;
-  // Up to fifteen digits, both numbers are exact, so one division rounds as a full parser does.
-  const magnitude = point < 0 || at - start > 15 ? digits : digits / POWERS_OF_TEN[at - point - 1];
-  const value = at - start > 15 ? Number(line.slice(start, at)) : first === 0x2d ? -magnitude : magnitude;
-  const mayChange = keep && (magnitude < 1e-6 || (point >= 0 && (at - start > 15 || line[at - 1] === '0')));
-  if (!mayChange) return value;
-  const text = line.slice(start, at);
-  return (numberText(value) === text ? undefined : keep(text, keys)) ?? value;
 }

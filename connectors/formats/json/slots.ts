@@ -1,7 +1,8 @@
 // Where the values of a batch of JSON records lie, in a tree with the shape of their type. scanner.wat fills it.
 import { isUtf8 } from 'node:buffer';
 import type { Arena } from '../../containers/text/arena.js';
-import { formOfType, type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
+import type { Run } from '../../containers/text/runs.js';
+import { formOfType, partsOf, type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
 import code from './scanner.wat';
 
 /** A string: its slot has its content, with no quotes or escapes. */
@@ -53,27 +54,27 @@ function kindOf(type: Type): number {
   return formOfType(type) === 'string' && (type as ScalarType).logical?.name !== 'decimal' ? STRING : TOKEN;
 }
 
-function partsOf(type: Type): Type[] {
-  if (type.kind === 'record') return type.fields.map((field) => field.type);
-  return type.kind === 'array' ? [type.items] : type.kind === 'map' ? [type.keys, type.values] : [];
-}
+/**
+ * The keys that an object may have: only `known` ones, or `any`, of which the others are passed over. With `uniform`
+ * it has exactly its type's, in order, and a line that differs is left out: its slot has `~start` and `end`.
+ */
+const KEY_RULES = ['known', 'any', 'uniform'] as const;
 
 /** Finds the values of JSON lines that are all objects of one type. */
 export class Scanner {
   /** A list with an item for each line. */
   readonly lines: Slots;
   readonly #maxDepth: number;
-  readonly #skipsOthers: boolean;
+  readonly #keyRule: number;
   /** Parents come before their children, and those follow each other. */
   readonly #nodes: Slots[];
   /** The nodes as the scanner wants them, with offsets into this array and into `#constants` for their addresses. */
   readonly #layout: Int32Array;
   readonly #constants: Buffer;
 
-  /** With `skipsOthers`, a key that the type lacks is passed over. */
-  constructor(type: RecordType, maxDepth: number, skipsOthers: boolean) {
+  constructor(type: RecordType, maxDepth: number, keys: (typeof KEY_RULES)[number]) {
     this.#maxDepth = Math.min(maxDepth, MAX_DEPTH);
-    this.#skipsOthers = skipsOthers;
+    this.#keyRule = KEY_RULES.indexOf(keys);
     this.lines = new Slots({ kind: 'array', items: type, attributes: {} }, this.#maxDepth);
     this.#nodes = [this.lines];
     for (const node of this.#nodes) for (const child of node.children) this.#nodes.push(child);
@@ -105,8 +106,10 @@ export class Scanner {
     this.#constants = Buffer.concat(constants);
   }
 
-  /** Fills the slots from whole lines. False if they have anything unusual in them. */
-  scan(arena: Arena, pieces: Buffer[]): boolean {
+  /** Fills the slots from whole lines. False if they have anything unusual in them, or may be longer than `limit`. */
+  scan(arena: Arena, runs: Run[], limit: number): boolean {
+    const pieces = runs.flatMap(({ bytes }) => (bytes && bytes.length <= limit ? [bytes] : []));
+    if (pieces.length < runs.length) return false;
     const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
     const text = arena.take(length + PADDING);
     const end = pieces.reduce((at, piece) => at + piece.copy(arena.bytes, at), text);
@@ -116,7 +119,7 @@ export class Scanner {
     for (const { top } = arena; ; arena.top = top) {
       const words = this.#lay(arena, length);
       const first = words.byteOffset;
-      const result = arena.kernels<'scan'>(code).scan(first, text, end, spare, this.#maxDepth, +this.#skipsOthers);
+      const result = arena.kernels<'scan'>(code).scan(first, text, end, spare, this.#maxDepth, this.#keyRule);
       if (result > 1) this.#nodes[(result - first) / (4 * NODE_WORDS)].density *= 2;
       else {
         for (const [index, node] of this.#nodes.entries()) node.itemCount = words[NODE_WORDS * index + ITEM_COUNT];

@@ -1,7 +1,7 @@
 import { bytesOfInteger, integerOfBytes } from '../decimal.js';
 import type { Stored } from '../types.js';
 import { emptyBitmap, setBit } from './bitmap.js';
-import type { Column, NumberColumn } from './column.js';
+import type { BinaryColumn, Column, NumberColumn } from './column.js';
 
 type Items = Uint8Array | Int32Array | Float32Array | Float64Array;
 
@@ -95,7 +95,7 @@ export class BooleanBuilder extends ColumnBuilder {
   }
 }
 
-export const NUMBER_ARRAYS = { int32: Int32Array, float32: Float32Array, float64: Float64Array };
+const NUMBER_ARRAYS = { int32: Int32Array, float32: Float32Array, float64: Float64Array };
 
 export class NumberBuilder extends ColumnBuilder {
   #values: NumberColumn['values'];
@@ -189,6 +189,11 @@ export class BinaryBuilder extends ColumnBuilder {
     if (end - start > SHORT) data.set(source.subarray(start, end), this.#used);
     else for (let from = start, to = this.#used; from < end; ) data[to++] = source[from++];
     this.#end(data, end - start);
+  }
+
+  /** The values so far, valid until the next is added. */
+  peek(): BinaryColumn {
+    return { layout: 'binary', length: this.length, offsets: this.#offsets, data: this.#data };
   }
 
   #addText(text: string): void {

@@ -45,7 +45,11 @@ export function recordsOf({ type, length, columns }: ColumnBatch, longs?: Longs)
 
 export function valuesOf(type: Type, column: Column, longs?: Longs): unknown[] {
   const items = itemsOf(type, column, longs);
-  return Array.isArray(items) ? items : Array.from(items);
+  if (Array.isArray(items)) return items;
+  // Several times faster than `Array.from`.
+  const values = new Array(items.length);
+  for (let i = 0; i < values.length; i++) values[i] = items[i];
+  return values;
 }
 
 /** Numbers with no nulls stay in their typed array. */
@@ -198,7 +202,7 @@ const assemblersByType = new WeakMap<RecordType, Assembler>();
 const assemblersByLiteral = new Memo<string, Assembler>(1000);
 
 /** Generated, because a loop around one object literal is several times faster than adding fields one by one. */
-function assemblerOf(type: RecordType): Assembler {
+export function assemblerOf(type: RecordType): Assembler {
   let assembler = assemblersByType.get(type);
   if (!assembler) {
     const literal = type.fields.map(({ name }, index) => `${propertySource(name)}: c[${index}][i]`).join();

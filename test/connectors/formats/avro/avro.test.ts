@@ -1,19 +1,23 @@
 import { readFileSync, statSync } from 'node:fs';
 import avsc from 'avsc';
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { describeInput, readAll } from '../../../support/reading.js';
 import { fileOf } from '../../../support/scratch.js';
 import {
   bytesOf,
+  COMMON,
   convert,
   decimal,
   events,
   expectRecords,
   logical,
+  RARE,
   record,
   roundTrip,
   write,
 } from '../../schema/support.js';
+import { runs, tablesOf } from '../../schema/tables.js';
 
 const SYNC = Buffer.from('0123456789abcdef');
 const long = (value: number) => avsc.Type.forSchema('long').toBuffer(value);
@@ -215,4 +219,51 @@ describe("a reader's schema", () => {
 it('reads the xz blocks that fastavro wrote', async () => {
   const records = await readAll('avro', `${import.meta.dirname}/../../../../fixtures/avro/xz.avro`);
   expect(records).toEqual(Array.from({ length: 100 }, (_, id) => ({ id })));
+});
+
+describe('records are the same from columns, which a block of many gives', () => {
+  const many = (hex: string, last = hex): [number, string][] => [[300, hex.repeat(299) + last]];
+
+  it('for tables of any type', async () => {
+    const property = fc.asyncProperty(tablesOf(COMMON, RARE), async ({ schema, records }) => {
+      const repeated = Array.from({ length: 300 }, () => records.slice(0, 3)).flat();
+      const found = await roundTrip('avro', repeated, { schema });
+      expectRecords(found.slice(-3), repeated.slice(-3));
+      expectRecords(await roundTrip('avro', records, { schema }), records);
+    });
+    await fc.assert(property, runs(15));
+  });
+
+  it('for a decimal with more digits than its type', async () => {
+    const records = await readAll('avro', container(record({ d: decimal(2, 1) }), many('0205', '043039')));
+    expect([records.length, records[0], records[299]]).toEqual([300, { d: '0.5' }, { d: '1234.5' }]);
+  });
+
+  it('for a record that contains itself', async () => {
+    const schema = record({ n: 'int', kids: { type: 'array', items: 'Row' }, s: ['null', 'string'] });
+    const records = await readAll('avro', container(schema, many('02' + '04' + '040000' + '0600020261' + '00' + '00')));
+    const kids = [
+      { n: 2, kids: [], s: null },
+      { n: 3, kids: [], s: 'a' },
+    ];
+    expect(records).toEqual(Array(300).fill({ n: 1, kids, s: null }));
+  });
+
+  it("for a reader's defaults and promotions", async () => {
+    const fields = [
+      { name: 'b', type: 'bytes', default: 'ÿ' },
+      { name: 'n', type: ['null', 'double'] },
+    ];
+    const path = container(record({ gone: ['null', 'string'], n: ['int', 'null'] }), many('000002', '02026102'));
+    const records = await readAll('avro', path, { schema: { ...record({}), fields } });
+    expect([records[0], records[299]]).toEqual([1, null].map((n) => ({ b: Buffer.of(255), n })));
+  });
+
+  it('and so is the error for a character that is cut between two strings', async () => {
+    const path = container(record({ s: 'string' }), [[300, `${'0261'.repeat(298)}02c302a9`]]);
+    await expect(readAll('avro', path)).rejects.toMatchObject({
+      code: 'CORRUPT_DATA',
+      message: expect.stringContaining('not UTF-8'),
+    });
+  });
 });

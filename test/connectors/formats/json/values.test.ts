@@ -5,7 +5,7 @@ import { limitsOf } from '../../../../connectors/base/conf/limits.js';
 import { parseJson } from '../../../../connectors/base/json/parse.js';
 import { stringifyJson, writtenNumber } from '../../../../connectors/base/json/stringify.js';
 import { DocumentScanner } from '../../../../connectors/formats/json/document.js';
-import { compileShape } from '../../../../connectors/formats/json/shape.js';
+import { ShapeParser } from '../../../../connectors/formats/json/shape.js';
 
 const limits = limitsOf(new Conf());
 const seeded = { seed: 7, numRuns: 300 };
@@ -73,51 +73,66 @@ describe('parsing JSON', () => {
   });
 });
 
-describe('a compiled shape', () => {
-  const line = '{"a.b":1,"__proto__":{"x":"y"},"c":null}';
-  const parser = compileShape(line, JSON.parse(line));
+describe('lines of one shape', () => {
+  const line = '{"a.b":1,"__proto__":{"x":"y"},"c":[{"t":true}],"7":null}';
+  const parse = (lines, reading = {}) => {
+    const parser = ShapeParser.like(line, { limits, ...reading });
+    return { records: parser.parse([{ bytes: Buffer.from(lines.join('\n')), position: 0 }]), misses: parser.misses };
+  };
 
-  it('gives what JSON.parse gives, or nothing', () => {
-    const digits = fc.stringMatching(/^-?\d{1,17}(\.\d{1,18})?$/);
-    const scalar = fc.oneof(
-      digits,
-      fc.jsonValue({ maxDepth: 0 }).map((value) => JSON.stringify(value)),
-      fc.string(),
+  it('give what parseJson gives, among any others, or nothing if one is not JSON', () => {
+    const value = fc.oneof(
+      { weight: 8, arbitrary: fc.stringMatching(/^-?(0|[1-9]\d{0,17})(\.\d{1,18})?([eE][+-]?\d)?$/) },
+      { weight: 8, arbitrary: fc.jsonValue({ maxDepth: 1 }).map((each) => JSON.stringify(each)) },
+      { weight: 2, arbitrary: fc.constantFrom('NaN', '"\\ud800"', '"é\\n"', '1,"a.b":2', '01', 'tru', '"', '') },
     );
-    let parsed = 0;
-    const check = (a, x, c) => {
-      const text = `{"a.b":${a},"__proto__":{"x":${x}},"c":${c}}`;
-      const value = parser(text);
-      if (value === undefined) return;
-      parsed++;
-      expect(Object.entries(value)).toEqual(Object.entries(parseJson(text, limits)));
-    };
-    fc.assert(fc.property(scalar, scalar, scalar, check), { ...seeded, numRuns: 3000 });
-    expect(parsed).toBeGreaterThan(200);
-  });
-
-  it('keeps the digits of any number on request, as the other parsers do', () => {
-    const number = fc.stringMatching(/^-?(0|[1-9]\d{0,18})(\.0{0,7}\d{1,12})?([eE][+-]?\d)?$/);
-    const check = (a, x) => {
-      const text = `{"a.b":${a},"__proto__":{"x":${x}},"c":null}`;
-      const exact = parseJson(text, limits, writtenNumber);
-      expect(stringifyJson(exact)).toBe(text);
-      expect(stringifyJson(parser(text, writtenNumber) ?? exact)).toBe(text);
-    };
-    fc.assert(fc.property(number, number, check), {
-      ...seeded,
-      numRuns: 1000,
-      examples: [
-        ['-0', '1.0'],
-        ['0.0000001', '-0.0'],
-      ],
+    const text = fc.oneof(fc.constant('"é"'), value);
+    const lineOf = ([a, x, t, n]) => `{"a.b":${a}, "__proto__":{"x":${x}},"c":[{"t":${t}},null],"7":${n}}`;
+    const others = fc.constantFrom(
+      '{}',
+      '[1]',
+      'null',
+      '{"a.b":1}',
+      '{"7":1,"a.b":2}',
+      '{"a.b":1,"__proto__":{"x":"y"},"c":[{}]}',
+    );
+    const lines = fc.array(fc.oneof(fc.tuple(value, text, value, value).map(lineOf), others), {
+      minLength: 1,
+      maxLength: 4,
     });
+    let quick = 0;
+    const check = (texts, keep) => {
+      const { records, misses } = parse(texts, { keep, keepsOrder: true });
+      let expected: unknown;
+      try {
+        expected = texts.map((each) => parseJson(each, limits, keep, true));
+      } catch {}
+      expect(records && stringifyJson(records)).toBe(expected && stringifyJson(expected));
+      if (records) quick += records.length - misses;
+    };
+    fc.assert(fc.property(lines, fc.constantFrom(undefined, writtenNumber), check), { ...seeded, numRuns: 1500 });
+    expect(quick).toBeGreaterThan(300);
   });
 
-  it('takes keys literally, and knows the spacing of Python', () => {
-    expect(parser(line.replace('.', 'x'))).toBeUndefined();
-    expect(compileShape('{"a": 1, "b": "c"}', { a: 1, b: 'c' })('{"a": -0, "b": false}')).toEqual({ a: -0, b: false });
-    expect(compileShape('{"a":[1]}', { a: [1] })).toBeUndefined();
+  it('keep the digits of any number on request, as the other parsers do', () => {
+    const number = fc.stringMatching(/^-?(0|[1-9]\d{0,18})(\.0{0,7}\d{1,12})?([eE][+-]?\d)?$/);
+    const check = (a, n) => {
+      const text = `{"a.b":${a},"__proto__":{"x":"y"},"c":[],"7":${n}}`;
+      expect(stringifyJson(parseJson(text, limits, writtenNumber, true))).toBe(text);
+      const { records, misses } = parse([text], { keep: writtenNumber, keepsOrder: true });
+      expect([stringifyJson(records[0]), misses]).toEqual([text, 0]);
+    };
+    const examples = [
+      ['-0', '1.0'],
+      ['0.0000001', '-0.0'],
+      ['1e0005', '0'],
+    ];
+    fc.assert(fc.property(number, number, check), { ...seeded, numRuns: 1000, examples });
+  });
+
+  it('tell a missing key from a null', () => {
+    const lines = [line, line.replace(',"7":null', ''), line.replace('"x":"y"', '')];
+    expect(parse(lines)).toEqual({ records: lines.map((each) => JSON.parse(each)), misses: 2 });
   });
 });
 
