@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { writeBatches } from 'howdah/connectors';
@@ -95,6 +95,21 @@ test("the README's program and commands run, on the fixtures alone", async () =>
   expect((await runCommand(folder, 'cat hits --where page=/checkout')).stdout).toBe(
     `{"page":"/checkout","count":${count}}\n`,
   );
+});
+
+test("the tutorial's steps run in order", async () => {
+  const folder = project();
+  let printed = '';
+  for (const { language, code } of blocks.filter(({ page }) => page === 'docs/tutorial.md')) {
+    if (language === 'ts') writeFileSync(`${folder}/job.ts`, code);
+    for (const command of language === 'ts' ? ['run job.ts'] : commandsIn(code)) {
+      const { status, stdout, stderr } = await runCommand(folder, command);
+      expect(status, `${command}\n${stderr}`).toBe(0);
+      printed += stdout;
+    }
+  }
+  expect(printed).toMatch(/^\{"order":1000,/);
+  expect(readFileSync(`${folder}/totals.csv`, 'utf8').split('\n')).toContain('IN,32125');
 });
 
 test('all code fits the types of the API', async () => {
