@@ -1,5 +1,5 @@
 import { HowdahError } from '../../base/errors.js';
-import { type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
+import { partsOf, type RecordType, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
 import { Kind, type TypeEntry } from './messages.js';
 
 /** The footer's copy of the Avro schema, which keeps what ORC's cannot: units, enums, required fields and the like. */
@@ -50,13 +50,6 @@ export function entriesOf(root: RecordType): TypeEntry[] {
 
   add(root, root.name);
   return entries;
-}
-
-/** The types of a type's children, in ORC's order. */
-export function partsOf(type: Type): Type[] {
-  if (type.kind === 'record') return type.fields.map((field) => field.type);
-  if (type.kind === 'union') return type.members;
-  return type.kind === 'array' ? [type.items] : type.kind === 'map' ? [type.keys, type.values] : [];
 }
 
 function namesOf(type: Type): string[] {

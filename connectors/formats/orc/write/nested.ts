@@ -1,7 +1,6 @@
 import type { Column, ListColumn, MapColumn, StructColumn, UnionColumn } from '../../../schema/columns/column.js';
 import { take } from '../../../schema/columns/select.js';
-import { type ScalarType, type TimeUnit, type Type, withoutNull } from '../../../schema/types.js';
-import { partsOf } from '../from-avro.js';
+import { partsOf, type ScalarType, type TimeUnit, type Type, withoutNull } from '../../../schema/types.js';
 import { Encoding, Kind, StreamKind } from '../messages.js';
 import type { Node } from '../tree.js';
 import { ColumnWriter, offsetsAt, type StripeState } from './column-writer.js';
