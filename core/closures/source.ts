@@ -72,6 +72,8 @@ function freeNames(expression: string, names: string[], strict: boolean): string
 /** A pattern for a name that is not a property. */
 export const standalone = (name: string) => `(?<![\\w$]|[^.]\\.)${name.replaceAll('$', '\\$')}(?![\\w$])`;
 export const ASSIGNS = String.raw`\s*(\+\+|--|([-+*/%&|^]|\*\*|<<|>>>?|&&|\|\||\?\?)?=(?![=>]))`;
+/** With more, as in a bundled library, the patterns take far longer than the parser. */
+const MANY_NAMES = 50;
 const NO_WRITES: Writes = { assigned: [], lazy: [], filled: [] };
 
 /** How the function changes its free variables. Parses only if the text may change one of `names`. */
@@ -85,7 +87,8 @@ export function writesOf(source: Source, names: string[]): Writes {
     String.raw`[,[{:.]\s*${name}[^;()]*[\]}]\s*=(?![=>])`,
     String.raw`${name}\.(push|unshift|add|set)\(`,
   ];
-  if (new RegExp(patterns.join('|')).test(source.text)) source.writes = writesIn(source.text);
+  if (names.length > MANY_NAMES || new RegExp(patterns.join('|')).test(source.text))
+    source.writes = writesIn(source.text);
   else source.unchanged = String(names);
   return source.writes ?? NO_WRITES;
 }

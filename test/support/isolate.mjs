@@ -11,3 +11,9 @@ Object.assign(process.env, {
   AWS_CONFIG_FILE: '/dev/null',
   AWS_SHARED_CREDENTIALS_FILE: '/dev/null',
 });
+
+// Node reads these certificates at every start, and the tests start it thousands of times. `withNode` gives them to npm.
+if (process.env.VITEST && process.env.NODE_EXTRA_CA_CERTS) {
+  process.env.HOWDAH_REGISTRY_CERTS = process.env.NODE_EXTRA_CA_CERTS;
+  delete process.env.NODE_EXTRA_CA_CERTS;
+}

@@ -5,11 +5,12 @@ import { withNode } from '../../support/node-versions.js';
 import { project, root, runNode, succeed } from '../../support/programs.js';
 import { expectAllToPass, packagesProject } from './support.js';
 
-const PRINT = 'main().then((results) => console.log(JSON.stringify(results)));';
+const start = (parts?: string[]) => `import { main } from './main.js';
+  main(undefined, ${JSON.stringify(parts)}).then((results) => console.log(JSON.stringify(results)));`;
 
 describe.each([20, 22, 24])('on Node %i', { timeout: 600_000 }, (major) => {
   test('the packages of real ETL work as their guides use them', async () => {
-    const folder = packagesProject({ 'start.js': `import { main } from './main.js'; ${PRINT}` });
+    const folder = packagesProject({ 'start.js': start() });
     const { stdout, stderr } = await succeed(folder, ['node', 'start.js'], await withNode(major));
     expect(stderr).toBe('');
     expectAllToPass(JSON.parse(stdout));
@@ -43,11 +44,15 @@ describe('a bundle', { timeout: 600_000 }, () => {
     return outfile;
   }
 
-  test.each(['esm', 'cjs'])('works as %s, with every package in it but Howdah', async (format) => {
-    const folder = packagesProject({ 'start.js': `import { main } from './main.js'; ${PRINT}` });
+  // Packing a bundled package is slow, so the two formats share the packages out.
+  test.each([
+    ['esm', ['zod', 'dayjs']],
+    ['cjs', ['decimal', 'others']],
+  ])('works as %s, with %j in it and Howdah left out', async (format, parts) => {
+    const folder = packagesProject({ 'start.js': start(parts) });
     const { stdout, stderr } = await runNode(folder, [bundle(folder, format, ['howdah'])]);
     expect(stderr).toBe('');
-    expectAllToPass(JSON.parse(stdout));
+    expectAllToPass(JSON.parse(stdout), 10);
   });
 
   test.each([

@@ -149,8 +149,10 @@ async function withOthers({ sc, agrees, record }) {
   await agrees('a changed environment', [0], (time) => [process.env.RUN_DAY, new Date(time).getHours()]);
 }
 
+const PARTS = { zod: withZod, dayjs: withDayjs, decimal: withDecimal, others: withOthers };
+
 /** Gives 'ok', or what went wrong, for each case. */
-export async function main(options = { master: 'local[1]' }) {
+export async function main(options = { master: 'local[1]' }, parts = Object.keys(PARTS)) {
   const sc = new Context({ progress: false, ...options });
   // A cluster that is slow to start draws a warning, which belongs to no case.
   sc.on('warning', () => {});
@@ -168,7 +170,7 @@ export async function main(options = { master: 'local[1]' }) {
   // Workers go first, so that the driver has not yet used what the function uses.
   const agrees = (name, inputs, fn) =>
     record(name, async () => assert.deepStrictEqual(await sc.parallelize(inputs, 2).map(fn).collect(), inputs.map(fn)));
-  for (const part of [withZod, withDayjs, withDecimal, withOthers]) await part({ sc, agrees, record });
+  for (const part of parts) await PARTS[part]({ sc, agrees, record });
   await sc.stop();
   return results;
 }
