@@ -1,5 +1,6 @@
 import { Script } from 'node:vm';
 import { Memo } from '../../connectors/base/index.js';
+import { onlyCallsNumber, quickNumber } from './number.js';
 import type { Code } from './payload.js';
 import { quickSplit, SPLIT, withQuickSplit } from './split.js';
 
@@ -15,12 +16,13 @@ const compiled = new Memo<string, () => Instance>(2000);
 export function compile({ label, text, form, strict, variables }: Code): () => Instance {
   // The variables are parameters: ordinary ones of a closure, that need no check for having been initialised.
   const body = withQuickSplit(text);
+  const helpers = `${body === text ? '' : SPLIT}, ${onlyCallsNumber(text) ? 'Number' : ''}`;
   const head =
-    `(${body === text ? '' : SPLIT}) => (function (${variables}) {${strict ? "'use strict';" : ''} return { ` +
+    `([${helpers}]) => (function (${variables}) {${strict ? "'use strict';" : ''} return { ` +
     `assign(__howdah_values) { [${variables}] = __howdah_values; }, define: () => (${form === 'method' ? '{' : ''}`;
   const program = `${head}\n${body}${form === 'method' ? '}' : ''}) }; })`;
   return compiled.get(label + program, () =>
-    new Script(program, { filename: label, lineOffset: -1 }).runInThisContext()(quickSplit),
+    new Script(program, { filename: label, lineOffset: -1 }).runInThisContext()([quickSplit, quickNumber]),
   );
 }
 

@@ -121,31 +121,35 @@ const benchmarks = {
     return rows;
   },
 
-  /** The same function in the driver, which has V8's `split`, and in a worker, which rewrites the call. */
+  /** The same function in the driver, which has V8's `split` and `Number`, and in a worker, which has ours. */
   async split() {
     const sc = new Context({ master: 'local[1]', progress: false });
+    const cutting = (separator) => (line) => line.split(separator).length;
+    // A new string each time, as V8 remembers what it has learnt of one.
+    const parsing = (line) => Number(line.slice(0, 8));
     const rows = [];
-    for (const [name, separator] of [
-      ['logs/0.log', ' '],
-      ['words.txt', ' '],
-      ['orders.csv', ','],
-      ['points.txt', ' '],
+    for (const [call, name, work] of [
+      ['split', 'logs/0.log', cutting(' ')],
+      ['split', 'words.txt', cutting(' ')],
+      ['split', 'orders.csv', cutting(',')],
+      ['split', 'points.txt', cutting(' ')],
+      ['Number', 'points.txt', parsing],
     ]) {
       const lines = await sc.textFile(`${benchData()}/${name}`).take(1000);
-      const cutAll = () => {
+      const runAll = () => {
         const start = performance.now();
-        let fields = 0;
-        for (let round = 0; round < 300; round++) for (const line of lines) fields += line.split(separator).length;
-        return { fields, ms: performance.now() - start };
+        let total = 0;
+        for (let round = 0; round < 300; round++) for (const line of lines) total += work(line);
+        return { total, ms: performance.now() - start };
       };
-      const expected = cutAll().fields;
-      const checked = ({ fields, ms }) => {
-        assert.equal(fields, expected);
+      const expected = runAll().total;
+      const checked = ({ total, ms }) => {
+        assert.equal(total, expected);
         return ms;
       };
-      const inWorker = async () => checked(await sc.range(0, 1, 1, 1).map(cutAll).first());
-      const [theirs, ours] = await inTurn(5, () => checked(cutAll()), inWorker);
-      rows.push({ 'Lines of': name, 'Times as fast as V8': (theirs / ours).toFixed(1) });
+      const inWorker = async () => checked(await sc.range(0, 1, 1, 1).map(runAll).first());
+      const [theirs, ours] = await inTurn(5, () => checked(runAll()), inWorker);
+      rows.push({ Call: call, 'Lines of': name, 'Times as fast as V8': (theirs / ours).toFixed(1) });
     }
     await sc.stop();
     return rows;

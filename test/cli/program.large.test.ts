@@ -21,7 +21,7 @@ describe('help', () => {
     expect([status, stdout]).toEqual([0, expect.stringMatching(/--overwrite.*Examples:\n {2}howdah convert/s)]);
     const ours = stderr.split('\n').filter((url) => url.includes('/dist/'));
     expect(ours).not.toEqual([]);
-    expect(ours.filter((url) => !/\/(cli|catalog-[\w-]+|rolldown-runtime-[\w-]+)\.js$/.test(url))).toEqual([]);
+    expect(ours.filter((url) => !/\/(cli|(program|catalog|rolldown-runtime)-[\w-]+)\.js$/.test(url))).toEqual([]);
   });
 
   it('completes commands, flags and choices in bash', async () => {
