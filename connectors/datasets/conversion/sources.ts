@@ -115,6 +115,11 @@ async function detectWanted(job: ReadJob<object>, given: ConvertOptions): Promis
   return detectSource(job, given.from);
 }
 
+/** Has the built-in readers list the fields of each record as the source does, also those with names such as `2020`. */
+export function keepOrder(sources: ConversionSource[]): void {
+  for (const { format, options } of sources) if (format.read?.projection === 'columns') options.keepsOrder = true;
+}
+
 export async function describeSource(
   { path, format, options }: ConversionSource,
   io: IoContext,

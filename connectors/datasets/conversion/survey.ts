@@ -5,13 +5,33 @@ import { mergeTypes } from '../../schema/merge.js';
 import { widerOf } from '../../schema/misfit.js';
 import { textOfType } from '../../schema/serialize.js';
 import type { RecordType } from '../../schema/types.js';
+import type { FormatDescriptor } from '../descriptor.js';
 import { inputFormats, loadFormat } from '../registry.js';
 import type { DatasetSchema } from '../typed/dataset-schema.js';
 import { WIDENING } from '../typed/dataset-type.js';
 import type { ConversionSource } from './sources.js';
+import { schemaOfSources } from './types.js';
+
+/** Text that is printed should start soon, so no more than this is read through first. */
+const MAX_SURVEYED_BYTES = 128 * 1024 * 1024;
 
 /** Whether a late value may not fit the type that a sample of the source gave. */
 const infersTypes = ({ format, options }: ConversionSource) => format.name === 'jsonl' || Boolean(options.inferTypes);
+
+export function isWorthSurvey(sources: ConversionSource[], to: FormatDescriptor): boolean {
+  if (to.write?.keeps?.includes('schema')) return true;
+  const inferred = sources.filter(({ options }) => options.inferTypes);
+  return inferred.length > 0 && inferred.reduce((sum, { found }) => sum + (found?.bytes ?? 0), 0) <= MAX_SURVEYED_BYTES;
+}
+
+/** Where each file's records keep their own fields, a column of text still has one type in all the sources. */
+export async function shareInferredTypes(sources: ConversionSource[], surveys: boolean, io: IoContext): Promise<void> {
+  const inferred = sources.filter(({ options }) => options.inferTypes);
+  const sampled = inferred.length > (surveys ? 0 : 1) && (await schemaOfSources(inferred, io));
+  if (!sampled) return;
+  const { type } = surveys ? await surveyed(sampled, inferred, io) : sampled;
+  for (const { options } of inferred) options.inferredType = textOfType(type);
+}
 
 /** The dataset with a type that holds every value of the sources. */
 export async function surveyed(

@@ -1,7 +1,6 @@
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { losesOrder } from '../../base/key-order.js';
-import { textOfType } from '../../schema/serialize.js';
 import type { Type } from '../../schema/types.js';
 import { openStore } from '../../stores/registry.js';
 import { checkOptions } from '../check-options.js';
@@ -11,8 +10,15 @@ import { loadFormat, outputFormats } from '../registry.js';
 import type { DatasetSchema } from '../typed/dataset-schema.js';
 import { addsToFolder, tableAtTarget } from '../typed/fit-target.js';
 import { type ConvertOptions, optionsFor, passedOn, warnOfUnused } from './options.js';
-import { type ConversionSource, catalogFormatOf, describeSource, descriptorNamed, tableFormatOf } from './sources.js';
-import { surveyed } from './survey.js';
+import {
+  type ConversionSource,
+  catalogFormatOf,
+  describeSource,
+  descriptorNamed,
+  keepOrder,
+  tableFormatOf,
+} from './sources.js';
+import { isWorthSurvey, shareInferredTypes, surveyed } from './survey.js';
 import { schemaOfSources, typeOptions } from './types.js';
 
 export interface ConversionTarget {
@@ -35,9 +41,6 @@ interface AvroSchema {
 }
 
 const invalid = (message: string) => new HowdahError('INVALID_ARGUMENT', message);
-
-/** Text that is printed should start soon, so no more than this is read through first. */
-const MAX_SURVEYED_BYTES = 128 * 1024 * 1024;
 
 /**
  * The format and write options for `dst`: from the options, then its name, then the source. A stream has no `dst`, and
@@ -118,11 +121,6 @@ export async function resolveTarget(
   return { format, options, fixed, dataset, tableType, folderType };
 }
 
-/** Has the built-in readers list the fields of each record as the source does, also those with names such as `2020`. */
-export function keepOrder(sources: ConversionSource[]): void {
-  for (const { format, options } of sources) if (format.read?.projection === 'columns') options.keepsOrder = true;
-}
-
 /** The format of the table at `dst`, or of the files that a save adds to. */
 async function existingFormat(
   dst: string | undefined,
@@ -164,21 +162,6 @@ function needsOneType(
   // To print the first records of many files, it is not worth opening them all.
   const isOne = sources.length === 1 && (sources[0].found?.files === 1 || Boolean(sources[0].options.mergeSchema));
   return dst !== undefined || (keeps.length > 0 && (isOne || !to.write?.schemaless));
-}
-
-function isWorthSurvey(sources: ConversionSource[], to: FormatDescriptor): boolean {
-  if (to.write?.keeps?.includes('schema')) return true;
-  const inferred = sources.filter(({ options }) => options.inferTypes);
-  return inferred.length > 0 && inferred.reduce((sum, { found }) => sum + (found?.bytes ?? 0), 0) <= MAX_SURVEYED_BYTES;
-}
-
-/** Where each file's records keep their own fields, a column of text still has one type in all the sources. */
-async function shareInferredTypes(sources: ConversionSource[], surveys: boolean, io: IoContext): Promise<void> {
-  const inferred = sources.filter(({ options }) => options.inferTypes);
-  const sampled = inferred.length > (surveys ? 0 : 1) && (await schemaOfSources(inferred, io));
-  if (!sampled) return;
-  const { type } = surveys ? await surveyed(sampled, inferred, io) : sampled;
-  for (const { options } of inferred) options.inferredType = textOfType(type);
 }
 
 const storesTypes = ({ format }: ConversionSource) => !format.textual && format.records === 'fields';

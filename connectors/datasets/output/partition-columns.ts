@@ -57,10 +57,7 @@ function codesOf(column: Column): Int32Array {
 
 /** Splits each group of rows by one more field. `groups` is renumbered, and the new groups' folders are returned. */
 function refine(groups: Int32Array, parents: string[], codes: Int32Array, folderAt: (row: number) => string): string[] {
-  const { length } = groups;
-  const values = new BigInt64Array(length);
-  interleave(groups, codes, halvesOf(values));
-  const pairs = new DistinctValues().indicesOf({ layout: 'int64', length, validity: undefined, values });
+  const pairs = parents.length === 1 && isInOrderOfUse(codes) ? codes : pairsOf(groups, codes);
   // Different values, such as null and '', can share a folder.
   const byFolder = new Map<string, number>();
   const groupOf: number[] = [];
@@ -74,6 +71,23 @@ function refine(groups: Int32Array, parents: string[], codes: Int32Array, folder
   return [...byFolder.keys()];
 }
 
+/** Whether the codes count up from 0 as they first appear. */
+function isInOrderOfUse(codes: Int32Array): boolean {
+  for (let row = 0, next = 0; row < codes.length; row++) {
+    if (codes[row] >>> 0 > next) return false;
+    if (codes[row] === next) next++;
+  }
+  return true;
+}
+
+/** Such codes for the pairs of a group and a code. */
+function pairsOf(groups: Int32Array, codes: Int32Array): Int32Array {
+  const { length } = groups;
+  const values = new BigInt64Array(length);
+  interleave(groups, codes, halvesOf(values));
+  return new DistinctValues().indicesOf({ layout: 'int64', length, validity: undefined, values });
+}
+
 function interleave(even: Int32Array, odd: Int32Array, both: Int32Array): void {
   for (let i = 0; i < even.length; i++) {
     both[2 * i] = even[i];
@@ -84,8 +98,9 @@ function interleave(even: Int32Array, odd: Int32Array, both: Int32Array): void {
 function rowsOfEach(groups: Int32Array, count: number): Int32Array[] {
   const sizes = new Int32Array(count);
   for (let row = 0; row < groups.length; row++) sizes[groups[row]]++;
-  const rows = Array.from(sizes, (size) => new Int32Array(size));
-  sizes.fill(0);
-  for (let row = 0; row < groups.length; row++) rows[groups[row]][sizes[groups[row]]++] = row;
-  return rows;
+  // Each size becomes the group's start in one array, and then moves on to its end.
+  for (let group = 0, start = 0; group < count; group++) [sizes[group], start] = [start, start + sizes[group]];
+  const rows = new Int32Array(groups.length);
+  for (let row = 0; row < groups.length; row++) rows[sizes[groups[row]]++] = row;
+  return Array.from(sizes, (end, group) => rows.subarray(sizes[group - 1] ?? 0, end));
 }

@@ -20,8 +20,8 @@ export class DistinctValues {
   readonly #data = new ByteWriter(64);
   /** The number of values, in an array so that `lookUp` can change it. */
   readonly #size = new Int32Array(1);
-  #offsets = new Int32Array(16);
-  /** Open addressing, at most half full. A slot is two numbers: the value's index plus one, and its hash. */
+  #offsets = new Int32Array(20);
+  /** Open addressing, at most five eighths full. A slot is two numbers: the value's index plus one, and its hash. */
   #slots = new Int32Array(4 * 16);
   #layout: Values['layout'] = 'binary';
   #width = 0;
@@ -78,8 +78,10 @@ export class DistinctValues {
     for (let done = 0; done < ends.length; ) {
       data.reserve(ends[done] - starts[done]);
       if (this.size + 1 === this.#offsets.length) {
-        this.#offsets = grown(this.#offsets, this.#offsets.length * (this.size < 1024 ? 4 : 2));
-        this.#slots = rehashed(this.#slots, this.#offsets.length * 4);
+        // Long steps lead to room for the 20,000 values of a page, after which most dictionaries are given up.
+        const factor = this.size < 20_000 ? 4 : 2;
+        this.#offsets = grown(this.#offsets, this.#offsets.length * factor);
+        this.#slots = rehashed(this.#slots, this.#slots.length * factor);
       }
       done = lookUp(
         view,
