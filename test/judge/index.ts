@@ -5,9 +5,6 @@ import { promisify } from 'node:util';
 
 const here = (name: string) => fileURLToPath(new URL(name, import.meta.url));
 
-/** A judge's run is too short for the optimising compiler to pay. The benchmarks do not come through here. */
-const QUICK_START = '-Xmx2g -XX:+UseSerialGC -XX:TieredStopAtLevel=1';
-
 /** Parses the judge's tagged JSON into the JavaScript values that it stands for. */
 export function parseTagged(text: string) {
   return JSON.parse(text, (_, value) => {
@@ -21,7 +18,8 @@ export function parseTagged(text: string) {
 
 /** Runs a Scala program of this folder on real Spark, and returns the lines that it prints. */
 export async function runScala(file: string, args: string[], env = {}) {
-  const options = { maxBuffer: 1 << 30, env: { ...process.env, SPARK_JVM_FLAGS: QUICK_START, ...env } };
+  // The benchmarks do not come through here, and get a JVM with its optimising compiler.
+  const options = { maxBuffer: 1 << 30, env: { ...process.env, HOWDAH_QUICK_JUDGE: 'true', ...env } };
   const { stdout } = await promisify(execFile)(here('run'), [here(file), ...args], options);
   return stdout.trimEnd().split('\n');
 }

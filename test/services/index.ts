@@ -1,6 +1,17 @@
 import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { homedir } from 'node:os';
 
 export { startService } from './start.mjs';
+
+/** For JAVA_TOOL_OPTIONS. The script `java` in this folder says why. */
+export const QUICK_JVM = readFileSync(new URL('jvm.flags', import.meta.url), 'utf8').trim();
+
+/** The same for the JVMs of Spark 4, which can use the judge's class data archive once there is one. */
+export function quickSparkJvm() {
+  const archive = `${process.env.HOWDAH_SERVICES_CACHE ?? `${homedir()}/.cache/howdah-services`}/class-data/spark.jsa`;
+  return existsSync(archive) ? `${QUICK_JVM} -XX:SharedArchiveFile=${archive}` : QUICK_JVM;
+}
 
 const TOOLS = {
   hdfs: ['java', 'mvn'],

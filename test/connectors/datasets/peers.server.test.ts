@@ -3,7 +3,7 @@ import { copyFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { judgePython } from '../../judge/index.js';
-import { lacks } from '../../services/index.js';
+import { lacks, quickSparkJvm } from '../../services/index.js';
 import { localContext } from '../../support/contexts.js';
 import { root, startProgram } from '../../support/programs.js';
 import { scratch } from '../../support/scratch.js';
@@ -14,7 +14,7 @@ test.skipIf(lacks('spark'))(
   async () => {
     const folder = scratch();
     const at = (...names: string[]) => join(folder, ...names);
-    const env = { SPARK_LOCAL_IP: '127.0.0.1', JAVA_TOOL_OPTIONS: '-XX:+UseSerialGC -XX:TieredStopAtLevel=1' };
+    const env = { SPARK_LOCAL_IP: '127.0.0.1', JAVA_TOOL_OPTIONS: quickSparkJvm() };
     const { child, ended } = startProgram(folder, [judgePython(), `${root}test/judge/appended.py`, folder], env);
     onTestFinished(() => void child.kill());
     await Promise.race([once(child.stdout, 'data'), ended.then(({ stderr }) => expect.unreachable(stderr))]);

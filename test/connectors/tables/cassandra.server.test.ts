@@ -214,10 +214,11 @@ describe.skipIf(lacks('cassandra'))('Cassandra', () => {
 
     test.skipIf(lacks('spark'))('are read and written by the executors of Spark', async () => {
       const copy = await createTable(NUMBERED);
-      const rows = sparkContext(conf).cassandraTable(keyspace, table, { minPartitions: 4 });
-      await rows.filter(({ n }) => n < 10_000).saveToCassandra(keyspace, copy);
-      expect(await rows.count()).toBe(100_000);
-      expectNumbered(await query(`SELECT * FROM ${copy}`), 10_000);
+      const spark = sparkContext(conf);
+      const [rows, seen] = [spark.cassandraTable(keyspace, table, { minPartitions: 4 }), spark.accumulator()];
+      await rows.filter(({ n }) => seen.add(1) ?? n < 2000).saveToCassandra(keyspace, copy);
+      expect(seen.value).toBe(100_000);
+      expectNumbered(await query(`SELECT * FROM ${copy}`), 2000);
     });
 
     test('are counted by the command', async () => {

@@ -4,9 +4,6 @@ import { expect, vi } from 'vitest';
 import { root, succeed } from '../../../support/programs.js';
 import { listen } from '../../../support/sockets.js';
 
-// These JVMs live for seconds, and would spend most of them in the optimising compiler.
-process.env.JAVA_TOOL_OPTIONS = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC';
-
 export const MiB = 2 ** 20;
 
 /** A new client. With `cluster`, it reads that cluster's site files. */

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Context } from 'howdah';
 import { onTestFinished } from 'vitest';
 import { sparkHome } from '../../../judge/index.js';
+import { QUICK_JVM, quickSparkJvm } from '../../../services/index.js';
 
 /** The folder of a package from PyPI, which is installed on first use. */
 function packageFolder(name: string, version: string) {
@@ -23,8 +24,7 @@ export function useSpark(version = process.env.HOWDAH_SPARK ?? '4') {
   Object.assign(process.env, {
     SPARK_HOME: HOMES[version](),
     SPARK_LOCAL_IP: '127.0.0.1',
-    // These JVMs end before an optimising compiler would pay for itself.
-    JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC',
+    JAVA_TOOL_OPTIONS: version === '4' ? quickSparkJvm() : QUICK_JVM,
   });
   return version;
 }
