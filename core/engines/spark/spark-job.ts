@@ -1,10 +1,10 @@
 import { Condition, cancelled, HowdahError } from '../../../connectors/base/index.js';
-import { addMetrics, emptyMetrics, type Metrics, type StageInfo, type TaskInfo } from '../../events.js';
+import { addMetrics, emptyMetrics } from '../../events.js';
 import type { Frame } from '../../jvm/channel.js';
 import { asHowdahError } from '../../task/failure.js';
 import type { Job } from '../engine.js';
 import { fromFailure } from '../task-error.js';
-import { shufflesOf } from './demand.js';
+import { JobEvents } from './job-events.js';
 import type { JobEvent, Report } from './messages.js';
 import type { Message, Stage } from './stages.js';
 
@@ -13,14 +13,9 @@ const FAILURE = /Howdah task failed: (\{.*\})$/m;
 /** StageRDD.java says this of a detached stage. */
 const LOST = /Howdah must compute this stage again: ([\w-]+)/;
 
-interface RunningStage {
-  info: StageInfo;
-  metrics: Metrics;
-}
-
 export interface Bridge {
   send(...message: Message): void;
-  nextStageId(): number;
+  nextStageId: () => number;
   /** A job that only waits for the user to take its results must let the process exit. */
   setBusy(job: SparkJob, isBusy: boolean): void;
 }
@@ -37,16 +32,13 @@ export class SparkJob {
   readonly remaining: Set<number>;
   /** A detached stage of which Spark has lost a partition. */
   lost?: Stage;
-  readonly #stages = new Map<number, RunningStage>();
-  readonly #tasks = new Map<number, { info: TaskInfo; stage: RunningStage }>();
-  readonly #taskMetrics = new Map<number, Metrics>();
+  readonly #events: JobEvents;
   readonly #deliveries: Promise<unknown>[] = [];
   /** For the current window and those after it: how many results have yet to arrive, and to be taken. */
   readonly #windows: { unseen: number; untaken: number }[];
   #isOnSpark = true;
   #isInterrupted = false;
   #failure?: HowdahError;
-  #lastTaskFailure?: HowdahError;
   readonly #over = new Condition();
   readonly #failed = new Condition();
 
@@ -58,6 +50,8 @@ export class SparkJob {
     private readonly bridge: Bridge,
   ) {
     this.plan = new Map(plan.map((stage) => [stage.key, stage]));
+    const emit: Job['emit'] = (...event) => this.#guarded(() => job.emit(...event));
+    this.#events = new JobEvents({ id: job.id, emit }, this.plan, bridge.nextStageId);
     this.#windows = windows.map(({ length }) => ({ unseen: length, untaken: length }));
     this.#noteBusy();
     this.remaining = new Set(job.partitions);
@@ -69,8 +63,9 @@ export class SparkJob {
     await this.#over.wait();
     this.#isOnSpark = false;
     this.#noteBusy();
-    const error = this.#failure ?? (this.remaining.size > 0 ? (this.#lastTaskFailure ?? cancelled()) : undefined);
-    for (const id of this.#stages.keys()) this.#endStage(id, error);
+    const error =
+      this.#failure ?? (this.remaining.size > 0 ? (this.#events.lastTaskFailure ?? cancelled()) : undefined);
+    this.#events.endAll(error);
     if (this.#failure) throw this.#failure;
   }
 
@@ -122,12 +117,8 @@ export class SparkJob {
 
   handle(event: Frame<JobEvent>): void {
     this.#guarded(() => {
-      if (event.type === 'stageStart') this.#startStage(event);
-      else if (event.type === 'stageEnd') this.#endStage(event.stageId);
-      else if (event.type === 'taskStart') this.#startTask(event);
-      else if (event.type === 'taskProgress') this.#progress(event);
-      else if (event.type === 'taskEnd') this.#endTask(event);
-      else if (event.type === 'result') this.#deliveries.push(this.#deliver(event).catch((error) => this.#fail(error)));
+      if (event.type === 'result') this.#deliveries.push(this.#deliver(event).catch((error) => this.#fail(error)));
+      else if (event.type !== 'jobEnd') this.#events.handle(event);
       else if (event.error !== undefined) this.#endEarly(event.error);
     });
     if (event.type === 'jobEnd') this.#over.notify();
@@ -142,7 +133,7 @@ export class SparkJob {
     const computed = reports.slice(0, -1);
     metrics.cacheHits = Math.max(0, metrics.cacheHits - computed.length);
     for (const { outputBytes } of computed) metrics.cachedBytes += outputBytes;
-    this.#taskMetrics.set(own.task, metrics);
+    this.#events.taskMetrics.set(own.task, metrics);
     for (const report of reports) {
       const source = this.plan.get(report.stage);
       if (!source || source.finished.has(report.partition)) continue;
@@ -185,61 +176,10 @@ export class SparkJob {
     const failure = FAILURE.exec(text)?.[1];
     if (failure) return fromFailure(JSON.parse(failure));
     // Some of Spark's reasons for giving up only point to the task's.
-    if (/not serializable/.test(text) && this.#lastTaskFailure) return this.#lastTaskFailure;
+    if (/not serializable/.test(text) && this.#events.lastTaskFailure) return this.#events.lastTaskFailure;
     return new HowdahError(
       'WORKER_LOST',
       `Spark gave up the job: ${text.split(/\n\s+at |\nDriver stacktrace/)[0].trim()}`,
     );
-  }
-
-  #startStage({ stageId, stage: key, tasks }: { stageId: number; stage: string; tasks: number }): void {
-    this.#endStage(stageId, this.#lastTaskFailure);
-    const stage = this.plan.get(key);
-    const info: StageInfo = {
-      id: this.bridge.nextStageId(),
-      jobId: this.job.id,
-      operations: stage?.operations ?? [],
-      parents: stage ? shufflesOf(stage).flatMap(({ lastRun }) => lastRun ?? []) : [],
-      tasks,
-      bytes: stage?.bytes ?? 0,
-      started: Date.now(),
-    };
-    if (stage) stage.lastRun = info.id;
-    this.#stages.set(stageId, { info, metrics: emptyMetrics() });
-    this.job.emit('stageStart', info);
-  }
-
-  #endStage(id: number, error?: HowdahError): void {
-    const stage = this.#stages.get(id);
-    if (!stage) return;
-    this.#stages.delete(id);
-    this.#guarded(() => this.job.emit('stageEnd', { ...stage.info, ended: Date.now(), metrics: stage.metrics, error }));
-  }
-
-  #startTask({ stageId, task, partition, attempt, worker }: Extract<JobEvent, { type: 'taskStart' }>): void {
-    const stage = this.#stages.get(stageId);
-    if (!stage) return;
-    const info = { stageId: stage.info.id, jobId: this.job.id, partition, attempt, worker, started: Date.now() };
-    this.#tasks.set(task, { info, stage });
-    this.job.emit('taskStart', info);
-  }
-
-  #progress({ task, bytesRead }: { task: number; bytesRead: number }): void {
-    const running = this.#tasks.get(task);
-    if (running) this.job.emit('taskProgress', { ...running.info, metrics: { ...emptyMetrics(), bytesRead } });
-  }
-
-  #endTask({ task, failure, reason, wasKilled }: Extract<JobEvent, { type: 'taskEnd' }>): void {
-    const running = this.#tasks.get(task);
-    const metrics = this.#taskMetrics.get(task) ?? emptyMetrics();
-    this.#tasks.delete(task);
-    this.#taskMetrics.delete(task);
-    let error: HowdahError | undefined;
-    if (failure) error = fromFailure(JSON.parse(failure));
-    else if (reason) error = wasKilled ? cancelled() : new HowdahError('WORKER_LOST', reason.split('\n')[0]);
-    if (error && !wasKilled) this.#lastTaskFailure = error;
-    if (!running) return;
-    if (!error) addMetrics(running.stage.metrics, metrics);
-    this.job.emit('taskEnd', { ...running.info, ended: Date.now(), metrics, error });
   }
 }
