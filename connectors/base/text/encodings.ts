@@ -138,7 +138,10 @@ export function validLength(bytes: Buffer, encoding: Encoding): number {
 export function undecodable(bytes: Buffer, encoding: Encoding, uri: string, offsetOf: (index: number) => number) {
   const at = validLength(bytes, encoding);
   const shown = bytes.toString('hex', at, at + 4).replace(/..(?!$)/g, '$& ');
-  const advice = "Set the option encoding to the file's own, such as 'windows-1252', 'gbk' or 'shift_jis'.";
+  const isBinary = encoding.unit === 1 && bytes.includes(0);
+  const advice =
+    "Set the option encoding to the file's own, such as 'windows-1252', 'gbk' or 'shift_jis'." +
+    (isBinary ? ' It also holds NUL bytes, so it may not be text: `howdah inspect` tells its format.' : '');
   return new HowdahError('BAD_RECORD', `The bytes ${shown} are not valid ${encoding.name}. ${advice}`, {
     uri,
     offset: offsetOf(at),

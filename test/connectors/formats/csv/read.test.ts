@@ -71,6 +71,11 @@ describe('CSV as people save it', () => {
     expect((await readContent('tsv', 'a,b\tc\n1,2\t3\n')).records).toEqual([{ 'a,b': '1,2', c: '3' }]);
   });
 
+  it('says of bytes that do not decode whether they look like text at all', async () => {
+    await expect(read(Buffer.from('PAR1\x15\x00\x15\xa0\n', 'latin1'))).rejects.toThrow(/may not be text/);
+    await expect(read(Buffer.from('a\ncaf\xe9\n', 'latin1'))).rejects.toThrow(/'shift_jis'\.(?! It also)/);
+  });
+
   it('takes any column name as data', async () => {
     const [record] = await read('__proto__,constructor,"""});throw 1//"\n1,2,3\n');
     expect(Object.entries(record)).toEqual([
