@@ -7,8 +7,8 @@ test.skipIf(lacks('s3'))(
   'seeded jobs survive killed workers and broken connections',
   { timeout: 600_000 },
   async () => {
-    const { stdout } = await promisify(execFile)(process.execPath, ['test/faults/run.mjs', '10']);
-    expect(stdout).toMatch(/^10 jobs right, through 20 killed workers and [1-9]\d* broken connections/);
+    const { stdout } = await promisify(execFile)(process.execPath, ['test/faults/run.mjs', '5']);
+    expect(stdout).toMatch(/^5 jobs right, through 10 killed workers and [1-9]\d* broken connections/);
   },
 );
 

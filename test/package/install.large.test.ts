@@ -5,11 +5,12 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { withNode } from '../support/node-versions.js';
 import { root, succeed } from '../support/programs.js';
 import { scratch } from '../support/scratch.js';
+import { isThorough } from '../support/thorough.js';
 
 const MAX_PACKAGES = 60;
 const QUIET = ['--no-audit', '--no-fund', '--prefer-offline'];
 const work = mkdtempSync(`${tmpdir()}/test-howdah-`);
-const sources = { 'a git URL': `git+file://${work}/clone`, 'a tarball': '' };
+const sources = { ...(isThorough && { 'a git URL': `git+file://${work}/clone` }), 'a tarball': '' };
 
 // From a copy, because packing rebuilds the dist/ that other tests are using.
 beforeAll(async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { localContext } from '../../support/contexts.js';
+import { isThorough } from '../../support/thorough.js';
 
 test('five million strings under one key pass through a 128 MiB heap', async () => {
   const sc = localContext({ conf: { 'howdah.worker.heap': '128m' } });
@@ -15,11 +16,11 @@ test('five million strings under one key pass through a 128 MiB heap', async () 
   expect(await summary.collect()).toEqual([['key', [5_000_000, 'value 4999999', 63_888_890]]]);
 });
 
-test('distinct holds more integers in one partition than a Map can', async () => {
+test.runIf(isThorough)('distinct holds more integers in one partition than a Map can', async () => {
   expect(await localContext().range(0, 17_000_000, 1, 1).distinct().count()).toBe(17_000_000);
 });
 
-test('ten thousand partitions shuffle to ten thousand', async () => {
+test.runIf(isThorough)('ten thousand partitions shuffle to ten thousand', async () => {
   const totals = localContext()
     .range(0, 50_000, 1, 10_000)
     .map((n) => [n % 20_000, 1])

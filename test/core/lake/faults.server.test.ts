@@ -9,6 +9,7 @@ import { root, startProgram } from '../../support/programs.js';
 import { s3Conf } from '../../support/s3.js';
 import { scratch } from '../../support/scratch.js';
 import { toArray } from '../../support/text-samples.js';
+import { isThorough } from '../../support/thorough.js';
 import { useSpark } from '../engines/spark/support.js';
 
 const FORMATS = ['delta', 'iceberg'];
@@ -93,17 +94,20 @@ describe.each(FORMATS)('%s', { timeout: 900_000 }, (format) => {
     },
   );
 
-  test.skipIf(lacks('spark'))('an ingestion with a merge runs on the Spark engine', async () => {
-    useSpark();
-    const sc = localContext({ master: (await serving('spark')).master });
-    const [inbox, table] = [scratch({ 'a.csv': 'id,v\n1,old\n2,old\n' }), scratch()];
-    await sc.ingest(inbox, table, { to: format });
-    writeFileSync(join(inbox, 'b.csv'), 'id,v\n2,new\n3,new\n');
-    expect(await sc.ingest(inbox, table, { mergeOn: 'id' })).toEqual({ files: 1, records: 2 });
-    const rows = await sc
-      .hadoopFile(table, format)
-      .map(({ id, v }) => `${id} ${v}`)
-      .collect();
-    expect(rows.sort()).toEqual(['1 old', '2 new', '3 new']);
-  });
+  test.skipIf(lacks('spark') || (format !== FORMATS[0] && !isThorough))(
+    'an ingestion with a merge runs on the Spark engine',
+    async () => {
+      useSpark();
+      const sc = localContext({ master: (await serving('spark')).master });
+      const [inbox, table] = [scratch({ 'a.csv': 'id,v\n1,old\n2,old\n' }), scratch()];
+      await sc.ingest(inbox, table, { to: format });
+      writeFileSync(join(inbox, 'b.csv'), 'id,v\n2,new\n3,new\n');
+      expect(await sc.ingest(inbox, table, { mergeOn: 'id' })).toEqual({ files: 1, records: 2 });
+      const rows = await sc
+        .hadoopFile(table, format)
+        .map(({ id, v }) => `${id} ${v}`)
+        .collect();
+      expect(rows.sort()).toEqual(['1 old', '2 new', '3 new']);
+    },
+  );
 });

@@ -16,7 +16,7 @@ describe.skipIf(lacks('hdfs'))('real HDFS', () => {
   const conf = { 'dfs.replication': 1 };
   commitBehaviour('HDFS', () => ({ uri: `${cluster.hdfs}/saves`, conf }));
   crashSafety('HDFS', () => ({ uri: `${cluster.hdfs}/saves`, conf }));
-  commitModel('HDFS', () => ({ uri: `${cluster.hdfs}/saves`, conf }));
+  commitModel('HDFS', () => ({ uri: `${cluster.hdfs}/saves`, conf }), { isServer: true });
 
   describe('in a folder that users share', () => {
     const as = (user: string, umask = '022') => ({

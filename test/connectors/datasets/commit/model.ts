@@ -6,6 +6,7 @@ import { seededRandom } from '../../../../connectors/base/random.js';
 import { writeText } from '../../../../connectors/stores/whole-file.js';
 import { load, save } from '../../../support/plain-formats.mjs';
 import { interceptChanges } from '../../../support/store-steps.mjs';
+import { isThorough } from '../../../support/thorough.js';
 import { everythingIn } from './behaviour.js';
 import { quietIo } from './crashes.js';
 
@@ -60,6 +61,8 @@ const SAVES = {
     options: { mode: 'overwrite', ...oneFile },
   },
 };
+
+const MAIN_SAVES = ['error', 'append', 'overwrite', 'overwritePartitions'];
 
 /**
  * Gives `killed(step, action)`, which runs `action` with a store that stops dead at the change with that number. It
@@ -148,9 +151,10 @@ async function interfere(root: string, io, random, { old, options }) {
 }
 
 /** Kills a save at each of its steps, lets another program interfere, and recovers. MODEL_ROUNDS repeats all of it. */
-export function commitModel(name: string, place, { rounds = 1, swaps = true } = {}) {
+export function commitModel(name: string, place, { rounds = 1, swaps = true, isServer = false } = {}) {
   const seeds = Array.from({ length: Number(process.env.MODEL_ROUNDS ?? rounds) }, (_, index) => FIRST_SEED + index);
-  const kinds = Object.keys(SAVES).filter((kind) => swaps || !kind.includes(' by '));
+  const kinds =
+    isServer && !isThorough ? MAIN_SAVES : Object.keys(SAVES).filter((kind) => swaps || !kind.includes(' by '));
 
   describe(`the model of a killed save on ${name}`, { timeout: 600_000 * seeds.length }, () => {
     test.each(kinds)('holds in mode %s', async (kind) => {

@@ -20,7 +20,7 @@ const isPartListing = (call) => call.method === 'GET' && call.query.has('uploadI
 describe.skipIf(lacks('s3'))('commits on a real S3 server', () => {
   const s3 = useS3();
   storedJournals('upload', (state) => restoreOnS3(state, s3));
-  commitModel('S3', () => s3, { swaps: false });
+  commitModel('S3', () => s3, { swaps: false, isServer: true });
 
   let io: ReturnType<typeof quietIo>;
   let fs: Awaited<ReturnType<typeof openStore>>['fs'];

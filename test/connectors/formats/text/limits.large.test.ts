@@ -7,6 +7,7 @@ import { expect, it } from 'vitest';
 import { readAll } from '../../../support/reading.js';
 import { fileOf } from '../../../support/scratch.js';
 import { hex, inChunks } from '../../../support/text-samples.js';
+import { isThorough } from '../../../support/thorough.js';
 
 const MiB = 2 ** 20;
 
@@ -55,7 +56,7 @@ it('refuses 600 MB as one text', async () => {
   await expect(readAll('whole', oneLine(600e6))).rejects.toThrow(/data \(600000000 bytes\).*binaryFiles/);
 });
 
-it('streams a gzip member of 5 GiB, whose trailer holds its length modulo 2^32', async () => {
+it.runIf(isThorough)('streams a gzip member of 5 GiB, whose trailer holds its length modulo 2^32', async () => {
   const zeros = Buffer.alloc(16 * MiB);
   const count = (5 * 1024) / 16;
   const block = deflateRawSync(zeros, { finishFlush: constants.Z_FULL_FLUSH });
