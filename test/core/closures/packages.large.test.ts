@@ -3,6 +3,7 @@ import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { withNode } from '../../support/node-versions.js';
 import { project, root, runNode, succeed } from '../../support/programs.js';
+import { isThorough } from '../../support/thorough.js';
 import { expectAllToPass, packagesProject } from './support.js';
 
 const start = (parts?: string[]) => `import { main } from './main.js';
@@ -44,15 +45,15 @@ describe('a bundle', { timeout: 600_000 }, () => {
     return outfile;
   }
 
-  // Packing a bundled package is slow, so the two formats share the packages out.
+  // Packing a bundled package is slow, so in CI the two formats share the packages out.
   test.each([
     ['esm', ['zod', 'dayjs']],
     ['cjs', ['decimal', 'others']],
   ])('works as %s, with %j in it and Howdah left out', async (format, parts) => {
-    const folder = packagesProject({ 'start.js': start(parts) });
+    const folder = packagesProject({ 'start.js': start(isThorough ? undefined : parts) });
     const { stdout, stderr } = await runNode(folder, [bundle(folder, format, ['howdah'])]);
     expect(stderr).toBe('');
-    expectAllToPass(JSON.parse(stdout), 10);
+    expectAllToPass(JSON.parse(stdout), isThorough ? undefined : 10);
   });
 
   test.each([

@@ -10,5 +10,5 @@ test('packages, their settings and the environment reach the executors of Spark'
   const parts = isThorough ? 'undefined' : "['dayjs', 'decimal', 'others']";
   const start = `import { main } from './main.js'; console.log(JSON.stringify(await main(${options}, ${parts})));`;
   const { stdout } = await succeed(packagesProject({ 'start.js': start }), [process.execPath, 'start.js']);
-  expectAllToPass(JSON.parse(stdout), 15);
+  expectAllToPass(JSON.parse(stdout), isThorough ? undefined : 15);
 });
