@@ -30,7 +30,7 @@ export function quickNumber(value: unknown): number {
 /** `.map(Number)`, or a call whose argument starts with a name. A `new` before it, even past a comment, rules it out. */
 const CALLS = /\.map\(Number\)|(?<=(?:[([{,;:=>?+*|&-]|\breturn )[ \t]*)Number\((?=[A-Za-z_$])/g;
 
-/** Whether the text uses `Number`, and only in ways that cannot tell it from `quickNumber`. */
+/** Whether the text uses `Number`, and only calls it or passes it to `map`. A `map` of the user's own gets the stand-in too. */
 export function onlyCallsNumber(text: string): boolean {
   const rest = text.includes('Number') ? text.replace(CALLS, '') : text;
   return rest !== text && !/\b(Number|eval)\b/.test(rest);
