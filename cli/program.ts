@@ -70,7 +70,7 @@ const definitions = (): Definition[] => [
   {
     usage: 'count <SRC...>',
     summary: 'count the records',
-    options: () => readFlags(),
+    options: readFlags,
     examples: ["count 'logs/*.gz'", 'count events.jsonl --skip-bad records'],
     load: async () => (await import('./commands/count.js')).count,
   },
@@ -84,7 +84,7 @@ const definitions = (): Definition[] => [
   {
     usage: 'schema <SRC...>',
     summary: 'print the merged or inferred schema, fit for --schema',
-    options: () => readFlags(),
+    options: readFlags,
     examples: ['schema s3a://lake/orders', 'schema sales.csv --infer-types > sales.avsc'],
     load: async () => (await import('./commands/schema.js')).schema,
   },

@@ -22,7 +22,7 @@ export type { IoContext, IoMetrics } from './io-context.js';
 export { ioContextWith } from './io-context.js';
 export { stringifyJson } from './json/stringify.js';
 export { losesOrder, withKeyOrder } from './key-order.js';
-export { append, countWhile, isPair, sum } from './lists.js';
+export { append, asArray, countWhile, isPair, sum } from './lists.js';
 export { Memo } from './memo.js';
 export { seededRandom } from './random.js';
 export type { ClassTable } from './serialization/classes.js';

@@ -23,3 +23,11 @@ export function sum(numbers: Int32Array | Uint8Array): number {
   for (let i = 0; i < numbers.length; i++) total += numbers[i];
   return total;
 }
+
+/** The array itself, or a copy of a typed one. The loop is several times faster than `Array.from`. */
+export function asArray(values: ArrayLike<unknown>): unknown[] {
+  if (Array.isArray(values)) return values;
+  const array = new Array(values.length);
+  for (let i = 0; i < values.length; i++) array[i] = values[i];
+  return array;
+}

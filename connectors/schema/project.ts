@@ -48,3 +48,8 @@ function noColumn(prefix: string, column: string, { fields }: RecordType): Howda
   const message = `The columns option names '${prefix}${column}', which the file lacks. It has: ${known.join(', ')}.`;
   return new HowdahError('INVALID_ARGUMENT', message);
 }
+
+/** Whether a dotted path names this column, or a field inside it. */
+export function isInColumn(path: string, column: string): boolean {
+  return path === column || path.startsWith(`${column}.`);
+}

@@ -1,4 +1,12 @@
-import { asBuffer, type ClassTable, decodeValue, losesOrder, sum, withKeyOrder } from '../../connectors/base/index.js';
+import {
+  asArray,
+  asBuffer,
+  type ClassTable,
+  decodeValue,
+  losesOrder,
+  sum,
+  withKeyOrder,
+} from '../../connectors/base/index.js';
 import { containerAssembler, vectorAssembler } from './assemblers.js';
 import { blockLength, Column, HEADER_BYTES } from './block.js';
 
@@ -125,13 +133,6 @@ class ColumnReader {
     this.at = start + count * Type.BYTES_PER_ELEMENT;
     return new Type(this.buffer.buffer as ArrayBuffer, this.buffer.byteOffset + start, count);
   }
-}
-
-function asArray(values: Values): unknown[] {
-  if (Array.isArray(values)) return values;
-  const array = new Array(values.length);
-  for (let i = 0; i < values.length; i++) array[i] = values[i];
-  return array;
 }
 
 function cut(text: string, lengths: Int32Array): string[] {

@@ -1,7 +1,9 @@
 // The one type that a conversion reads and writes.
+
 import type { IoContext } from '../../base/io-context.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import { mergeTypes } from '../../schema/merge.js';
+import { isInColumn } from '../../schema/project.js';
 import { schemaJson, textOfType } from '../../schema/serialize.js';
 import { MARK, type RecordType, type Schema, type Type } from '../../schema/types.js';
 import { inputFormats, loadFormat } from '../registry.js';
@@ -114,7 +116,7 @@ export function convertUntilItFits(
 function withoutUnasked(widened: Type, [{ options }]: ConversionSource[]): Type {
   const columns = options.columns as string[] | undefined;
   if (!columns || widened.kind !== 'record') return widened;
-  const fields = widened.fields.filter(({ name }) => columns.some((column) => `${column}.`.startsWith(`${name}.`)));
+  const fields = widened.fields.filter(({ name }) => columns.some((column) => isInColumn(column, name)));
   return fields.length === widened.fields.length ? widened : { ...widened, fields };
 }
 

@@ -1,6 +1,7 @@
 // A decimal, a date or a timestamp is a string in JavaScript, so a save that infers its schema stores it as one.
+
 import { overridesOf } from '../../schema/overrides.js';
-import { columnAt } from '../../schema/project.js';
+import { columnAt, isInColumn } from '../../schema/project.js';
 import { isRecord, type Type, withoutNull } from '../../schema/types.js';
 import type { InputFormat, OutputFormat, WriteJob } from '../format.js';
 import { formats, inputFormats, loadFormat } from '../registry.js';
@@ -36,9 +37,7 @@ export async function warnOfLostTypes(
   const { schema, folderType, types = {}, partitionBy = [] } = job.options;
   if (reads.length === 0 || schema !== undefined || folderType !== undefined || !storesTypes(format)) return;
   const settled = [...Object.keys(types), ...[partitionBy].flat()];
-  const columns = typedLooking(await sample()).filter(
-    (path) => !settled.some((name) => `${path}.`.startsWith(`${name}.`)),
-  );
+  const columns = typedLooking(await sample()).filter((path) => !settled.some((name) => isInColumn(path, name)));
   if (columns.length === 0) return;
   const lost = new Map<string, string>();
   for (const read of reads) {

@@ -1,4 +1,5 @@
 // A plain read gives each file's records in the file's own types. This finds the fields whose JavaScript type then varies.
+import { isInColumn } from '../../schema/project.js';
 import { formOfType, type Type, typeLabel } from '../../schema/types.js';
 import type { ReadJob } from '../format.js';
 import { type FieldForm, FormCheck, type FormReport } from '../input/form-check.js';
@@ -14,9 +15,7 @@ export function formsOf(root: Type, uri: string, { longs, columns, overrides }: 
   const isRead = (path: string) =>
     !path ||
     !columns ||
-    columns.some(
-      (name) => `${path}.`.startsWith(`${name}.`) || name.startsWith(`${path}.`) || path.startsWith(`${name}[`),
-    );
+    columns.some((name) => isInColumn(path, name) || isInColumn(name, path) || path.startsWith(`${name}[`));
   let visits = 0;
 
   function visit(declared: Type, path: string): void {

@@ -1,10 +1,12 @@
 // A double cannot hold every number that JSON can spell. These say which numbers keep their digits, and as what.
+
 import type { Limits } from '../../base/conf/limits.js';
 import type { DigitKeeper } from '../../base/json/parse.js';
 import { writtenNumber } from '../../base/json/stringify.js';
 import type { ReadPlan } from '../../datasets/typed/options.js';
 import type { Overrides } from '../../schema/overrides.js';
 import { parseSchemaOption } from '../../schema/parse.js';
+import { isInColumn } from '../../schema/project.js';
 import { MARK, type Type, withoutNull } from '../../schema/types.js';
 import type { JsonReadOptions } from './options.js';
 
@@ -55,7 +57,7 @@ export function digitKeeper(
   if (used.length === 0 && !schema) return writtenNumber;
   return (digits, keys) => {
     const path = keys.join('.');
-    const isIn = (column: string) => path === column || path.startsWith(`${column}.`);
+    const isIn = (column: string) => isInColumn(path, column);
     const depthOf = (column: string) => keys.findIndex((_, at) => keys.slice(0, at + 1).join('.') === column) + 1;
     if (columns.some(([column, type]) => isIn(column) && isExact(typeAt(type, keys, depthOf(column))))) return digits;
     if (schema && isDecimal(typeAt(schema, keys))) return digits;

@@ -1,6 +1,8 @@
 // JavaScript values from columns. Each column is made whole in a loop of its own, and records are put together last.
+
 import { isAscii } from 'node:buffer';
 import { HowdahError } from '../../base/errors.js';
+import { asArray } from '../../base/lists.js';
 import { Memo } from '../../base/memo.js';
 import { propertySource } from '../../base/text/properties.js';
 import { type Longs, type Present, presenter } from '../present.js';
@@ -44,12 +46,7 @@ export function recordsOf({ type, length, columns }: ColumnBatch, longs?: Longs)
 }
 
 export function valuesOf(type: Type, column: Column, longs?: Longs): unknown[] {
-  const items = itemsOf(type, column, longs);
-  if (Array.isArray(items)) return items;
-  // Several times faster than `Array.from`.
-  const values = new Array(items.length);
-  for (let i = 0; i < values.length; i++) values[i] = items[i];
-  return values;
+  return asArray(itemsOf(type, column, longs));
 }
 
 /** Numbers with no nulls stay in their typed array. */

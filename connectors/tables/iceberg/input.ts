@@ -4,6 +4,7 @@ import type { FileSplit } from '../../datasets/input/splits.js';
 import type { Deletes, Table, TableFile } from '../../datasets/table/table.js';
 import { TableInputFormat } from '../../datasets/table/table-input-format.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
+import { isInColumn } from '../../schema/project.js';
 import type { RecordType } from '../../schema/types.js';
 import { openStore } from '../../stores/registry.js';
 import { noteRead } from '../lake/reads.js';
@@ -39,7 +40,7 @@ export class IcebergInputFormat extends TableInputFormat<IcebergReadOptions, Del
       ({ name, type }) =>
         !columns ||
         primitivesIn(type).every((each) => avroOfPrimitive(each, name)) ||
-        named.some((each) => `${each}.`.startsWith(`${name}.`)),
+        named.some((each) => isInColumn(each, name)),
     );
     try {
       return new IcebergSnapshot(state, entry, { ...schema, fields }, job);
