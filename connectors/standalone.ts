@@ -1,10 +1,12 @@
 import type { Settings } from './base/conf/conf.js';
 import { ioContext } from './base/io-context.js';
-import { formats, inputFormats, loadFormat, outputFormats } from './catalog.js';
+import { inputFormats, loadFormat, outputFormats } from './catalog.js';
 import { checkOptions } from './datasets/check-options.js';
+import { writerKeeps } from './datasets/descriptor.js';
 import type { InputFormat, OutputFormat, ReadOptions, WriteJob, WriteOptions } from './datasets/format.js';
 import { FormCheck } from './datasets/input/form-check.js';
 import { abortSave, drainInto } from './datasets/output/drain.js';
+import { descriptorOf } from './datasets/registry.js';
 
 type FormatOptions = { conf?: Settings; [option: string]: unknown };
 
@@ -72,10 +74,9 @@ export async function writeBatches<T>(
 }
 
 function infersFields(format: unknown, { schema, columns }: FormatOptions): boolean {
-  const { keeps = [], schemaless } = (typeof format === 'string' && formats.find(format)?.write) || {};
-  return keeps.includes('schema')
-    ? schema === undefined
-    : keeps.includes('columns') && !schemaless && columns === undefined;
+  const descriptor = descriptorOf(format);
+  if (writerKeeps(descriptor, 'schema')) return schema === undefined;
+  return writerKeeps(descriptor, 'columns') && !descriptor?.write?.schemaless && columns === undefined;
 }
 
 async function writeOnce<T>(

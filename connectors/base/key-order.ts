@@ -2,8 +2,9 @@
 // Proxy can list them otherwise. One is slow and cannot be cloned, so it is made only where the order would be lost,
 // and only for the records of a conversion, which no program sees.
 
+/** Whether a key is an array index. A larger number, such as a phone number, is listed as any other key is. */
 export function isIndex(key: string): boolean {
-  return key.charCodeAt(0) <= 0x39 && /^(?:0|[1-9]\d{0,9})$/.test(key);
+  return key.charCodeAt(0) <= 0x39 && /^(?:0|[1-9]\d{0,9})$/.test(key) && +key < 2 ** 32 - 1;
 }
 
 /** Whether a plain object would list these keys in another order. */

@@ -1,8 +1,8 @@
 import { preview } from '../base/text/preview.js';
 import { closestTo } from '../base/text/suggest.js';
 import { optionsOf, type Side } from './common-options.js';
-import type { OptionDescriptors, OptionType } from './descriptor.js';
-import { formats, inputFormats, outputFormats } from './registry.js';
+import type { OptionType } from './descriptor.js';
+import { descriptorOf, inputFormats, outputFormats } from './registry.js';
 
 const TYPES: Record<OptionType, { label: string; fits(value: unknown): boolean }> = {
   string: { label: 'a string', fits: (value) => typeof value === 'string' },
@@ -37,14 +37,11 @@ export function checkOptions(
   options: object,
   warn: (message: string) => void,
 ): void {
-  const descriptor = typeof format === 'string' ? formats.find(format) : undefined;
+  const descriptor = descriptorOf(format);
   const registry = side === 'read' ? inputFormats : outputFormats;
   // A bare implementation that has taken a built-in's name has options of its own.
   if (!descriptor?.[side] || registry.find(descriptor.name) !== descriptor[side].format) return;
-  checkAgainst(who, optionsOf(descriptor, side), options, warn);
-}
-
-function checkAgainst(who: string, known: OptionDescriptors, options: object, warn: (message: string) => void): void {
+  const known = optionsOf(descriptor, side);
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || PLANNED.includes(name)) continue;
     if (!Object.hasOwn(known, name)) {

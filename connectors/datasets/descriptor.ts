@@ -85,3 +85,13 @@ export type OptionDescriptors = Record<string, OptionDescriptor>;
 
 /** With `satisfies`, the compiler checks that exactly the options that `Options` adds to `Base` are described. */
 export type Describing<Options, Base = object> = Record<Exclude<keyof Options, keyof Base>, OptionDescriptor>;
+
+/** Whether a format's values have types of their own, so that a string is not the text of some other value. */
+export function storesTypes(format?: FormatDescriptor): boolean {
+  return format?.records === 'fields' && !format.textual;
+}
+
+/** Whether a conversion gives this option to the format's writer. */
+export function writerKeeps(format: FormatDescriptor | undefined, option: 'schema' | 'columns' | 'metadata'): boolean {
+  return format?.write?.keeps?.includes(option) ?? false;
+}

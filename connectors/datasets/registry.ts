@@ -45,6 +45,11 @@ function add(descriptor: FormatDescriptor, how: 'register' | 'addBuiltIn'): void
   if (write) outputFormats[how](name, write.format);
 }
 
+/** Undefined for a format that is given as itself, or was registered bare. */
+export function descriptorOf(format: unknown): FormatDescriptor | undefined {
+  return typeof format === 'string' ? formats.find(format) : undefined;
+}
+
 /** Every descriptor. Plug-ins come first, so that they win a shared extension or magic number. */
 export function descriptors(): FormatDescriptor[] {
   return [...new Map([...formats.plugIns(), ...formats.entries()]).values()];

@@ -1,18 +1,14 @@
 // Gives the records of a conversion the order of their type's fields, at any depth. See base/key-order.ts.
 import { losesOrder, withKeyOrder } from '../base/key-order.js';
-import { branchName, formOfType, formOfValue, isRecord, partsOf, type Type } from './types.js';
+import { branchName, formOfType, formOfValue, hasPart, isRecord, type Type } from './types.js';
 
 const needed = new WeakMap<Type, boolean>();
 
+const losesOwnOrder = (type: Type) => type.kind === 'record' && losesOrder(type.fields.map(({ name }) => name));
+
 /** Whether plain objects would list the fields of some record of the type in another order. */
 export function losesFieldOrder(root: Type): boolean {
-  const seen = new Set<Type>();
-  function loses(type: Type): boolean {
-    if (seen.has(type)) return false;
-    seen.add(type);
-    return (type.kind === 'record' && losesOrder(type.fields.map(({ name }) => name))) || partsOf(type).some(loses);
-  }
-  if (!needed.has(root)) needed.set(root, loses(root));
+  if (!needed.has(root)) needed.set(root, hasPart(root, losesOwnOrder));
   return needed.get(root) as boolean;
 }
 

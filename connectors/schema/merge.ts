@@ -7,6 +7,7 @@ import {
   isScalar,
   MARK,
   type MapType,
+  NULL_TYPE,
   type RecordType,
   type Type,
   unionOf,
@@ -17,17 +18,15 @@ import { widerScalar } from './wider-scalar.js';
 /** What to do with two types that no third one holds: give the type to go on with, or throw. */
 export type OnClash = (path: string, a: Type, b: Type) => Type;
 
-const typeFrom = (json: unknown) => parseSchema(json, 'parquet');
-const NULL = typeFrom('null');
 /** Objects whose keys are data, such as ids, would otherwise get a column for each. */
 const MAX_INFERRED_FIELDS = 10_000;
 
 export function orNull(type: Type): Type {
-  return isNullable(type) ? type : unionOf([NULL, ...(type.kind === 'union' ? type.branches : [type])]);
+  return isNullable(type) ? type : unionOf([NULL_TYPE, ...(type.kind === 'union' ? type.branches : [type])]);
 }
 
 /** For text, where any value can be a string. */
-export const asString: OnClash = () => typeFrom('string');
+export const asString: OnClash = () => parseSchema('string', 'avro');
 
 /** For JSON and JavaScript, whose values keep their kinds. */
 export const asUnion: OnClash = (path, a, b) => {
@@ -61,7 +60,7 @@ export function mergeTypes(first: Type, second: Type, onClash: OnClash, root = '
     // The first branch of a union is that of a field's default, so it stays first.
     if (a.kind !== 'union' || !a.nullable || a.branches[0].kind === 'null' || merged.kind === 'null')
       return orNull(merged);
-    return unionOf([...(merged.kind === 'union' ? merged.members : [merged]), NULL]);
+    return unionOf([...(merged.kind === 'union' ? merged.members : [merged]), NULL_TYPE]);
   }
 
   function present(a: Type, b: Type, path: string): Type {

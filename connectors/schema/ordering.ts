@@ -1,4 +1,7 @@
 // Where the values that a user compares with fall among the stored values of a type.
+
+import { digitsOf } from '../base/json/stringify.js';
+import { compareText } from '../base/text/characters.js';
 import { parseTime, parseTimestamp } from './temporal.js';
 import type { ScalarType, Stored } from './types.js';
 
@@ -17,7 +20,7 @@ export interface Ordering {
   keyOf?(value: Stored): Key | undefined;
 }
 
-const NUMERIC = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,3}))?$/;
+export const NUMERIC = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d{1,3}))?$/;
 const NANOS = { millis: 1_000_000n, micros: 1000n, nanos: 1n };
 const DAY_NANOS = 86_400_000_000_000n;
 
@@ -75,13 +78,6 @@ export function identityOf(key: Key): unknown {
 
 const bytesOf = (key: Key) => (typeof key === 'object' ? key : Buffer.from(String(key)));
 
-function compareText(a: string, b: string): number {
-  if (a === b) return 0;
-  let at = 0;
-  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
-  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
-}
-
 function booleanOf(value: unknown): boolean | undefined {
   if (typeof value === 'string') return /^(?:true|false)$/i.test(value) ? value.length === 4 : undefined;
   return typeof value === 'boolean' ? value : undefined;
@@ -89,9 +85,10 @@ function booleanOf(value: unknown): boolean | undefined {
 
 function numberOf(value: unknown): number | bigint | undefined {
   if (typeof value === 'number' || typeof value === 'bigint') return value;
-  if (typeof value !== 'string') return undefined;
-  if (/^-?\d{16,400}$/.test(value)) return BigInt(value);
-  return NUMERIC.test(value) || /^(?:NaN|-?Infinity)$/.test(value) ? Number(value) : undefined;
+  const text = typeof value === 'string' ? value : digitsOf(value);
+  if (text === undefined) return undefined;
+  if (/^-?\d{16,400}$/.test(text)) return BigInt(text);
+  return NUMERIC.test(text) || /^(?:NaN|-?Infinity)$/.test(text) ? Number(text) : undefined;
 }
 
 function floatOf(operand: unknown, kind: 'float' | 'double'): number | bigint | undefined {
@@ -118,7 +115,7 @@ function uuidOf(value: unknown): Buffer | undefined {
 function scaled(operand: unknown, scale: number): Place | undefined {
   const number = numberOf(operand);
   if (number === undefined) return undefined;
-  const match = NUMERIC.exec(String(Number.isInteger(operand) ? BigInt(number) : operand));
+  const match = NUMERIC.exec(digitsOf(operand) ?? String(Number.isInteger(operand) ? BigInt(number) : operand));
   if (!match) return exactly(number);
   const [, sign, whole, fraction = '', exponent = '0'] = match;
   const digits = BigInt(sign + whole + fraction);

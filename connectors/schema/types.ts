@@ -30,6 +30,8 @@ export interface ScalarType {
   attributes: Attributes;
 }
 
+export const NULL_TYPE: ScalarType = { kind: 'null', attributes: { type: 'null' } };
+
 export type TimeUnit = 'millis' | 'micros' | 'nanos';
 
 export type Logical =
@@ -151,6 +153,16 @@ export function partsOf(type: Type): Type[] {
   if (type.kind === 'record') return type.fields.map((field) => field.type);
   if (type.kind === 'union') return type.members;
   return type.kind === 'array' ? [type.items] : type.kind === 'map' ? [type.keys, type.values] : [];
+}
+
+/** Whether the type, or any type inside it, passes the test. */
+export function hasPart(root: Type, test: (type: Type) => boolean): boolean {
+  const types = new Set([root]);
+  for (const type of types) {
+    if (test(type)) return true;
+    for (const part of partsOf(type)) types.add(part);
+  }
+  return false;
 }
 
 export function isNullable(type: Type): boolean {

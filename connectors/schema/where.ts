@@ -1,4 +1,7 @@
+import { asBuffer } from '../base/bytes/chunks.js';
 import { HowdahError } from '../base/errors.js';
+import { digitsOf } from '../base/json/stringify.js';
+import { append } from '../base/lists.js';
 import { invalidOption } from '../base/options.js';
 import { preview } from '../base/text/preview.js';
 import { compareKeys, identityOf, type Key, type Ordering, orderingsOf, type Place } from './ordering.js';
@@ -82,6 +85,7 @@ function clauseOf(column: string, operator: string, operand: unknown): Clause {
     const isValue =
       ['string', 'number', 'bigint', 'boolean'].includes(typeof value) ||
       value instanceof Uint8Array ||
+      digitsOf(value) !== undefined ||
       (value instanceof Date && !Number.isNaN(value.getTime())) ||
       (value === null && (operator === 'in' || operator === 'ne'));
     const expected = 'text, a number, a boolean, a Date or bytes (for several, use { in: [...] })';
@@ -120,12 +124,11 @@ function testOf(clause: Clause, type: Type, lenient: boolean): Test {
   for (const operand of clause.operands) {
     if (operand === null) continue;
     const ordering = orderings.find((each) => each.place(operand));
-    if (ordering) {
-      if (!places.has(ordering)) places.set(ordering, []);
-      places.get(ordering)?.push(ordering.place(operand) as Place);
-    } else if (!lenient) {
+    if (ordering) append(places, ordering, ordering.place(operand) as Place);
+    else if (!lenient) {
       const problem = `The column '${clause.column}' is ${typeLabel(type)}`;
-      throw new HowdahError('INVALID_ARGUMENT', `${problem}, so where cannot compare it with ${preview(operand)}.`);
+      const shown = digitsOf(operand) ?? preview(operand);
+      throw new HowdahError('INVALID_ARGUMENT', `${problem}, so where cannot compare it with ${shown}.`);
     }
   }
   const { operator } = clause;
@@ -144,10 +147,12 @@ function testOf(clause: Clause, type: Type, lenient: boolean): Test {
   if (operator !== 'ne') return { test, within: (min, max) => tests.some((each) => each.within(min, max)) };
   // Bounds leave NaN out, and it differs from every number.
   const isFloat = type.kind === 'float' || type.kind === 'double';
+  const isText = type.kind === 'string' || type.kind === 'enum';
+  const asValue = (bound: Key) => (isText && typeof bound === 'object' ? asBuffer(bound).toString() : bound);
   return {
     test: (value) => !test(value),
     within: (min, max) =>
-      isFloat || min === undefined || max === undefined || compareKeys(min, max) !== 0 || !test(min),
+      isFloat || min === undefined || max === undefined || compareKeys(min, max) !== 0 || !test(asValue(min)),
   };
 }
 

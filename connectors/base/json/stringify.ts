@@ -17,9 +17,15 @@ export function stringifyJson(value: unknown): string {
 const DIGITS = 'howdah.digits';
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
 
-/** A number that is written with exactly these digits, such as `1.10`. Only conversions to text make them. */
+/** A number with exactly these digits, such as `1.10`. Only conversions to text and the flag `--where` make them. */
 export function writtenNumber(digits: string): object {
   return { [DIGITS]: digits };
+}
+
+/** The digits of a `writtenNumber`. */
+export function digitsOf(value: unknown): string | undefined {
+  const digits = typeof value === 'object' && (value as Record<string, unknown> | null)?.[DIGITS];
+  return typeof digits === 'string' ? digits : undefined;
 }
 
 /** The digits of a double. A huge one gets an exponent, or it would be read as an exact integer that it is not. */
@@ -96,8 +102,8 @@ function writeItems(items: unknown[], depth: number): string {
 /** A field that is `undefined` is left out, and so reads back as `undefined`. */
 function writeFields(value: object, depth: number): string {
   const keys = Object.keys(value);
-  const digits = keys.length === 1 && (value as Record<string, unknown>)[DIGITS];
-  if (typeof digits === 'string' && NUMBER.test(digits)) return digits;
+  const digits = keys.length === 1 && digitsOf(value);
+  if (digits && NUMBER.test(digits)) return digits;
   let text = '';
   for (const key of keys) {
     const field = (value as Record<string, unknown>)[key];

@@ -7,3 +7,12 @@ const { charCodeAt } = String.prototype;
 export function codeAt(text: string, index: number): number {
   return charCodeAt.call(text, index);
 }
+
+/** The order of UTF-8 bytes. JavaScript's own order puts emoji before U+E000 to U+FFFF. */
+export function compareText(a: string, b: string): number {
+  const shared = Math.min(a.length, b.length);
+  for (let index = 0; index < shared; index++) {
+    if (a.charCodeAt(index) !== b.charCodeAt(index)) return (a.codePointAt(index) ?? 0) - (b.codePointAt(index) ?? 0);
+  }
+  return a.length - b.length;
+}

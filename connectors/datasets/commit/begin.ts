@@ -1,7 +1,6 @@
 import { homedir } from 'node:os';
 import { backOff } from '../../base/async/backoff.js';
 import { HowdahError, hasCode } from '../../base/errors.js';
-import { invalidOption } from '../../base/options.js';
 import type { FileStatus } from '../../stores/file-system.js';
 import { findWithin } from '../../stores/overlap.js';
 import { isFolder } from '../../stores/paths/walk.js';
@@ -9,6 +8,7 @@ import { openStore } from '../../stores/registry.js';
 import { childOf, isWithin, parentOf } from '../../stores/uri.js';
 import type { SaveMode, WriteJob } from '../format.js';
 import type { FileWriteOptions } from '../options.js';
+import { modeOf } from '../save-mode.js';
 import { clearLeftovers } from './clean-up.js';
 import { appendTag, share, workBeside, workInside } from './layout.js';
 import { ownerOf, saveName } from './owner.js';
@@ -33,7 +33,6 @@ export interface SavePlan {
 }
 
 const MODES = ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'];
-const OVERWRITE_MODE = 'spark.sql.sources.partitionOverwriteMode';
 
 /** Recovers the target from earlier crashes and checks that it may be written. `undefined` means: do not save. */
 export async function planSave(
@@ -41,7 +40,7 @@ export async function planSave(
   inputs: string[],
   isFile: boolean,
 ): Promise<SavePlan | undefined> {
-  const mode = modeOf(job);
+  const mode = checkedMode(job);
   const target = await Target.resolve(job.path, job);
   const { fs, path, uri } = target.store;
   await recoverAbove(target.store, job);
@@ -87,19 +86,16 @@ export async function register({ uri, staging }: SavePlan, job: WriteJob<unknown
   if (work === workInside(path)) await share(fs, staging, path);
 }
 
-function modeOf({ options, conf }: WriteJob<unknown>): SaveMode {
-  const { mode = 'error', partitionBy = [] } = options as FileWriteOptions;
+function checkedMode({ options, conf }: WriteJob<unknown>): SaveMode {
+  const mode = modeOf(options, conf);
   if (!MODES.includes(mode)) {
     throw new HowdahError('INVALID_ARGUMENT', `Unknown mode '${mode}'. Choose from: ${MODES.join(', ')}.`);
   }
-  if (mode === 'overwritePartitions' && partitionBy.length === 0) {
+  if (mode === 'overwritePartitions' && !(options as FileWriteOptions).partitionBy?.length) {
     const advice = "Name the partition columns, or use the mode 'overwrite' to replace everything.";
     throw new HowdahError('INVALID_ARGUMENT', `The mode 'overwritePartitions' needs partitionBy. ${advice}`);
   }
-  if (mode !== 'overwrite' || partitionBy.length === 0) return mode;
-  const setting = conf.setting(OVERWRITE_MODE).trim();
-  if (!/^(static|dynamic)$/i.test(setting)) throw invalidOption(OVERWRITE_MODE, 'static or dynamic', setting);
-  return setting.toLowerCase() === 'dynamic' ? 'overwritePartitions' : mode;
+  return mode;
 }
 
 async function lookAt(target: Target, mode: SaveMode): Promise<{ old?: FileStatus; children: string[] }> {

@@ -18,7 +18,7 @@ export function areOpen(uploads: Uploads, files: StagedFile[]): Promise<(boolean
   });
 }
 
-export async function abortAll({ uploads }: FileSystem, files: Pick<StagedFile, 'source'>[]): Promise<void> {
+export async function abortAll({ uploads }: FileSystem, files: StagedFile[]): Promise<void> {
   if (uploads) await mapConcurrently(files, PARALLEL_CALLS, ({ source }) => uploads.abort(source as Upload));
 }
 

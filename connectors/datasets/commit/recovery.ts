@@ -1,4 +1,4 @@
-import { HowdahError, messageOf } from '../../base/errors.js';
+import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
 import { moveTo } from '../../stores/paths/entry.js';
 import { isFolder } from '../../stores/paths/walk.js';
 import type { StorePath } from '../../stores/registry.js';
@@ -112,7 +112,7 @@ export async function retire(target: Target, staging: string, journal: Journal, 
 /** For a leftover that only another user may delete. */
 export function skipped(path: string, target: Target, io: CommitContext): (error: unknown) => false {
   return (error) => {
-    if (!(error instanceof HowdahError) || error.code !== 'ACCESS_DENIED') throw error;
+    if (!hasCode(error, 'ACCESS_DENIED')) throw error;
     io.warn(`An earlier save left ${moveTo(target.store, path).uri}, which this user may not delete.`);
     return false;
   };

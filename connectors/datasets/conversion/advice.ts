@@ -1,5 +1,7 @@
 // Warnings for conversions that will work, but probably not as their user means.
+
 import type { IoContext } from '../../base/io-context.js';
+import { writerKeeps } from '../descriptor.js';
 import { inputFormats, loadFormat } from '../registry.js';
 import type { ConversionSource } from './sources.js';
 import type { ConversionTarget } from './target.js';
@@ -23,7 +25,7 @@ export async function advise(
     format.read?.options?.inferTypes && options.inferTypes === undefined && options.types === undefined;
   const { format, fixed = {} } = target ?? {};
   if (
-    format?.write?.keeps?.includes('schema') &&
+    writerKeeps(format, 'schema') &&
     fixed.schema === undefined &&
     fixed.mode !== 'append' &&
     !target?.tableType &&

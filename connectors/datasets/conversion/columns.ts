@@ -6,8 +6,7 @@ import { typeOfText } from '../../schema/serialize.js';
 import { partsOf, type RecordType, type Type } from '../../schema/types.js';
 import type { ReadJob, Split } from '../format.js';
 import { inputFormats, loadFormat } from '../registry.js';
-import { addsToFolder } from '../typed/fit-target.js';
-import type { ConvertOptions } from './options.js';
+import { keepsOldFiles } from '../save-mode.js';
 import type { ConversionSource } from './sources.js';
 import type { ConversionTarget } from './target.js';
 
@@ -25,13 +24,13 @@ export function keepsEncoding(
   target: ConversionTarget,
   io: IoContext,
 ): boolean {
-  const { mode = 'error', partitionBy, rowGroupSize } = target.options;
+  const { partitionBy, rowGroupSize } = target.options;
   const isAsStored = [partitionBy, rowGroupSize, options.where, options.skipBad].every(
     (option) => option === undefined,
   );
   // Many small files would keep their tiny row groups.
   const isLarge = found && (found.files === 1 || found.bytes / found.files >= MIN_COPIED_FILE_SIZE);
-  return format === target.format && Boolean(isLarge) && isAsStored && !addsToFolder({ mode } as ConvertOptions, io);
+  return format === target.format && Boolean(isLarge) && isAsStored && !keepsOldFiles(target.options, io.conf);
 }
 
 /** A split as column batches, for a job whose options `convertUntilItFits` gave. */
@@ -39,6 +38,15 @@ export async function* readAsColumns(format: string, split: Split, job: ReadJob)
   const input = await loadFormat(inputFormats, format);
   const type = typeOfText((job.options as { datasetType: string }).datasetType) as RecordType;
   yield* input.readColumns?.(split, job, type) ?? [];
+}
+
+/** The first records of a column batch, if there is one and it has been decoded. */
+export async function sampleOf(batch: unknown, count: number): Promise<unknown[]> {
+  if (!batch || (batch as ColumnBatch).encoded) return [];
+  const { recordsOfBatches } = await import('../typed/file-reads.js');
+  for await (const records of recordsOfBatches([batch as ColumnBatch], { keepsOrder: true }))
+    return records.slice(0, count);
+  return [];
 }
 
 /** A tree would have a column for every path through it, and a union's tag is one byte. */

@@ -1,10 +1,10 @@
 export { fitToTarget } from '../typed/fit-target.js';
 export { surveyOf, untilItFits } from '../typed/widening.js';
 export { advise } from './advice.js';
-export { keepsEncoding, movesColumns, readAsColumns } from './columns.js';
+export { keepsEncoding, movesColumns, readAsColumns, sampleOf } from './columns.js';
 export { warnOfUnused } from './options.js';
+export { convertUntilItFits } from './rounds.js';
 export { schemaOfAll } from './schema-of.js';
 export { type ConversionSource, describeSource, keepOrder, resolveSources, tableFormatOf } from './sources.js';
 export { type RecordStep, stepsFor } from './steps.js';
 export { type ConversionTarget, resolveTarget } from './target.js';
-export { convertUntilItFits, sampleOf } from './types.js';

@@ -1,16 +1,17 @@
-// What has gone to a stream cannot be written again with a wider type, so its sources are read through first.
+// What has gone to a stream cannot be written again with a wider type, so its sources are read through first. That
+// happens in this thread, as a command that prints may have no executor.
+
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
-import { mergeTypes } from '../../schema/merge.js';
-import { widerOf } from '../../schema/misfit.js';
 import { textOfType } from '../../schema/serialize.js';
 import type { RecordType } from '../../schema/types.js';
-import type { FormatDescriptor } from '../descriptor.js';
+import { type FormatDescriptor, writerKeeps } from '../descriptor.js';
 import { inputFormats, loadFormat } from '../registry.js';
 import type { DatasetSchema } from '../typed/dataset-schema.js';
 import { WIDENING } from '../typed/dataset-type.js';
+import { surveyOf, widenedBy } from '../typed/widening.js';
+import { schemaOfSources } from './source-schema.js';
 import type { ConversionSource } from './sources.js';
-import { schemaOfSources } from './types.js';
 
 /** Text that is printed should start soon, so no more than this is read through first. */
 const MAX_SURVEYED_BYTES = 128 * 1024 * 1024;
@@ -19,7 +20,7 @@ const MAX_SURVEYED_BYTES = 128 * 1024 * 1024;
 const infersTypes = ({ format, options }: ConversionSource) => format.name === 'jsonl' || Boolean(options.inferTypes);
 
 export function isWorthSurvey(sources: ConversionSource[], to: FormatDescriptor): boolean {
-  if (to.write?.keeps?.includes('schema')) return true;
+  if (writerKeeps(to, 'schema')) return true;
   const inferred = sources.filter(({ options }) => options.inferTypes);
   return inferred.length > 0 && inferred.reduce((sum, { found }) => sum + (found?.bytes ?? 0), 0) <= MAX_SURVEYED_BYTES;
 }
@@ -46,15 +47,15 @@ export async function surveyed(
     const plan = { datasetType: textOfType(type), badRecordsPath: undefined };
     const job = { ...io, metrics: { ...io.metrics }, path, options: { ...options, ...plan } };
     for (const split of await input.getSplits(job)) {
-      try {
-        for await (const _ of input.readColumns?.(split, job, type) ?? []) io.signal?.throwIfAborted();
-      } catch (error) {
-        // A misfit says what its whole split needs. Damage is reported when the output gets that far.
-        const wider = widerOf(error);
-        if (wider) type = mergeTypes(type, wider, WIDENING[dataset.typing]) as RecordType;
-        else if (!(error instanceof HowdahError) || error.code === 'CANCELLED') throw error;
-      }
+      const needed = await surveyOf(input.readColumns?.(split, job, type) ?? [], false, io.conf).catch(passOverDamage);
+      type = widenedBy(type, needed, WIDENING[dataset.typing]);
     }
   }
   return { ...dataset, type };
+}
+
+/** Damage is reported when the output gets that far. */
+function passOverDamage(error: unknown): string[] {
+  if (!(error instanceof HowdahError) || error.code === 'CANCELLED') throw error;
+  return [];
 }

@@ -1,5 +1,7 @@
 import { orNull } from '../../schema/merge.js';
-import { type Field, isScalar, MARK, type Type, withoutNull } from '../../schema/types.js';
+import { type Field, hasPart, isScalar, MARK, type Type, withoutNull } from '../../schema/types.js';
+
+const isDecimal = (type: Type) => isScalar(type) && type.logical?.name === 'decimal';
 
 /**
  * The type in which text is read for a table that exists. Inference would make a number of the code 1.10, and round a
@@ -13,15 +15,8 @@ export function withTableTypes(inferred: Type, table: Type, isText: boolean): Ty
     const type = types.get(field.name);
     if (!type || field.attributes[MARK]) return field;
     if (type.kind === 'record') return { ...field, type: withTableTypes(field.type, type, isText) };
-    const wins = (isText && isScalar(type)) || hasDecimal(type);
+    const wins = (isText && isScalar(type)) || hasPart(type, isDecimal);
     return wins ? { ...field, type: orNull(type), attributes: { ...field.attributes, [MARK]: 'kept' } } : field;
   });
   return own === inferred ? { ...own, fields } : orNull({ ...own, fields });
-}
-
-function hasDecimal(declared: Type): boolean {
-  const type = withoutNull(declared);
-  if (type.kind === 'record') return type.fields.some((field) => hasDecimal(field.type));
-  if (type.kind === 'array' || type.kind === 'map') return hasDecimal(type.kind === 'map' ? type.values : type.items);
-  return isScalar(type) && type.logical?.name === 'decimal';
 }

@@ -107,6 +107,11 @@ export function wholeRange(
   return range;
 }
 
+/** The names of the fields that partition folders add to the records of these files. */
+export function folderFieldsOf(files: Listed[], options: FileReadOptions): string[] {
+  return [...new Set(files.flatMap((file) => wholeRange(file, options).fields?.map(([name]) => name) ?? []))];
+}
+
 function fieldsAbove(root: string, path: string): PartitionFields {
   const below = relativeTo(root, path);
   return below.includes('=') ? partitionFieldsOf(below.split('/').slice(0, -1)) : [];

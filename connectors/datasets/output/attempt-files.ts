@@ -1,7 +1,8 @@
 import { HowdahError } from '../../base/errors.js';
 import type { IoMetrics } from '../../base/io-context.js';
 import type { ByteSink } from '../../stores/file-system.js';
-import type { StagedFile, StagedSink } from '../commit/committer.js';
+import type { StagedSink } from '../commit/committer.js';
+import type { StagedFile } from '../commit/journal.js';
 import type { Save } from '../commit/save.js';
 import type { RecordWriter, TaskAttempt } from '../format.js';
 import { writeColumnsTo } from './drain.js';

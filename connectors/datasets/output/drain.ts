@@ -16,20 +16,11 @@ export async function drainInto<T, Receipt>(
   }
 }
 
-/** Records are collected young, and so cheaply, when about this many are made at once. */
-const RECORDS_AT_ONCE = 1024;
-
 /** A writer that takes no columns gets their records. */
 export async function writeColumnsTo<T>(writer: RecordWriter<T>, batch: ColumnBatch): Promise<void> {
   if (writer.writeColumns) return writer.writeColumns(batch);
-  const [{ recordsOf }, { sliceBatch }, { inFieldOrder }] = await Promise.all([
-    import('../../schema/columns/records.js'),
-    import('../../schema/columns/select.js'),
-    import('../../schema/field-order.js'),
-  ]);
-  for (let from = 0; from < batch.length; from += RECORDS_AT_ONCE) {
-    await writer.write(inFieldOrder(batch.type, recordsOf(sliceBatch(batch, from, from + RECORDS_AT_ONCE))) as T[]);
-  }
+  const { recordsOfBatches } = await import('../typed/file-reads.js');
+  for await (const records of recordsOfBatches([batch], { keepsOrder: true })) await writer.write(records as T[]);
 }
 
 /** The failure that led here is the one to report, so a failure of the abort is only a warning. */

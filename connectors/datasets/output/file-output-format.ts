@@ -2,7 +2,7 @@ import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import type { ByteSink } from '../../stores/file-system.js';
 import type { SavePlan } from '../commit/begin.js';
-import type { StagedFile } from '../commit/committer.js';
+import type { StagedFile } from '../commit/journal.js';
 import type { OutputFormat, Pieces, RecordWriter, SaveSource, TaskAttempt, WriteJob, WriteOptions } from '../format.js';
 import type { FileWriteOptions } from '../options.js';
 import { AttemptFiles } from './attempt-files.js';

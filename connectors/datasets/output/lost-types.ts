@@ -1,10 +1,11 @@
-// A decimal, a date or a timestamp is a string in JavaScript, so a save that infers its schema stores it as one.
+// A decimal, a date, a time or a UUID is a string in JavaScript, so a save that infers its schema stores it as one.
 
 import { overridesOf } from '../../schema/overrides.js';
 import { columnAt, isInColumn } from '../../schema/project.js';
-import { isRecord, type Type, withoutNull } from '../../schema/types.js';
+import { isRecord, isScalar, type ScalarType, type Type, withoutNull } from '../../schema/types.js';
+import { storesTypes, writerKeeps } from '../descriptor.js';
 import type { InputFormat, OutputFormat, WriteJob } from '../format.js';
-import { formats, inputFormats, loadFormat } from '../registry.js';
+import { descriptorOf, inputFormats, loadFormat } from '../registry.js';
 import { schemaOfDataset } from '../typed/dataset-schema.js';
 import type { SchemaWriteOptions, WritePlan } from '../typed/options.js';
 
@@ -18,8 +19,12 @@ export interface SourceRead {
 
 type Job = WriteJob<SchemaWriteOptions & WritePlan>;
 
-/** The text of a decimal, a date, a time or a timestamp, roughly. */
-const TYPED_TEXT = /^[-+]?\d[\d:.-]*(T[\d:.]+Z?)?$/;
+/** The text of such a value, roughly. */
+const TYPED_TEXT = /^([-+]?\d[\d:.-]*(T[\d:.]+Z?)?|[\da-f-]{36})$/;
+/** The formats that can store a UUID only as a string. */
+const LACK_UUIDS: unknown[] = ['delta', 'hivetable'];
+/** In a path, it stands for the items of an array or the values of a map. */
+const ITEMS = '[]';
 const SPARK_NAMES: Record<string, string> = {
   date: 'date',
   time: 'time',
@@ -35,37 +40,48 @@ export async function warnOfLostTypes(
   sample: () => Promise<unknown[]>,
 ): Promise<void> {
   const { schema, folderType, types = {}, partitionBy = [] } = job.options;
-  if (reads.length === 0 || schema !== undefined || folderType !== undefined || !storesTypes(format)) return;
+  if (reads.length === 0 || schema !== undefined || folderType !== undefined || !storesSchema(format)) return;
   const settled = [...Object.keys(types), ...[partitionBy].flat()];
-  const columns = typedLooking(await sample()).filter((path) => !settled.some((name) => isInColumn(path, name)));
-  if (columns.length === 0) return;
-  const lost = new Map<string, string>();
+  const isSettled = (path: string) => settled.some((name) => isInColumn(columnOf(path), name));
+  const paths = typedLooking(await sample()).filter((path) => !isSettled(path));
+  if (paths.length === 0) return;
+  const named = new Map<string, string>();
+  // The option `types` has no name for a UUID, and cannot reach into a list.
+  const unnamed = new Set<string>();
   for (const read of reads) {
-    const given = overridesOf(read.options.types);
+    const fields = [...overridesOf(read.options.types)].map(([name, type]) => ({ name, type, attributes: {} }));
+    const given: Type = { kind: 'record', name: 'Row', fields, attributes: {} };
     // The job itself reports a source that cannot be read.
     const stored = await storedType(read, job).catch(() => undefined);
-    for (const column of columns) {
-      const name = sparkNameOf(given.get(column) ?? (stored && columnAt(stored, column)?.type));
-      if (name) lost.set(column, name);
+    for (const path of paths) {
+      const type = scalarAt(given, path) ?? (stored && scalarAt(stored, path));
+      const name = type && sparkNameOf(type);
+      const isUuid = type?.kind === 'fixed' && type.logical?.name === 'uuid' && !LACK_UUIDS.includes(format);
+      if (name && path === columnOf(path)) named.set(path, name);
+      else if (name || isUuid) unnamed.add(`'${columnOf(path)}'`);
     }
   }
-  if (lost.size === 0 || (await output.typeOfTable?.(job))) return;
-  const entries = [...lost].map(
-    ([column, name]) => `${/^[a-z_]\w*$/i.test(column) ? column : `'${column}'`}: '${name}'`,
-  );
-  const fact = `Some decimals, dates or times of the source are saved to ${job.path} as strings`;
-  job.warn(`${fact}. To keep their types, give the save \`types: { ${entries.join(', ')} }\`.`);
+  if (named.size + unnamed.size === 0 || (await output.typeOfTable?.(job))) return;
+  if (named.size > 0) {
+    const entries = [...named].map(([path, name]) => `${/^[a-z_]\w*$/i.test(path) ? path : `'${path}'`}: '${name}'`);
+    const fact = `Some decimals, dates or times of the source are saved to ${job.path} as strings`;
+    job.warn(`${fact}. To keep their types, give the save \`types: { ${entries.join(', ')} }\`.`);
+  }
+  if (unnamed.size > 0) {
+    const fact = `The UUIDs, decimals, dates or times in ${[...unnamed].join(', ')} are saved to ${job.path} as strings`;
+    job.warn(`${fact}. To keep their types, give the save a \`schema\`, such as the source's from sc.schemaOf.`);
+  }
 }
 
-function storesTypes(format: unknown): boolean {
-  const descriptor = typeof format === 'string' ? formats.find(format) : undefined;
-  return Boolean(descriptor?.write?.keeps?.includes('schema') && !descriptor.textual);
+function storesSchema(format: unknown): boolean {
+  const descriptor = descriptorOf(format);
+  return storesTypes(descriptor) && writerKeeps(descriptor, 'schema');
 }
 
 /** That of a table, or of one file of a dataset. */
 async function storedType({ format, path, options, uris }: SourceRead, job: Job): Promise<Type | undefined> {
-  if (!storesTypes(format)) return undefined;
-  const isTable = !formats.get(format as string).magic;
+  if (!storesSchema(format)) return undefined;
+  const isTable = !descriptorOf(format)?.magic;
   const source = isTable ? { path, options } : { path: uris.slice(-1), options: { literal: true, looseFiles: true } };
   return (await schemaOfDataset(await loadFormat(inputFormats, format), { ...job, ...source, warn() {} }))?.type;
 }
@@ -76,16 +92,28 @@ function typedLooking(records: unknown[]): string[] {
   function visit(value: unknown, path: string): void {
     if (value === null || value === undefined) return;
     if (isRecord(value)) for (const name in value) visit(value[name], path ? `${path}.${name}` : name);
+    else if (Array.isArray(value) || value instanceof Map) for (const item of value.values()) visit(item, path + ITEMS);
     else if (looksTyped.get(path) !== false) looksTyped.set(path, typeof value === 'string' && TYPED_TEXT.test(value));
   }
   for (const record of records) visit(record, '');
   return [...looksTyped].flatMap(([path, isTyped]) => (isTyped ? path : []));
 }
 
-function sparkNameOf(declared?: Type): string | undefined {
-  const type = declared && withoutNull(declared);
-  const logical = type && 'logical' in type ? type.logical : undefined;
-  return logical?.name === 'decimal'
-    ? `decimal(${logical.precision},${logical.scale})`
-    : SPARK_NAMES[logical?.name ?? ''];
+const columnOf = (path: string) => path.split(ITEMS)[0];
+
+function scalarAt(root: Type, path: string): ScalarType | undefined {
+  const [column, ...steps] = path.split(ITEMS);
+  let type = columnAt(root, column)?.type;
+  for (const step of steps) {
+    const outer = type && withoutNull(type);
+    const items = outer?.kind === 'array' ? outer.items : outer?.kind === 'map' ? outer.values : undefined;
+    type = items && step ? columnAt(items, step.slice(1))?.type : items;
+  }
+  const found = type && withoutNull(type);
+  return found && isScalar(found) ? found : undefined;
+}
+
+function sparkNameOf({ logical }: ScalarType): string | undefined {
+  if (logical?.name === 'decimal') return `decimal(${logical.precision},${logical.scale})`;
+  return logical && SPARK_NAMES[logical.name];
 }

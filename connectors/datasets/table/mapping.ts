@@ -8,6 +8,7 @@ import {
   type Field,
   isNullable,
   isScalar,
+  NULL_TYPE,
   type RecordType,
   type ScalarType,
   type Type,
@@ -62,7 +63,7 @@ export interface Mapping {
 export function mappingOf(own: Type, wanted: Type, limits: Limits, table = withoutNull(wanted)): Mapping {
   const [from, to] = [withoutNull(own), withoutNull(wanted)];
   const as = (type: Type, apply: Mapping['apply']): Mapping => ({
-    type: own.kind === 'union' && isNullable(own) ? unionOf([{ kind: 'null', attributes: {} }, type]) : type,
+    type: own.kind === 'union' && isNullable(own) ? unionOf([NULL_TYPE, type]) : type,
     apply,
   });
   if (from.kind === 'array' && to.kind === 'array') {

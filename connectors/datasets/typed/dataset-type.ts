@@ -2,7 +2,7 @@
 import { HowdahError } from '../../base/errors.js';
 import { asString, asUnion, mergeTypes, type OnClash } from '../../schema/merge.js';
 import { textOfType } from '../../schema/serialize.js';
-import { type Type, typeLabel } from '../../schema/types.js';
+import { NULL_TYPE, type Type, typeLabel } from '../../schema/types.js';
 
 /**
  * Where a format's types come from. They are `stored` in each file, or inferred from a sample: of `text`, whose columns
@@ -16,8 +16,6 @@ export interface TypedFile {
   /** The fields that are null in every row, whose type is of no account where it clashes. */
   nullColumns?: string[];
 }
-
-const NULL: Type = { kind: 'null', attributes: {} };
 
 export const WIDENING: Record<Exclude<Typing, 'stored'>, OnClash> = { text: asString, values: asUnion };
 
@@ -57,7 +55,7 @@ export function distinctFiles(files: TypedFile[]): TypedFile[] {
 function withoutNullColumns(file: TypedFile): TypedFile {
   const { type, nullColumns } = file;
   if (type.kind !== 'record' || !nullColumns?.length) return file;
-  const fields = type.fields.map((field) => (nullColumns.includes(field.name) ? { ...field, type: NULL } : field));
+  const fields = type.fields.map((field) => (nullColumns.includes(field.name) ? { ...field, type: NULL_TYPE } : field));
   return { ...file, type: { ...type, fields } };
 }
 

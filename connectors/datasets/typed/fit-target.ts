@@ -8,11 +8,11 @@ import { datasetFolderOf, refuseTable, type TableFolder, tableAround, tableIn } 
 import type { FileWriteOptions } from '../options.js';
 import { FileOutputFormat } from '../output/file-output-format.js';
 import { isPartitionFolder } from '../partition-folders.js';
+import { keepsOldFiles, overwritesDynamically } from '../save-mode.js';
 
-/** Whether files that are there stay beside the new ones. */
+/** For a table, which has its own partition columns: whether the rows that are there may stay beside the new ones. */
 export function addsToFolder({ mode }: FileWriteOptions, { conf }: IoContext): boolean {
-  const isDynamic = conf.setting('spark.sql.sources.partitionOverwriteMode')?.toLowerCase() === 'dynamic';
-  return mode === 'append' || mode === 'overwritePartitions' || (mode === 'overwrite' && isDynamic);
+  return mode === 'append' || mode === 'overwritePartitions' || (mode === 'overwrite' && overwritesDynamically(conf));
 }
 
 /**
@@ -30,8 +30,7 @@ export async function fitToTarget(
   const target = await openStore(job.path, job.conf);
   const table = options.looseFiles ? undefined : await tableAtTarget(target, options);
   if (table) throw refuseTable(table, 'write');
-  const replacesAll = options.mode === 'overwrite' && options.partitionBy === undefined;
-  if (!addsToFolder(options, job) || replacesAll || options.singleFile) return options;
+  if (!keepsOldFiles(options, job.conf) || options.singleFile) return options;
   return (await import('./append.js')).fitToFolder(format, target, job, sample);
 }
 

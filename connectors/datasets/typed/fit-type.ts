@@ -62,8 +62,8 @@ export function fitType(existing: Type, added: Type, { target, sample, mayWiden,
       isClash = true;
       return kept;
     });
-    if (old.kind === 'null' || (!isClash && labelOf(merged) === labelOf(old)))
-      return old.kind === 'null' ? merged : old;
+    if (old.kind === 'null') return merged;
+    if (!isClash && labelOf(merged) === labelOf(old)) return old;
     // Small whole numbers are inferred as longs only to leave room, which is no reason to widen.
     if (!isClash && mayWiden && !(values && isReadAsNumber(now) && allFit(old, values))) return merged;
     if (values && allFit(old, values)) return old;

@@ -1,5 +1,8 @@
 // The command's spellings of the options `where` and `types`.
+
 import { HowdahError } from '../../base/errors.js';
+import { writtenNumber } from '../../base/json/stringify.js';
+import { NUMERIC } from '../../schema/ordering.js';
 import type { Comparison, WhereValue } from '../../schema/where.js';
 
 const OPERATORS: Record<string, keyof Comparison> = {
@@ -49,8 +52,9 @@ function operandOf(text: string, isBound: boolean): WhereValue | null {
   if (single !== undefined || double !== undefined)
     return single?.replaceAll("''", "'") ?? double.replaceAll('""', '"');
   if (/^null$/i.test(text)) return null;
-  if (!isBound || !/^-?\d+(\.\d+)?$/.test(text)) return text;
-  return text.length <= 15 ? Number(text) : text.includes('.') ? text : BigInt(text);
+  if (!isBound || !NUMERIC.test(text)) return text;
+  // A double would round more digits than these.
+  return /^[-+.\d]{1,15}$/.test(text) ? Number(text) : (writtenNumber(text) as WhereValue);
 }
 
 /** `amount:decimal(10,2),city:string`. */

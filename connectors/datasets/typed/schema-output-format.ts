@@ -97,7 +97,7 @@ export abstract class SchemaOutputFormat<Options extends SchemaWriteOptions> ext
       write,
       close,
       async writeColumns(batch) {
-        if ('encoded' in batch && batch.encoded) return file.writeColumns?.(batch);
+        if (batch.encoded) return file.writeColumns?.(batch);
         // Defaults, fields that the schema lacks and text that stands for other types follow the rules for records.
         if (!isHeld.get(batch.type, (own) => holdsAll(type, own))) return writeColumnsTo({ write, close }, batch);
         return file.writeColumns?.(castBatch(batch, type));

@@ -13,7 +13,7 @@ import type { ReadJob, SourceDescription, Split } from '../format.js';
 import { DATA_FAULTS } from '../input/bad-records.js';
 import { blame, FileSource } from '../input/file-source.js';
 import { FormCheck, type FormReport } from '../input/form-check.js';
-import { type Listed, wholeRange } from '../input/inputs.js';
+import { folderFieldsOf, type Listed } from '../input/inputs.js';
 import type { ByteRange } from '../input/splits.js';
 import { tableFormatFor } from '../input/table-folders.js';
 import { inputFormats, loadFormat } from '../registry.js';
@@ -172,7 +172,7 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
     const { columns, clauses, overrides } = request;
     const needed = columns && [...columns, ...clauses.map(({ column }) => column)];
     const distinct = distinctFiles(described);
-    const folderFields = folderFieldsOf(files, job);
+    const folderFields = folderFieldsOf(files, job.options);
     const unknown = unknownNames([...(columns ?? []), ...namesIn(request)], distinct, folderFields);
     reportUnknown(unknown, distinct[0].type, this.typing, job);
     const parts = distinct.map((file) => {
@@ -188,7 +188,7 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
 
   /** Looks at files until it has found every column of `where` and `types`, which the first one mostly has. */
   async #checkNames(files: Listed[], job: ReadJob<Options>, request: Request): Promise<void> {
-    let unknown = unknownNames(namesIn(request), [], folderFieldsOf(files, job));
+    let unknown = unknownNames(namesIn(request), [], folderFieldsOf(files, job.options));
     let described: DescribedFile[] = [];
     const end = this.typing === 'values' ? Math.min(files.length, LOOKED_AT) : files.length;
     for (let at = 0, step = 1; at < end && unknown.length > 0; at += step, step *= 4) {
@@ -208,8 +208,4 @@ export abstract class SchemaSource<Options extends SchemaReadOptions> extends Fi
     const fields = distinctFiles(described.flat()).flatMap(({ uri, type }) => formsOf(type, uri, request));
     return { read, fields: new FormCheck(() => {}).add({ read, fields }) };
   }
-}
-
-function folderFieldsOf(files: Listed[], { options }: ReadJob<SchemaReadOptions>): string[] {
-  return [...new Set(files.flatMap((file) => wholeRange(file, options).fields?.map(([name]) => name) ?? []))];
 }

@@ -6,7 +6,7 @@ import { rowsThatPass } from '../../schema/columns/filter.js';
 import { takeBatch } from '../../schema/columns/select.js';
 import { storedAt } from '../../schema/columns/stored.js';
 import { columnAt } from '../../schema/project.js';
-import { type Field, type RecordType, type Stored, type Type, withoutNull } from '../../schema/types.js';
+import { type Field, NULL_TYPE, type RecordType, type Stored, type Type, withoutNull } from '../../schema/types.js';
 import { type Clause, conditionOf } from '../../schema/where.js';
 
 /** A field that has one value throughout a file. */
@@ -26,8 +26,6 @@ export interface Shape {
   output: RecordType;
 }
 
-const NULL: Type = { kind: 'null', attributes: {} };
-
 /** Makes a file's batches, of the type `from`, into the dataset's: adds constants, filters, and casts what is left. */
 export function columnShaper(
   from: RecordType,
@@ -38,9 +36,9 @@ export function columnShaper(
   const fillers = from.fields.map(({ name }) => fillsNulls && constants.find((constant) => constant.name === name));
   const compared = withFields(
     { ...from, fields: [] },
-    filters.map(({ type = NULL }, at) => ({ name: `${at}`, type })),
+    filters.map(({ type = NULL_TYPE }, at) => ({ name: `${at}`, type })),
   );
-  const conditions = filters.map(({ clause, type = NULL }, at) => conditionOf(clause, type, [`${at}`]));
+  const conditions = filters.map(({ clause, type = NULL_TYPE }, at) => conditionOf(clause, type, [`${at}`]));
   const sources = filters.map(({ clause }) => columnAt(extended, clause.column));
 
   return ({ length, columns: own, firstRow }) => {

@@ -1,5 +1,6 @@
 import type { Conf } from '../../base/conf/conf.js';
 import { limitsOf } from '../../base/conf/limits.js';
+import type { ColumnBatch } from '../../schema/columns/column.js';
 import { inferType } from '../../schema/infer.js';
 import { asUnion, mergeTypes, type OnClash } from '../../schema/merge.js';
 import { widerOf } from '../../schema/misfit.js';
@@ -29,26 +30,30 @@ export async function untilItFits(
   write: (type: RecordType | undefined, text: string | undefined) => Promise<void>,
   { type, onClash = asUnion, survey, of, canRepeat }: Widening,
 ): Promise<void> {
-  const widen = (a: RecordType | undefined, b: RecordType) => (a ? (mergeTypes(a, b, onClash) as RecordType) : b);
   for (let round = 1; ; round++) {
     try {
       return await write(type, type && textOfType(type));
     } catch (error) {
       const isHeeded = ((error as { uri?: string })?.uri !== undefined) === (of === 'reader');
       const needed = isHeeded ? widerOf(error) : undefined;
-      const wider = needed && widen(type, needed);
+      const wider = needed && type ? (mergeTypes(type, needed, onClash) as RecordType) : needed;
       if (!wider || canRepeat?.() === false || round === MAX_ROUNDS || (type && textOfType(wider) === textOfType(type)))
         throw error;
       const found = round > 1 && survey ? await survey(wider) : [];
       if (canRepeat?.() === false) throw error;
-      type = [...new Set(found)].map((text) => typeOfText(text) as RecordType).reduce(widen, wider);
+      type = widenedBy(wider, found, onClash);
     }
   }
 }
 
-/** Runs in a task: the text of the type that the batches need, if any. Unless `ofRecords`, only their reader is heard. */
+/** The type that also holds all that `surveyOf` has found. */
+export function widenedBy(type: RecordType, found: string[], onClash: OnClash): RecordType {
+  return [...new Set(found)].reduce((wider, text) => mergeTypes(wider, typeOfText(text), onClash) as RecordType, type);
+}
+
+/** The text of the type that the batches need, if any: by their records, or unless `ofRecords` by their reader's misfit. */
 export async function surveyOf(
-  batches: AsyncIterable<unknown[]> | Iterable<unknown[]>,
+  batches: AsyncIterable<unknown[] | ColumnBatch> | Iterable<unknown[]>,
   ofRecords: boolean,
   conf: Conf,
 ): Promise<string[]> {
@@ -56,7 +61,7 @@ export async function surveyOf(
   try {
     for await (const batch of batches) {
       if (!ofRecords || batch.length === 0) continue;
-      const type = inferType(batch, limitsOf(conf));
+      const type = inferType(batch as unknown[], limitsOf(conf));
       needed = needed ? mergeTypes(needed, type, asUnion) : type;
     }
   } catch (error) {

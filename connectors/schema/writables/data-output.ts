@@ -88,7 +88,8 @@ export class DataOutput extends ByteWriter {
 
   /** The bytes alone, with no length. */
   writeBytes(value: Uint8Array): void {
-    this.bytes(checkBytes(value));
+    if (!(value instanceof Uint8Array)) throw mismatch(value, 'a Buffer');
+    this.bytes(value);
   }
 
   /** Java's writeUTF, and Hadoop's UTF8.writeString. */
@@ -134,11 +135,6 @@ export class DataOutput extends ByteWriter {
     this.length = start + 1 + length;
     return true;
   }
-}
-
-function checkBytes(value: unknown): Uint8Array {
-  if (value instanceof Uint8Array) return value;
-  throw mismatch(value, 'a Buffer');
 }
 
 function integer(value: unknown, bits: number): number {

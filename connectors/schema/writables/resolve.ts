@@ -5,8 +5,6 @@ import { DataOutput } from './data-output.js';
 import { howToRegister, javaName, writables } from './registry.js';
 import type { Writable, WritableOptions } from './writable.js';
 
-type Surroundings = Pick<IoContext, 'conf' | 'warn'>;
-
 /** Works only for a whole key or value, because nothing else says where it ends. */
 const raw: Writable<Buffer> = {
   read: (input) => input.readBytes(input.remaining),
@@ -22,7 +20,7 @@ export function resolveWritable(className: string, job: Pick<IoContext, 'warn'>)
 }
 
 /** Converts single values of one class, named in full or as `Text`, from and to their bytes. */
-export function writableCodec(className: string, job: Surroundings, options?: WritableOptions) {
+export function writableCodec(className: string, job: Pick<IoContext, 'conf' | 'warn'>, options?: WritableOptions) {
   const writable = resolveWritable(className, job);
   const input = new DataInput(limitsOf(job.conf), options);
   const output = new DataOutput();

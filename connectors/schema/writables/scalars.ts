@@ -1,3 +1,4 @@
+import { compareText } from '../../base/text/characters.js';
 import { mismatch } from './mismatch.js';
 import type { Writable } from './writable.js';
 
@@ -7,15 +8,6 @@ function compareNumbers(a: number | bigint | boolean, b: number | bigint | boole
   if (a > b) return 1;
   const rank = (value: unknown) => (Number.isNaN(value) ? 1 : Object.is(value, -0) ? -1 : 0);
   return rank(a) - rank(b);
-}
-
-/** The order of UTF-8 bytes. JavaScript's own order puts emoji before U+E000 to U+FFFF. */
-function compareText(a: string, b: string): number {
-  const shared = Math.min(a.length, b.length);
-  for (let index = 0; index < shared; index++) {
-    if (a.charCodeAt(index) !== b.charCodeAt(index)) return (a.codePointAt(index) ?? 0) - (b.codePointAt(index) ?? 0);
-  }
-  return a.length - b.length;
 }
 
 const numeric = <T extends number | bigint | boolean>(read: Writable<T>['read'], write: Writable<T>['write']) => ({

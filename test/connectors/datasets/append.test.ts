@@ -72,3 +72,16 @@ test("an append to CSV keeps the folder's delimiter and the order of its columns
   await fails(append('csv', folder, [{ other: 1 }]), 'INVALID_ARGUMENT', 'none of those fields');
   await fails(append('csv', folder, [{ id: 3 }], { partitionBy: 'id' }), 'INVALID_ARGUMENT', 'not partitioned');
 });
+
+test.each(['parquet', 'delta'])('a dynamic overwrite of %s is never taken for a whole one', async (format) => {
+  const folder = join(scratch(), 'out');
+  const save = (setting, ...records) => {
+    const conf = { 'spark.sql.sources.partitionOverwriteMode': setting, 'howdah.local.fsync': false };
+    return writeBatches(format, folder, [records], { mode: 'overwrite', partitionBy: 'k', conf });
+  };
+  await save('static', { k: 'a', v: 1 }, { k: 'b', v: 2 });
+  // A site file may have a value on a line of its own.
+  await save('\n  Dynamic\n', { k: 'b', v: 3 });
+  await fails(save('dynamc', { k: 'b', v: 4 }), 'INVALID_ARGUMENT', 'static or dynamic');
+  expect((await readAll(format, folder)).map(({ v }) => v).sort()).toEqual([1, 3]);
+});

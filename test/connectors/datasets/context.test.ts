@@ -68,6 +68,33 @@ test('a save warns of the typed columns that it would store as strings, and the 
   expect(await warnings((out) => sc.deltaTable(table).saveToDelta(out))).toEqual([expect.stringContaining('total:')]);
 });
 
+test('a save also warns of UUIDs, and of such values in lists and maps, which a schema keeps', async () => {
+  const fields = {
+    id: { type: 'fixed', name: 'Id', size: 16, logicalType: 'uuid' },
+    lines: { type: 'array', items: record({ price: decimal(9, 2) }, 'Line') },
+    due: { type: 'map', values: time('date') },
+    codes: { type: 'array', items: 'string' },
+  };
+  const row = { id: crypto.randomUUID(), lines: [{ price: '1.50' }], due: { a: '2026-01-31' }, codes: ['0150'] };
+  const source = await folderOf({ 'a.parquet': [fields, [row]] });
+  const rows = sc.parquetFile(source).map((each) => each);
+  const warnings = (save) => eventsOf(sc, 'warning', () => save(`${scratch()}/out`));
+  const of = (columns) => [expect.stringContaining(`times in ${columns} are saved`)];
+  expect(await warnings((out) => rows.saveAsParquetFile(out))).toEqual(of("'id', 'lines', 'due'"));
+  const types = { due: 'map<string,date>' };
+  expect(await warnings((out) => rows.saveToDelta(out, { types }))).toEqual(of("'lines'"));
+  const schema = await sc.schemaOf(source);
+  expect(await warnings((out) => rows.saveAsParquetFile(out, { schema }))).toEqual([]);
+});
+
+test('JSON is appended to a folder whose type contains itself', async () => {
+  const tree = { n: 'int', kids: { type: 'array', items: 'Row' } };
+  const folder = await folderOf({ 'a.avro': [tree, [{ n: 1, kids: [] }]] });
+  const added = { n: 2, kids: [{ n: 3, kids: [] }] };
+  await sc.convert(scratch({ 'a.jsonl': JSON.stringify(added) }), folder, { mode: 'append' });
+  expect(await sc.avroFile(folder).collect()).toEqual([{ n: 1, kids: [] }, added]);
+});
+
 test('a function that mixes a long with a number is told of the option', async () => {
   const source = await folderOf({ 'a.avro': [{ id: 'long' }, [{ id: 1n }]] });
   const halves = sc.avroFile(source).map(({ id }) => id / 2);

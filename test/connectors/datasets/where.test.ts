@@ -141,6 +141,31 @@ test.each([
   await fails(readAll('parquet', folder, { where }), 'INVALID_ARGUMENT', message);
 });
 
+test.each(['parquet', 'orc'])(
+  'ne tells text from its UTF-8 read as Latin-1, in the statistics of %s',
+  async (format) => {
+    const folder = await folderOf({ [`a.${format}`]: [{ city: 'string' }, [{ city: 'Zürich' }]] });
+    expect(await readAll(format, folder, { where: { city: { ne: 'ZÃ¼rich' } } })).toEqual([{ city: 'Zürich' }]);
+    expect(await readAll(format, folder, { where: { city: { ne: 'Zürich' } } })).toEqual([]);
+  },
+);
+
+test('a bound on the command line is a number in any spelling, and keeps every digit', async () => {
+  const passing = async (format, path, text) =>
+    (await readAll(format, path, { where: parseWhereFlag(text, undefined) })).map(({ x }) => x);
+  const csv = scratch({ 'a.csv': 'x\n0.25\n9\n11.5\n200000\n' });
+  expect(await passing('csv', csv, 'x>1e5')).toEqual(['200000']);
+  expect(await passing('csv', csv, 'x<.5')).toEqual(['0.25']);
+  expect(await passing('csv', csv, 'x>+10.12345678901234')).toEqual(['11.5', '200000']);
+  expect(await passing('csv', csv, "x>'1e5'")).toEqual(['9', '200000']);
+
+  const values = ['1.00000000000000000001', '1.00000000000000000002'];
+  const rows = values.map((x) => ({ x, day: 0 }));
+  const exact = await folderOf({ 'a.parquet': [{ x: decimal(30, 20), day: time('date') }, rows] });
+  expect(await passing('parquet', exact, `x>${values[0]}`)).toEqual([values[1]]);
+  await fails(passing('parquet', exact, 'day>1e5'), 'INVALID_ARGUMENT', 'compare it with 1e5');
+});
+
 test('the flags are parsed', () => {
   const where = [
     'id>=5',

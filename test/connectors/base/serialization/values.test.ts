@@ -100,3 +100,9 @@ test('every cut is an error, as are a later version and nesting past the limit',
   expect(decodeValue(encode([[1]]), { limits })).toEqual([[1]]);
   expect(() => decodeValue(encode([[[1]]]), { limits })).toThrow('howdah.limit.depth');
 });
+
+test('an object whose keys are numbers too large for an index comes back plain', () => {
+  const calls = { name: 'Ann', 5551234567: 2, 4294967295: 1, 4294967294: 3 };
+  // A Proxy cannot be cloned.
+  expect(Object.entries(structuredClone(copy(calls)))).toEqual(Object.entries(calls));
+});
