@@ -1,20 +1,15 @@
-// What both writers need in order to take records that came from JSON, CSV, Avro or Parquet.
+// What the writers of Cassandra and HBase need in order to take records that came from files.
 
 import { asBuffer } from '../base/bytes/chunks.js';
 import { Conf } from '../base/conf/conf.js';
 import { limitsOf } from '../base/conf/limits.js';
-import { parseJson } from '../base/json/parse.js';
+import { parseNested } from '../schema/leniency.js';
 
 const LIMITS = limitsOf(new Conf());
 
 /** CSV holds a nested value as JSON text. Anything else is returned as it is. */
 export function unnest(value: unknown): unknown {
-  if (typeof value !== 'string') return value;
-  try {
-    return parseJson(value, LIMITS);
-  } catch {
-    return value;
-  }
+  return typeof value === 'string' ? (parseNested(value, LIMITS) ?? value) : value;
 }
 
 export function bytesOf(value: unknown): Buffer | undefined {

@@ -3,19 +3,19 @@ import { backOff } from '../base/async/backoff.js';
 /** Counts failures in a row, and waits longer after each. */
 export class Retries {
   readonly #limit: number;
-  readonly #isPassing: (error: unknown) => boolean;
+  readonly #isTransient: (error: unknown) => boolean;
   readonly #signal?: AbortSignal;
   #failures = 0;
 
-  constructor(limit: number, isPassing: (error: unknown) => boolean, signal?: AbortSignal) {
+  constructor(limit: number, isTransient: (error: unknown) => boolean, signal?: AbortSignal) {
     this.#limit = limit;
-    this.#isPassing = isPassing;
+    this.#isTransient = isTransient;
     this.#signal = signal;
   }
 
-  /** Resolves when it is time to try again. Throws the error if it will not pass, or has lasted too long. */
+  /** Resolves when it is time to try again. Throws the error if it is permanent, or has lasted too long. */
   async after(error: unknown): Promise<void> {
-    if (!this.#isPassing(error) || this.#failures >= this.#limit) throw error;
+    if (!this.#isTransient(error) || this.#failures >= this.#limit) throw error;
     await backOff(this.#failures++, 50);
     this.#signal?.throwIfAborted();
   }

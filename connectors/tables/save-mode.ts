@@ -1,7 +1,16 @@
 import { HowdahError } from '../base/errors.js';
-import type { SaveMode } from '../datasets/format.js';
+import { invalidOption } from '../base/options.js';
+import type { SaveMode, WriteOptions } from '../datasets/format.js';
 
-/** Whether a save goes ahead. A table always exists beforehand, so the modes ask whether it holds a row. */
+const MODES = ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'];
+
+/** For a table whose rows are in files. */
+export function checkFolderSave({ mode = 'error', singleFile }: WriteOptions): void {
+  if (!MODES.includes(mode)) throw invalidOption('mode', `one of ${MODES.join(', ')}`, mode);
+  if (singleFile) throw new HowdahError('INVALID_ARGUMENT', 'A table is a folder, so it cannot go with singleFile.');
+}
+
+/** Whether a save to a database goes ahead. Its table exists beforehand, so the modes ask whether that has a row. */
 export async function mayWrite(mode: SaveMode | undefined, uri: string, hasRows: () => Promise<boolean>) {
   if (mode === undefined || mode === 'append') return true;
   if (mode !== 'error' && mode !== 'ignore') {

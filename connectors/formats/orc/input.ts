@@ -11,10 +11,10 @@ import { SCHEMA_KEY } from './from-avro.js';
 import { Kind, SOFTWARE, Writer } from './messages.js';
 import type { OrcReadOptions } from './options.js';
 import { FileScanner } from './read/scan.js';
-import { ownedRows, rangesOf, type StripeInfo } from './read/splits.js';
+import { ownedRows, rangesOf } from './read/splits.js';
 import { nullColumnsOf, Pruner } from './read/statistics.js';
 import type { Stripe } from './read/stripe.js';
-import { readTail, type Tail } from './read/tail.js';
+import { readTail, type StripeInfo, type Tail } from './read/tail.js';
 import { isUtc } from './read/timestamps.js';
 
 type Job = ReadJob<OrcReadOptions>;

@@ -20,7 +20,7 @@ export interface Column {
   type: CqlType;
 }
 
-export type UserTypes = Map<string, { field_names: string[]; field_types: string[] }>;
+type UserTypes = Map<string, { field_names: string[]; field_types: string[] }>;
 
 const ROLES = ['partition_key', 'clustering', 'static', 'regular'];
 

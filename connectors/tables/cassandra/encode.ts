@@ -6,7 +6,7 @@ import { preview } from '../../base/text/preview.js';
 import { bytesOfInteger, parseDecimal } from '../../schema/decimal.js';
 import { entriesOf } from '../../schema/map-entries.js';
 import { parseSchema } from '../../schema/parse.js';
-import { type Store, scalarOfText, scalarStore } from '../../schema/store.js';
+import { type Store, scalarOfText, scalarStore, warningOfDoubles } from '../../schema/store.js';
 import { formOfValue, isRecord, type ScalarType } from '../../schema/types.js';
 import { bytesOf, unnest } from '../record-values.js';
 import { avroScalarOf, fieldNamesOf } from './avro-schema.js';
@@ -18,22 +18,23 @@ export const DATE_ZERO = 2 ** 31;
 
 /** The bytes of a value, or undefined where the type cannot hold it unchanged. */
 type Encoded = Buffer | undefined;
+type Warn = (message: string) => void;
 
 /** Fails with TYPE_MISMATCH. An empty string is null for a type that has no such value, as CSV cannot tell them apart. */
-export function encodeColumn({ name, type }: Column, value: unknown, uri: string): Buffer | null {
-  const bytes = value === null ? null : (encodeValue(type, value) ?? (value === '' ? null : undefined));
+export function encodeColumn({ name, type }: Column, value: unknown, uri: string, warn?: Warn): Buffer | null {
+  const bytes = value === null ? null : (encodeValue(type, value, warn) ?? (value === '' ? null : undefined));
   if (bytes !== undefined) return bytes;
   const problem = `The column '${name}' is of type ${type.text}, which cannot hold ${preview(value)} exactly`;
   throw new HowdahError('TYPE_MISMATCH', `${problem}. Convert the value first, or change the column.`, { uri });
 }
 
-export function encodeValue(type: CqlType, value: unknown): Encoded {
+export function encodeValue(type: CqlType, value: unknown, warn?: Warn): Encoded {
   const [first, second] = type.parts;
   switch (type.kind) {
     case 'list':
     case 'set':
       return collection(
-        itemsOf(value)?.map((item) => encodeValue(first, item)),
+        itemsOf(value)?.map((item) => encodeValue(first, item, warn)),
         1,
       );
     case 'map': {
@@ -41,20 +42,20 @@ export function encodeValue(type: CqlType, value: unknown): Encoded {
       return (
         entries &&
         collection(
-          [...entries].flatMap(([key, item]) => [encodeValue(first, key), encodeValue(second, item)]),
+          [...entries].flatMap(([key, item]) => [encodeValue(first, key, warn), encodeValue(second, item, warn)]),
           2,
         )
       );
     }
     case 'tuple':
     case 'udt':
-      return structure(type, unnest(value));
+      return structure(type, unnest(value), warn);
     case 'vector':
-      return vector(type, itemsOf(value));
+      return vector(type, itemsOf(value), warn);
     case 'duration':
       return duration(unnest(value));
     case 'decimal':
-      return decimal(value);
+      return warn ? (warningOfDoubles(decimal, warn)(value) as Encoded) : decimal(value);
     case 'varint':
       return varint(value);
     default: {
@@ -165,7 +166,7 @@ function withLengths(parts: (Encoded | null)[]): Encoded {
 }
 
 /** A tuple is an array, or the object that Avro and Parquet make of one. */
-function structure(type: CqlType, value: unknown): Encoded {
+function structure(type: CqlType, value: unknown, warn?: Warn): Encoded {
   const names = fieldNamesOf(type);
   let values = type.kind === 'tuple' && Array.isArray(value) && value.length === names.length ? value : undefined;
   if (isRecord(value) && Object.keys(value).every((name) => names.includes(name))) {
@@ -174,13 +175,15 @@ function structure(type: CqlType, value: unknown): Encoded {
   return (
     values &&
     withLengths(
-      type.parts.map((part, index) => ((values[index] ?? null) === null ? null : encodeValue(part, values[index]))),
+      type.parts.map((part, index) =>
+        (values[index] ?? null) === null ? null : encodeValue(part, values[index], warn),
+      ),
     )
   );
 }
 
-function vector({ parts: [type], dimension }: CqlType, items?: unknown[]): Encoded {
-  const parts = items?.map((item) => encodeValue(type, item));
+function vector({ parts: [type], dimension }: CqlType, items?: unknown[], warn?: Warn): Encoded {
+  const parts = items?.map((item) => encodeValue(type, item, warn));
   if (!parts || parts.length !== dimension || !parts.every((part) => part !== undefined)) return undefined;
   return Buffer.concat(hasFixedSize(type) ? parts : parts.flatMap((part) => [unsignedVint(BigInt(part.length)), part]));
 }

@@ -142,7 +142,7 @@ class RowWriter implements RecordWriter<CassandraRow, void> {
     const encoded = new Map<Column, Buffer | null>();
     for (const column of this.#row.columns) {
       const value = Object.hasOwn(record, column.name) ? record[column.name] : undefined;
-      if (value !== undefined) encoded.set(column, encodeColumn(column, value, uri));
+      if (value !== undefined) encoded.set(column, encodeColumn(column, value, uri, this.#job.warn));
     }
     const inRow = (column: Column) =>
       (column.role === 'clustering' || column.role === 'regular') && encoded.get(column);

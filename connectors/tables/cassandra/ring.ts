@@ -4,7 +4,7 @@ export interface TokenRange {
   end: bigint;
 }
 
-export interface RingShare {
+interface RingShare {
   ranges: TokenRange[];
   hosts: string[];
 }

@@ -1,17 +1,18 @@
 import cassandra, { type Client, type QueryOptions, type types } from 'cassandra-driver';
-import { asSentence, type ErrorCode, HowdahError, messageOf } from '../../base/errors.js';
+import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { parseAddress } from '../../net/address.js';
 import { formatAddress } from '../../net/socket.js';
 import { Retries } from '../retry.js';
 import { parseTableUri } from '../table-uri.js';
 import { dataCenterOf } from './client.js';
+import { explain, isTransient } from './errors.js';
 import type { CassandraOptions } from './options.js';
 import { chooseRoute, forgetRoute, LOCAL_DC, type Route } from './route.js';
 import { SharedClient } from './shared-client.js';
 
 const { errors } = cassandra;
-const { consistencies, responseErrorCodes: codes } = cassandra.types;
+const { consistencies } = cassandra.types;
 
 type TableJob = IoContext & { path: string | string[]; options: CassandraOptions };
 
@@ -112,7 +113,7 @@ export class Session {
   async #retrying<T>(action: (client: Client) => T | Promise<T>, limit = this.#retries): Promise<T> {
     const { signal } = this.#job;
     // Once the session is closed, nobody waits for a page that was asked for ahead.
-    const retries = new Retries(limit, (error) => !this.#closed && isPassing(error), signal);
+    const retries = new Retries(limit, (error) => !this.#closed && isTransient(error), signal);
     try {
       return await retries.run(() => this.#attempt(action));
     } catch (error) {
@@ -151,48 +152,4 @@ export class Session {
     this.#shared?.release();
     this.#shared = undefined;
   }
-}
-
-const PASSING = [
-  codes.unavailableException,
-  codes.overloaded,
-  codes.isBootstrapping,
-  codes.readTimeout,
-  codes.writeTimeout,
-];
-
-function isPassing(error: unknown): boolean {
-  if (error instanceof errors.ResponseError) return PASSING.includes(error.code);
-  if (error instanceof errors.NoHostAvailableError) return !(rootOf(error) instanceof errors.AuthenticationError);
-  return (
-    error instanceof errors.OperationTimedOutError || (error as { isSocketError?: boolean }).isSocketError === true
-  );
-}
-
-/** "No host is available" wraps the reason for each host. */
-function rootOf(error: unknown): unknown {
-  if (!(error instanceof errors.NoHostAvailableError)) return error;
-  const reasons = Object.values(error.innerErrors ?? {});
-  return reasons.find((reason) => reason instanceof errors.AuthenticationError) ?? reasons[0] ?? error;
-}
-
-function explain(error: unknown, uri: string): HowdahError {
-  if (error instanceof HowdahError) return error;
-  const root = rootOf(error);
-  const reason = asSentence(messageOf(root));
-  const failure = (code: ErrorCode, message: string) => new HowdahError(code, message, { uri });
-  if (root instanceof errors.AuthenticationError) {
-    const advice = 'Check spark.cassandra.auth.username and spark.cassandra.auth.password.';
-    return failure('ACCESS_DENIED', `Cassandra refused the login: ${reason} ${advice}`);
-  }
-  if (root instanceof errors.ResponseError) {
-    if (root.code === codes.unauthorized) return failure('ACCESS_DENIED', `Cassandra denied access: ${reason}`);
-    if (root.code === codes.syntaxError || root.code === codes.invalid) {
-      return failure('INVALID_ARGUMENT', `Cassandra refused the statement: ${reason}`);
-    }
-    return failure('IO_FAILED', `Cassandra failed: ${reason} Check the health of the cluster, then run the job again.`);
-  }
-  if (root instanceof errors.ArgumentError) return failure('INVALID_ARGUMENT', `Cannot use Cassandra: ${reason}`);
-  const advice = 'Check the host and the port, and the spark.cassandra.connection.ssl settings.';
-  return failure('CONNECTION_FAILED', `Cannot reach Cassandra: ${reason} ${advice}`);
 }

@@ -48,7 +48,7 @@ export interface Remove extends FileAction {
   extendedFileMetadata?: boolean;
 }
 
-export interface Txn {
+interface Txn {
   appId: string;
   version: number | bigint;
   lastUpdated?: number;

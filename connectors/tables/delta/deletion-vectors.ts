@@ -2,10 +2,8 @@
 import { corrupt, located } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { formatUuid } from '../../schema/present.js';
-import { openStore } from '../../stores/registry.js';
 import { childOf } from '../../stores/uri.js';
-import { gather } from '../../stores/whole-file.js';
-import { type DeletionVector, parseDeletionVector, parseFramedVector } from '../lake/deletion-vector.js';
+import { type DeletionVector, parseDeletionVector, readDeletionVector } from '../lake/deletion-vector.js';
 import type { VectorPointer } from './actions.js';
 import { resolvePath } from './paths.js';
 
@@ -15,19 +13,14 @@ export type DeltaDeletes = VectorPointer & { table: string };
 const Z85 = '0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.-:+=^!/*?&<>()[]{}@%$#';
 const UUID_LENGTH = 20;
 
-export async function readVector(deletes: DeltaDeletes, { conf }: IoContext): Promise<DeletionVector> {
-  const { storageType, pathOrInlineDv, offset = 1, sizeInBytes, cardinality } = deletes;
-  const file = storageType === 'i' ? undefined : await openStore(fileOf(deletes), conf);
-  const framed = file && (await gather(file.fs.read(file.path, { start: offset, end: offset + sizeInBytes + 8 })));
+export async function readVector(deletes: DeltaDeletes, io: IoContext): Promise<DeletionVector> {
+  const { storageType, pathOrInlineDv, offset: start = 1, sizeInBytes, cardinality: rows } = deletes;
+  if (storageType !== 'i')
+    return readDeletionVector({ uri: fileOf(deletes), start, end: start + sizeInBytes + 8, rows }, io);
   try {
-    const vector = framed
-      ? parseFramedVector(framed)
-      : parseDeletionVector(fromZ85(pathOrInlineDv).subarray(0, sizeInBytes));
-    if (vector.size !== cardinality)
-      throw corrupt(`A deletion vector has ${vector.size} rows, and not ${cardinality}.`);
-    return vector;
+    return parseDeletionVector(fromZ85(pathOrInlineDv).subarray(0, sizeInBytes), rows);
   } catch (error) {
-    throw located(error, { uri: file?.uri ?? deletes.table });
+    throw located(error, { uri: deletes.table });
   }
 }
 

@@ -33,7 +33,7 @@ export class DeltaInputFormat extends TableInputFormat<DeltaReadOptions, DeltaDe
       throw new HowdahError('NOT_FOUND', `${uri} is not a Delta table: it has no commit in ${LOG_FOLDER}.`, { uri });
     }
     const isNewest = version === undefined && asOf === undefined;
-    noteRead(job.conf, uri, isNewest ? readOf(uri, log.latest, job) : undefined);
+    noteRead(job, uri, isNewest ? readOf(uri, log.latest, job) : undefined);
     if (asOf !== undefined) {
       const { metaData } = await definitionOf(log, log.latest);
       return DeltaSnapshot.of(log, await versionAt(log, timeOf(asOf), metaData));
@@ -45,7 +45,7 @@ export class DeltaInputFormat extends TableInputFormat<DeltaReadOptions, DeltaDe
   }
 
   protected override async deletesOf(deleted: DeltaDeletes, _uri: string, job: Job): Promise<Deletes> {
-    return { hasPosition: (await readVector(deleted, job)).has };
+    return { hasPosition: await readVector(deleted, job) };
   }
 
   override async describe(job: Job): Promise<SourceDescription> {

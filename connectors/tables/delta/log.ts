@@ -10,7 +10,7 @@ import { StoredFile } from '../../datasets/input/stored-file.js';
 import { recordsOfBatches } from '../../datasets/typed/file-reads.js';
 import type { Scan } from '../../datasets/typed/scan.js';
 import { ParquetInputFormat } from '../../formats/parquet/input.js';
-import { type Found, foundAt, moveTo, PARALLEL_CALLS } from '../../stores/paths/entry.js';
+import { type Found, foundAt, moveTo, orIfMissing, PARALLEL_CALLS } from '../../stores/paths/entry.js';
 import { openStore, type StorePath } from '../../stores/registry.js';
 import { childOf, nameOf } from '../../stores/uri.js';
 import { readWhole } from '../lake/log-files.js';
@@ -55,9 +55,7 @@ export class DeltaLog {
     const root = await openStore(path, io.conf);
     const folder = moveTo(root, childOf(root.path, LOG_FOLDER));
     async function list(): Promise<DeltaLog> {
-      const files = await root.fs
-        .list(folder.path)
-        .catch((error) => (hasCode(error, 'NOT_FOUND') ? [] : Promise.reject(error)));
+      const files = await root.fs.list(folder.path).catch(orIfMissing([]));
       return new DeltaLog(
         root,
         io,

@@ -1,7 +1,7 @@
 import { asSentence, type ErrorCode, HowdahError, hasCode } from '../../base/errors.js';
 
 /** Java's exceptions, by simple name, that trying again will not cure. */
-const LASTING: Record<string, [code: ErrorCode, advice: string]> = {
+const PERMANENT: Record<string, [code: ErrorCode, advice: string]> = {
   AccessDeniedException: ['ACCESS_DENIED', 'Check hbase.security.authentication, and what the user has been granted.'],
   AccessControlException: ['ACCESS_DENIED', 'Check hbase.security.authentication, and what the user has been granted.'],
   SaslException: ['ACCESS_DENIED', 'Check the Kerberos principals and hbase.rpc.protection.'],
@@ -15,11 +15,11 @@ const LASTING: Record<string, [code: ErrorCode, advice: string]> = {
 };
 
 /** Flagged "do not retry" because the same call cannot succeed; a new scanner or another server can. */
-const CURABLE =
+const RETRIABLE =
   /^(UnknownScanner|OutOfOrderScannerNext|ScannerReset|Lease|RegionServerStopped|RegionServerAborted)Exception$/;
 
 /** A failure that may pass: a region on the move, a busy server, a lost scanner. */
-export class PassingError extends HowdahError {
+export class TransientError extends HowdahError {
   constructor(message: string) {
     super('IO_FAILED', `${message} Check the health of the cluster, then run the job again.`);
   }
@@ -29,11 +29,11 @@ export function remoteError(className: string, stackTrace: string, doNotRetry = 
   const name = className.replace(/^.*[.$]/, '');
   const [firstLine] = stackTrace.replaceAll(`${className}: `, '').split('\n');
   const message = `HBase answered ${name}: ${asSentence(firstLine.slice(0, 300))}`;
-  const lasting = Object.hasOwn(LASTING, name) ? LASTING[name] : undefined;
-  if (lasting) return new HowdahError(lasting[0], `${message} ${lasting[1]}`.trim());
-  return doNotRetry && !CURABLE.test(name) ? new HowdahError('IO_FAILED', message) : new PassingError(message);
+  const permanent = Object.hasOwn(PERMANENT, name) ? PERMANENT[name] : undefined;
+  if (permanent) return new HowdahError(permanent[0], `${message} ${permanent[1]}`.trim());
+  return doNotRetry && !RETRIABLE.test(name) ? new HowdahError('IO_FAILED', message) : new TransientError(message);
 }
 
-export function isPassing(error: unknown): boolean {
-  return error instanceof PassingError || hasCode(error, 'CONNECTION_FAILED');
+export function isTransient(error: unknown): boolean {
+  return error instanceof TransientError || hasCode(error, 'CONNECTION_FAILED');
 }

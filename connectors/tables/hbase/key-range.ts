@@ -1,6 +1,6 @@
 import { Retries } from '../retry.js';
 import type { Cluster } from './cluster.js';
-import { isPassing } from './errors.js';
+import { isTransient } from './errors.js';
 import type { HBaseRow } from './options.js';
 import { listRegions, type Region, regionOf } from './regions.js';
 import { type ScanSpec, scanRegion } from './scanner.js';
@@ -19,7 +19,7 @@ export async function* scanRange(
   range: Region,
   column: ScanSpec['column'],
 ): AsyncGenerator<HBaseRow[]> {
-  const retries = new Retries(cluster.retryLimit, isPassing, cluster.job.signal);
+  const retries = new Retries(cluster.retryLimit, isTransient, cluster.job.signal);
   let from = { startRow: range.start, includeStartRow: true };
   let regions: Region[] | undefined = [range];
   for (;;) {

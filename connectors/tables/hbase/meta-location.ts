@@ -3,7 +3,7 @@ import { parseAddress } from '../../net/address.js';
 import { malformed } from '../../net/protobuf.js';
 import type { Address } from '../../net/socket.js';
 import type { Cluster } from './cluster.js';
-import { isPassing, PassingError } from './errors.js';
+import { isTransient, TransientError } from './errors.js';
 import { decodeStored, GetMetaRegionLocations, MetaRegionServer } from './messages.js';
 import { readZnode } from './zookeeper.js';
 
@@ -23,7 +23,7 @@ export async function locateMeta(cluster: Cluster): Promise<Address> {
     try {
       return await (useMasters ? askMaster : askZooKeeper)(cluster, server);
     } catch (error) {
-      if (!isPassing(error)) throw error;
+      if (!isTransient(error)) throw error;
       failure = error;
     }
   }
@@ -33,7 +33,7 @@ export async function locateMeta(cluster: Cluster): Promise<Address> {
 async function askMaster(cluster: Cluster, master: Address): Promise<Address> {
   const { reply } = await cluster.call(master, GetMetaRegionLocations, {});
   const server = reply.locations.find(({ region }) => !region.replicaId)?.server;
-  if (!server) throw new PassingError('No server has hbase:meta.');
+  if (!server) throw new TransientError('No server has hbase:meta.');
   return server;
 }
 

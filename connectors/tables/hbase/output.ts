@@ -7,7 +7,7 @@ import { formatAddress } from '../../net/socket.js';
 import { Retries } from '../retry.js';
 import { mayWrite } from '../save-mode.js';
 import { Cluster } from './cluster.js';
-import { isPassing, remoteError } from './errors.js';
+import { isTransient, remoteError } from './errors.js';
 import { scanRange } from './key-range.js';
 import { Multi, PUT, REGION_NAME, type RegionOutcome } from './messages.js';
 import type { HBaseRecord, HBaseWriteOptions } from './options.js';
@@ -98,7 +98,11 @@ class RowWriter implements RecordWriter<HBaseRecord, void> {
   #deliver(puts: Put[]): Promise<void> {
     const cluster = this.#cluster;
     const waiting = new Set(puts);
-    const retries = new Retries(cluster.retryLimit, (error) => !this.#aborted && isPassing(error), cluster.job.signal);
+    const retries = new Retries(
+      cluster.retryLimit,
+      (error) => !this.#aborted && isTransient(error),
+      cluster.job.signal,
+    );
     return retries.run(async () => {
       const regions = this.#regions ?? (await listRegions(cluster));
       this.#regions = undefined;
@@ -108,7 +112,7 @@ class RowWriter implements RecordWriter<HBaseRecord, void> {
         groups.forEach(([, sent], index) => {
           if (!failures[index]) for (const put of sent) waiting.delete(put);
         });
-        const failure = failures.find((error) => error && !isPassing(error)) ?? failures.find(Boolean);
+        const failure = failures.find((error) => error && !isTransient(error)) ?? failures.find(Boolean);
         if (failure) throw failure;
       });
       this.#regions = regions;

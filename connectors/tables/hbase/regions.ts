@@ -3,7 +3,7 @@ import { countWhile } from '../../base/lists.js';
 import { parseAddress } from '../../net/address.js';
 import { Retries } from '../retry.js';
 import type { Cluster } from './cluster.js';
-import { isPassing, PassingError } from './errors.js';
+import { isTransient, TransientError } from './errors.js';
 import { decodeStored, RegionInfo, TableState } from './messages.js';
 import { locateMeta } from './meta-location.js';
 import type { HBaseRow } from './options.js';
@@ -20,8 +20,8 @@ const ENABLED = 0;
 
 /** For the start of a job: waits for regions that are on the move, but not for a cluster that does not answer. */
 export function findRegions(cluster: Cluster): Promise<Region[]> {
-  const mayPass = (error: unknown) => (cluster.hasAnswered ? isPassing(error) : error instanceof PassingError);
-  return new Retries(cluster.retryLimit, mayPass, cluster.job.signal)
+  const mayRetry = (error: unknown) => (cluster.hasAnswered ? isTransient(error) : error instanceof TransientError);
+  return new Retries(cluster.retryLimit, mayRetry, cluster.job.signal)
     .run(() => listRegions(cluster))
     .catch(cluster.rethrow);
 }
@@ -68,7 +68,7 @@ export function regionsOf(metaRows: HBaseRow[], table: string): Region[] {
     (index === 0 ? region.start.length === 0 : region.start.equals(regions[index - 1].end)) &&
     (index === regions.length - 1 ? region.end.length === 0 : region.start.compare(region.end) < 0);
   if (regions.length > 0 && regions.every(joins)) return regions;
-  throw new PassingError(`Some regions of the HBase table '${table}' are not being served.`);
+  throw new TransientError(`Some regions of the HBase table '${table}' are not being served.`);
 }
 
 export function regionOf(regions: Region[], key: Buffer): Region {

@@ -1,4 +1,5 @@
 // What a table in the metastore is: its columns, its folder and its format. Other kinds of table are refused here.
+
 import { isDeepStrictEqual } from 'node:util';
 import { limitsOf } from '../../base/conf/limits.js';
 import { corrupt } from '../../base/errors.js';
@@ -20,6 +21,8 @@ export interface Definition {
   storage: Storage;
   /** The partition columns come last. */
   type: RecordType;
+  /** Without the partition columns, which files do not hold. */
+  dataType: RecordType;
   partitionFields: Field[];
   /** It was made by Spark's `USING`, so its Java classes and those of its partitions mean nothing. */
   isDataSource: boolean;
@@ -52,8 +55,9 @@ export async function definitionOf(table: MetastoreTable, io: IoContext): Promis
   if (stored.fields.some(isKey)) throw corrupt(`The table ${labelOf(table)} has a partition column twice.`);
   let type: RecordType = { ...stored, fields: [...stored.fields, ...keys] };
   if (text !== undefined && !avro) type = spelledAsSpark(type, text, storage.format === 'avro' && !isDataSource);
+  const dataType = { ...type, fields: type.fields.slice(0, stored.fields.length) };
   const partitionFields = type.fields.slice(stored.fields.length);
-  return { table, location, storage, type, partitionFields, isDataSource, hasAvroSchema: avro !== undefined };
+  return { table, location, storage, type, dataType, partitionFields, isDataSource, hasAvroSchema: avro !== undefined };
 }
 
 function refuseOtherKinds(table: MetastoreTable, provider: string | undefined, location: string | undefined): void {

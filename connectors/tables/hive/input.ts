@@ -82,15 +82,14 @@ async function partitionsOf(
 }
 
 function readingOf(definition: Definition, sd: StorageDescriptor, job: Job): Omit<Folder, 'location'> {
-  const { table, type, partitionFields, isDataSource, hasAvroSchema } = definition;
+  const { table, dataType, isDataSource, hasAvroSchema } = definition;
   const { format, row } = isDataSource ? definition.storage : storageOf(table, sd);
-  const stored = { ...type, fields: type.fields.slice(0, type.fields.length - partitionFields.length) };
   // Avro's rules then give old files the schema's defaults and aliases.
-  if (format === 'avro' && hasAvroSchema) return { format, options: { schema: schemaJson(stored) } };
+  if (format === 'avro' && hasAvroSchema) return { format, options: { schema: schemaJson(dataType) } };
   if (!row) return { format };
   // Text has the columns that its partition was made with, and they are the table's by position.
   const columns = (sd.cols.length > 0 ? sd.cols : table.sd.cols).map(({ type }, at) => ({
-    name: stored.fields[at]?.name ?? `dropped column ${at}`,
+    name: dataType.fields[at]?.name ?? `dropped column ${at}`,
     type,
   }));
   return { format, options: { ...row, schema: schemaJson(typeOfColumns(columns)), lenient: job.options.lenient } };

@@ -3,6 +3,7 @@ import { backOff } from '../../base/async/backoff.js';
 import { HowdahError, hasCode } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { userNameOf } from '../../net/auth/identity.js';
+import { orIfMissing } from '../../stores/paths/entry.js';
 import { Channel } from './channel.js';
 import type { Database, MetastoreTable, Parameters, Partition } from './messages.js';
 
@@ -11,6 +12,8 @@ const BATCH = 300;
 const LOCK_STATE = { acquired: 1, waiting: 2 };
 const EXCLUSIVE_TABLE_LOCK = { type: 3, level: 2, operation: 6 };
 const LOCK_WAIT_MS = 180_000;
+
+const orAbsent = orIfMissing(undefined);
 
 type Io = Pick<IoContext, 'conf' | 'signal'>;
 type Named = Pick<MetastoreTable, 'dbName' | 'tableName'>;
@@ -135,10 +138,6 @@ export class Metastore {
       await channel.call('unlock', { request }).catch(() => {});
     }
   }
-}
-
-function orAbsent(error: unknown): undefined {
-  if (!hasCode(error, 'NOT_FOUND')) throw error;
 }
 
 function* batchesOf<T>(items: T[]): Generator<T[]> {

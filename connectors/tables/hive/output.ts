@@ -1,9 +1,9 @@
 // A save writes files as it would to any folder. The metastore learns of new partitions only once those are committed.
+
 import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
-import { invalidOption } from '../../base/options.js';
 import type { StagedFile } from '../../datasets/commit/committer.js';
 import { Target } from '../../datasets/commit/target.js';
-import type { OutputFormat, WriteJob } from '../../datasets/format.js';
+import type { OutputFormat, RecordWriter, WriteJob } from '../../datasets/format.js';
 import { refuseTable } from '../../datasets/input/table-folders.js';
 import type { FileWriteOptions } from '../../datasets/options.js';
 import { loadFormat, outputFormats } from '../../datasets/registry.js';
@@ -11,14 +11,17 @@ import { addsToFolder, tableAtTarget } from '../../datasets/typed/fit-target.js'
 import { schemaJson, textOfType } from '../../schema/serialize.js';
 import type { RecordType } from '../../schema/types.js';
 import { parentOf } from '../../stores/uri.js';
+import { ownTypeOf } from '../record-type.js';
+import { recordPlanOf } from '../row-batches.js';
+import { checkFolderSave } from '../save-mode.js';
 import { type Definition, definitionOf } from './definition.js';
 import { type Metastore, withMetastore } from './metastore.js';
 import { createTable, preparePartitions, prepareTable, type Registration, warnOfStrayFiles } from './registration.js';
 import { type RowPlan, rowWriter } from './row-writer.js';
 import type { StoredAs } from './storage.js';
 import { labelOf, tableNameOf } from './table-name.js';
-import { checkTarget, fittedType, newTable, ownTypeOf, type SaveJob } from './target.js';
-import { rewritten } from './types.js';
+import { checkTarget, newTable, recordTypeOf, type SaveJob } from './target.js';
+import { rewritten, spelledAs } from './types.js';
 
 interface Plan extends RowPlan {
   format: StoredAs;
@@ -26,8 +29,6 @@ interface Plan extends RowPlan {
   files: Pick<WriteJob<FileWriteOptions>, 'path' | 'options'>;
   state: unknown;
 }
-
-const MODES = ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'];
 
 /** By the plan that `setUp` gave, which the driver hands back as the same object. */
 const targets = new WeakMap<Plan, { definition: Definition; isNew: boolean }>();
@@ -38,10 +39,18 @@ async function writerOf(format: StoredAs): Promise<OutputFormat> {
 }
 
 export const hiveTableOutput: OutputFormat<unknown, SaveJob['options'], Plan, StagedFile[]> = {
+  async typeOfTable(job) {
+    const name = tableNameOf(job.path, job.options.table);
+    const table = await withMetastore(name.hosts, job, (metastore) => metastore.getTable(name));
+    if (!table) return undefined;
+    const { type } = await definitionOf(table, job);
+    const own = await ownTypeOf(job, async () => []);
+    return own ? spelledAs(type, own) : type;
+  },
+
   async setUp(job, source) {
-    const { mode = 'error', codec, schema, isTyped, singleFile } = job.options;
-    if (!MODES.includes(mode)) throw invalidOption('mode', `one of ${MODES.join(', ')}`, mode);
-    if (singleFile) throw new HowdahError('INVALID_ARGUMENT', 'A table is a folder, so it cannot go with singleFile.');
+    checkFolderSave(job.options);
+    const { mode = 'error', codec } = job.options;
     const name = tableNameOf(job.path, job.options.table);
     const existing = await withMetastore(name.hosts, job, (metastore) => metastore.getTable(name));
     if (existing && mode === 'ignore') return 'skip';
@@ -58,14 +67,14 @@ export const hiveTableOutput: OutputFormat<unknown, SaveJob['options'], Plan, St
     const definition = await definitionOf(table, job);
     await checkTarget(definition, job);
     await checkFolder(definition, !existing, job);
-    const recordType = existing && own ? await fittedType(definition, own, job, sample) : (own ?? definition.type);
+    const recordType = existing && own ? await recordTypeOf(definition, own, job, sample) : (own ?? definition.type);
 
     const { format, row } = definition.storage;
-    const tableType = storedType(definition);
+    const fileType = fileTypeOf(definition);
+    const tableType = { ...fileType, fields: [...fileType.fields, ...definition.partitionFields] };
     const folderNames = table.partitionKeys.map(
       (key, at) => (definition.isDataSource ? definition.partitionFields[at] : key).name,
     );
-    const fileType = { ...tableType, fields: tableType.fields.slice(0, tableType.fields.length - folderNames.length) };
     const options = {
       ...row,
       codec,
@@ -83,9 +92,8 @@ export const hiveTableOutput: OutputFormat<unknown, SaveJob['options'], Plan, St
       files,
       state,
       folderNames,
-      recordType: textOfType(recordType),
+      ...recordPlanOf(recordType, job.options),
       tableType: textOfType(tableType),
-      leniency: schema === undefined ? 'inferred' : isTyped ? 'typed' : 'given',
       lengths: tableType.fields.map(
         ({ name }) => Number(/^(?:var)?char\((\d+)\)$/i.exec(declared.get(name.toLowerCase()) ?? '')?.[1]) || null,
       ),
@@ -96,7 +104,7 @@ export const hiveTableOutput: OutputFormat<unknown, SaveJob['options'], Plan, St
 
   async open(job, task, plan) {
     const files = await (await writerOf(plan.format)).open({ ...job, ...plan.files }, task, plan.state);
-    return rowWriter(files, plan, job) as ReturnType<typeof rowWriter<StagedFile[]>>;
+    return rowWriter(files as RecordWriter<unknown, StagedFile[]>, plan, job);
   },
 
   commit(job, receipts, plan) {
@@ -143,17 +151,15 @@ async function checkFolder({ table, location }: Definition, isNew: boolean, job:
   throw new HowdahError('ALREADY_EXISTS', `${problem} Remove them, or set \`location\` to another folder.`);
 }
 
-/** The table's type as its files must have it for Hive's own readers. */
-function storedType({ type, storage, partitionFields, hasAvroSchema, isDataSource }: Definition): RecordType {
+/** The type that files must have for Hive's own readers. */
+function fileTypeOf({ dataType, storage, hasAvroSchema, isDataSource }: Definition): RecordType {
   if (storage.format === 'parquet') {
-    return rewritten(type, (_, json) => (json?.logicalType === 'decimal' ? { ...json, fixedLength: true } : json));
+    return rewritten(dataType, (_, json) => (json?.logicalType === 'decimal' ? { ...json, fixedLength: true } : json));
   }
-  if (storage.format !== 'avro' || hasAvroSchema) return type;
-  const stored = { ...type, fields: type.fields.slice(0, type.fields.length - partitionFields.length) };
-  const { fields } = rewritten(stored, (key, json) => {
+  if (storage.format !== 'avro' || hasAvroSchema) return dataType;
+  return rewritten(dataType, (key, json) => {
     if (key === 'parquetType') return undefined;
     const isCoarser = !isDataSource && json?.logicalType === 'timestamp-micros';
     return isCoarser ? { ...json, logicalType: 'timestamp-millis' } : json;
   });
-  return { ...type, fields: [...fields, ...partitionFields] };
 }

@@ -5,7 +5,7 @@ import { partitionFieldsOf } from '../../datasets/partition-folders.js';
 import { scalarParser, scalarPrinter } from '../../formats/hive/scalars.js';
 import { type Field, type ScalarType, type Stored, typeLabel, withoutNull } from '../../schema/types.js';
 
-export const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
+const NO_VALUE = '__HIVE_DEFAULT_PARTITION__';
 /** The width of the metastore's column for them. */
 const MAX_VALUE_LENGTH = 256;
 

@@ -1,31 +1,22 @@
-import { limitsOf } from '../../base/conf/limits.js';
-import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
+import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
-import { Memo } from '../../base/memo.js';
 import { preview } from '../../base/text/preview.js';
 import type { RecordWriter } from '../../datasets/format.js';
 import { writeColumnsTo } from '../../datasets/output/drain.js';
-import { holdsAll } from '../../datasets/typed/file-type.js';
-import { BatchBuilder, columnOf } from '../../schema/columns/builders.js';
+import { columnOf } from '../../schema/columns/builders.js';
 import { castBatch } from '../../schema/columns/cast.js';
 import type { Column, ColumnBatch } from '../../schema/columns/column.js';
 import { valuesOf } from '../../schema/columns/records.js';
 import { storedAt } from '../../schema/columns/stored.js';
-import { Conformer } from '../../schema/conform.js';
-import { inferType } from '../../schema/infer.js';
-import type { Leniency } from '../../schema/leniency.js';
-import { misfit } from '../../schema/misfit.js';
 import { typeOfText } from '../../schema/serialize.js';
 import { parseTypeName } from '../../schema/type-names.js';
-import type { Field, RecordType, Stored, Type } from '../../schema/types.js';
+import type { Field, RecordType, Stored } from '../../schema/types.js';
+import { type RecordPlan, rowBatcher } from '../row-batches.js';
 import { partitionPrinter } from './partitions.js';
 import { spelledAs } from './types.js';
 
 /** Plain data. The types are text. */
-export interface RowPlan {
-  /** What the records are held to. */
-  recordType: string;
-  leniency: Leniency;
+export interface RowPlan extends RecordPlan {
   /** The columns of the files, and then the partition columns. */
   tableType: string;
   /** What the partition folders call those. */
@@ -42,11 +33,8 @@ export function rowWriter<Receipt>(
   plan: RowPlan,
   io: IoContext,
 ): RecordWriter<unknown, Receipt> {
-  const limits = limitsOf(io.conf);
   const [recordType, table] = [plan.recordType, plan.tableType].map((text) => typeOfText(text) as RecordType);
   const spelled = spelledAs(table, recordType);
-  const conformer = new Conformer(recordType, plan.leniency, limits, io.warn);
-  const isHeld = new Memo<Type, boolean>(16);
   const stored = table.fields.length - plan.folderNames.length;
   const keys = plan.folderNames.map((name) => ({ name, type: STRING, attributes: {} }));
   const type = { ...table, fields: [...table.fields.slice(0, stored), ...keys] };
@@ -60,27 +48,7 @@ export function rowWriter<Receipt>(
     return writeColumnsTo(files, { type, length: batch.length, columns });
   }
 
-  async function write(records: unknown[]): Promise<void> {
-    const builder = new BatchBuilder(recordType);
-    try {
-      for (const record of records) builder.add(conformer.conform(record));
-    } catch (error) {
-      if (plan.leniency !== 'inferred' || !hasCode(error, 'TYPE_MISMATCH')) throw error;
-      throw misfit(messageOf(error), inferType(records, limits));
-    }
-    if (records.length > 0) await writeRows(builder.finish());
-  }
-
-  return {
-    write,
-    writeColumns(batch) {
-      if (isHeld.get(batch.type, (own) => holdsAll(recordType, own))) return writeRows(batch);
-      // Fields that the table lacks, and text that stands for other types, follow the rules for records.
-      return writeColumnsTo({ write, close() {} }, batch);
-    },
-    close: () => files.close(),
-    abort: () => files.abort?.(),
-  };
+  return { ...rowBatcher(plan, io, writeRows), close: () => files.close(), abort: () => files.abort?.() };
 }
 
 function partitionTexts(column: Column, field: Field): Column {

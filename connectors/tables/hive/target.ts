@@ -1,15 +1,15 @@
 // The table that a save writes to, and how the save's records meet its columns.
+
 import { HowdahError } from '../../base/errors.js';
 import { invalidOption } from '../../base/options.js';
 import type { WriteJob } from '../../datasets/format.js';
 import { partitionNames } from '../../datasets/output/partition-writer.js';
-import { fileTypeOf } from '../../datasets/typed/file-type.js';
 import type { WritePlan } from '../../datasets/typed/options.js';
 import { userNameOf } from '../../net/auth/identity.js';
-import { textOfType } from '../../schema/serialize.js';
-import { type RecordType, type Type, withoutNull } from '../../schema/types.js';
+import type { RecordType } from '../../schema/types.js';
 import { openStore } from '../../stores/registry.js';
 import { childOf } from '../../stores/uri.js';
+import { fittedTypeOf, newColumns, type Sample } from '../record-type.js';
 import type { Definition } from './definition.js';
 import type { MetastoreTable } from './messages.js';
 import type { Metastore } from './metastore.js';
@@ -20,18 +20,9 @@ import { labelOf, type TableName, unsupported } from './table-name.js';
 import { columnsOf, spelledAs, typeOfColumns } from './types.js';
 
 export type SaveJob = WriteJob<HiveTableWriteOptions & WritePlan>;
-type Sample = () => Promise<unknown[]>;
 
 const invalid = (message: string) => new HowdahError('INVALID_ARGUMENT', message);
 const partitionByOf = ({ options }: SaveJob) => partitionNames(options.partitionBy ?? []);
-
-/** The records' own type, with the partition columns. Undefined if there is no schema and no record. */
-export async function ownTypeOf(job: SaveJob, sample: Sample): Promise<RecordType | undefined> {
-  if (job.options.schema === undefined && (await sample()).length === 0) return undefined;
-  const type = await fileTypeOf({ ...job, options: { ...job.options, partitionBy: [] } }, 'parquet', sample);
-  if (type.kind === 'record' && type.fields.length > 0) return type;
-  throw new HowdahError('TYPE_MISMATCH', 'The rows of a table need fields. Map the records to objects.');
-}
 
 /** A table for records of this type, which the metastore does not have yet. */
 export async function newTable(
@@ -112,7 +103,7 @@ export async function isSameFolder(a: string, b: string, { conf }: Pick<SaveJob,
 }
 
 /** The type to which records are held, if they fit the table: its own columns, as the records spell them. */
-export async function fittedType(
+export async function recordTypeOf(
   { table, type, partitionFields }: Definition,
   own: RecordType,
   job: SaveJob,
@@ -120,9 +111,8 @@ export async function fittedType(
 ): Promise<RecordType> {
   const spelled = spelledAs(type, own, true);
   const label = `the table ${labelOf(table)}`;
-  const options = { ...job.options, partitionBy: [], folderType: textOfType(spelled) };
-  const fitted = (await fileTypeOf({ ...job, path: label, options }, 'parquet', sample)) as RecordType;
-  const added = fieldsBeyond(spelled, fitted, '').map((name) => `'${name}'`);
+  const fitted = await fittedTypeOf({ ...job, path: label }, spelled, sample, false);
+  const added = newColumns(spelled, fitted).map((name) => `'${name}'`);
   const mismatch = (problem: string) => new HowdahError('TYPE_MISMATCH', `The records do not fit ${label}: ${problem}`);
   if (added.length > 0)
     throw mismatch(`it has no column ${added.join(', ')}. Leave that out, or use ALTER TABLE first.`);
@@ -131,14 +121,4 @@ export async function fittedType(
   );
   if (lacking) throw mismatch(`it is partitioned by '${lacking.name}', and they have no such field.`);
   return fitted;
-}
-
-function fieldsBeyond(known: Type, type: Type, path: string): string[] {
-  const [old, now] = [withoutNull(known), withoutNull(type)];
-  if (old.kind === 'array' && now.kind === 'array') return fieldsBeyond(old.items, now.items, path);
-  if (old.kind === 'map' && now.kind === 'map') return fieldsBeyond(old.values, now.values, path);
-  if (old.kind !== 'record' || now.kind !== 'record') return [];
-  return now.fields.flatMap(({ name, type }, at) =>
-    at < old.fields.length ? fieldsBeyond(old.fields[at].type, type, `${path}${name}.`) : path + name,
-  );
 }

@@ -1,5 +1,4 @@
 // In a task: the rows of one data file that its delete files take away.
-import { located } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { Memo } from '../../base/memo.js';
 import type { Deletes, TableFile } from '../../datasets/table/table.js';
@@ -8,12 +7,9 @@ import { storedAt } from '../../schema/columns/stored.js';
 import { typeOfText } from '../../schema/serialize.js';
 import type { RecordType, Stored } from '../../schema/types.js';
 import type { Where } from '../../schema/where.js';
-import { openStore } from '../../stores/registry.js';
-import { gather } from '../../stores/whole-file.js';
-import { parseFramedVector } from '../lake/deletion-vector.js';
+import { readDeletionVector, type StoredVector } from '../lake/deletion-vector.js';
 import { keyOfValues } from '../lake/partitions.js';
 import { FILE_PATH_ID, POSITION_ID } from './delete-index.js';
-import { damaged } from './metadata.js';
 import { recordTypeOf } from './types.js';
 
 export type DeleteFile = Pick<TableFile, 'uri' | 'size' | 'format'>;
@@ -22,7 +18,7 @@ export interface Deleted {
   /** The data file, as the table names it, and its number of rows. */
   path: string;
   rows: number;
-  vector?: { uri: string; start: number; end: number; rows: number };
+  vector?: StoredVector;
   positions: DeleteFile[];
   /** `type` is the text of a record with a field for each column that the files compare. */
   equalities: { type: string; files: DeleteFile[] }[];
@@ -44,7 +40,7 @@ const knownKeys = new Memo<string, { keys?: WeakRef<Set<string>> }>(1024);
 export async function loadDeletes(deleted: Deleted, read: ReadFile, io: IoContext): Promise<Deletes> {
   const { vector, positions, equalities } = deleted;
   const hasPosition = vector
-    ? await readVector(vector, io)
+    ? await readDeletionVector(vector, io)
     : positions.length > 0
       ? await readPositions(deleted, read)
       : undefined;
@@ -78,17 +74,6 @@ export async function loadDeletes(deleted: Deleted, read: ReadFile, io: IoContex
       return (row) => tests.some((test) => test(row));
     },
   };
-}
-
-async function readVector({ uri, start, end, rows }: NonNullable<Deleted['vector']>, io: IoContext) {
-  const { fs, path } = await openStore(uri, io.conf);
-  try {
-    const vector = parseFramedVector(await gather(fs.read(path, { start, end })));
-    if (vector.size !== rows) throw damaged(`a deletion vector has ${vector.size} rows in place of ${rows}`);
-    return vector.has;
-  } catch (error) {
-    throw located(error, { uri, offset: start });
-  }
 }
 
 async function readPositions({ path, rows, positions }: Deleted, read: ReadFile) {

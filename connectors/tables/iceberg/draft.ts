@@ -30,7 +30,7 @@ export interface IcebergDraft extends Draft {
   metadata: Metadata;
 }
 
-/** What a task needs to find a partition field's transform. */
+/** What a task needs to find a partition field's transform. The id makes a rival's change of the spec a conflict. */
 export type TransformKey = [transform: string, sourceType: string, specId: number];
 
 export async function draftOf(
@@ -62,6 +62,7 @@ export async function draftOf(
       source: (pathTo(schema, id) ?? [schema.fields[0]]).map((field) => field.name),
       type: scalarOf(bound?.type as string),
       transform: JSON.stringify([transform, sourceType as string, specId] satisfies TransformKey),
+      isDropped: transform === 'void',
     })),
     storesPartitionColumns: true,
     redefines: metadata !== base?.state.metadata,

@@ -1,7 +1,7 @@
 // A table that is its own catalog, as in Iceberg's HadoopCatalog: whoever creates `v8.metadata.json` has version 8.
-import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
+import { HowdahError, messageOf } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
-import { moveTo } from '../../stores/paths/entry.js';
+import { moveTo, orIfMissing } from '../../stores/paths/entry.js';
 import { openStore, type StorePath } from '../../stores/registry.js';
 import { childOf, isWithin, nameOf, parentOf } from '../../stores/uri.js';
 import { createOnce, replaceHint } from '../lake/log-files.js';
@@ -59,9 +59,7 @@ export class FolderCatalog implements Catalog {
   /** The hint is not used: it may be stale, and would not show that a catalog has taken the table over. */
   async #newest(purpose: 'read' | 'write'): Promise<StorePath | undefined> {
     const { fs, path, uri } = this.given;
-    const listed = await fs
-      .list(childOf(path, 'metadata'))
-      .catch((error) => (hasCode(error, 'NOT_FOUND') ? [] : Promise.reject(error)));
+    const listed = await fs.list(childOf(path, 'metadata')).catch(orIfMissing([]));
     const names = listed.map((child) => nameOf(child.path)).filter((name) => METADATA.test(name));
     if (names.length === 0) return undefined;
     const [own, catalogs] = [OWN, CATALOGS].map((pattern) => names.filter((name) => pattern.test(name)));

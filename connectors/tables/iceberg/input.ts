@@ -1,4 +1,4 @@
-import { HowdahError, hasCode, located } from '../../base/errors.js';
+import { HowdahError, hasCode } from '../../base/errors.js';
 import type { ReadJob, SourceDescription, Split } from '../../datasets/format.js';
 import type { FileSplit } from '../../datasets/input/splits.js';
 import type { Deletes, Table, TableFile } from '../../datasets/table/table.js';
@@ -32,9 +32,9 @@ export class IcebergInputFormat extends TableInputFormat<IcebergReadOptions, Del
     const { snapshot = 'main', asOf } = job.options;
     const isCurrent = snapshot === 'main' && asOf === undefined && !/\.metadata\.json(\.gz)?$/.test(String(job.path));
     const reopen = async () => new IcebergSnapshot(state, entry, schema, job, true);
-    noteRead(job.conf, state.location, isCurrent ? { version: state.file, reopen } : undefined);
+    noteRead(job, state.location, isCurrent ? { version: state.file, reopen } : undefined);
     // A column of a type that we lack is in the way only of those who want it.
-    const { columns, where = {} } = job.options;
+    const { columns, where } = job.options;
     const named = [...(columns ?? []), ...Object.keys(where ?? {})];
     const fields = schema.fields.filter(
       ({ name, type }) =>
@@ -42,11 +42,7 @@ export class IcebergInputFormat extends TableInputFormat<IcebergReadOptions, Del
         primitivesIn(type).every((each) => avroOfPrimitive(each, name)) ||
         named.some((each) => isInColumn(each, name)),
     );
-    try {
-      return new IcebergSnapshot(state, entry, { ...schema, fields }, job);
-    } catch (error) {
-      throw located(error, { uri: state.file });
-    }
+    return new IcebergSnapshot(state, entry, { ...schema, fields }, job);
   }
 
   override async describe(job: Job): Promise<SourceDescription> {

@@ -48,7 +48,7 @@ export interface SpecField {
   transform: string;
 }
 
-export interface Spec {
+interface Spec {
   'spec-id': number;
   fields: SpecField[];
 }

@@ -1,4 +1,3 @@
-import { located } from '../../base/errors.js';
 import type { Change, Intent, PartitionField, Transform } from '../lake/contract.js';
 import type { LakeJob } from '../lake/intent.js';
 import { LakeOutputFormat } from '../lake/lake-output-format.js';
@@ -23,11 +22,7 @@ export class IcebergOutputFormat extends LakeOutputFormat<IcebergWriteOptions> {
     const state = await (await catalogFor(job)).load('write');
     if (!state) return undefined;
     const { entry, schema } = chooseSnapshot(state, {});
-    try {
-      return new IcebergSnapshot(state, entry, schema, job, true);
-    } catch (error) {
-      throw located(error, { uri: state.file });
-    }
+    return new IcebergSnapshot(state, entry, schema, job, true);
   }
 
   async draft(job: Job, base: IcebergSnapshot | undefined, intent: Intent): Promise<IcebergDraft> {

@@ -1,6 +1,8 @@
 // One snapshot of a table, as a list of files for the dataset layer.
+
 import { mapConcurrently } from '../../base/async/concurrency.js';
 import { limitsOf } from '../../base/conf/limits.js';
+import { located } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { append } from '../../base/lists.js';
 import { Memo } from '../../base/memo.js';
@@ -71,10 +73,14 @@ export class IcebergSnapshot implements Snapshot<Deleted> {
   ) {
     const { properties, 'table-uuid': uuid } = state.metadata;
     const mapping = properties['schema.name-mapping.default'];
-    this.#names = mapping === undefined ? undefined : namesOf(parseMetadataJson(mapping, limitsOf(io.conf)));
     this.#io = io;
     this.#forWriting = forWriting;
-    this.type = this.typeOf(schema);
+    try {
+      this.#names = mapping === undefined ? undefined : namesOf(parseMetadataJson(mapping, limitsOf(io.conf)));
+      this.type = this.typeOf(schema);
+    } catch (error) {
+      throw located(error, { uri: state.file });
+    }
     this.tableId = uuid ?? state.location;
     this.version = state.file;
     this.location = state.location;

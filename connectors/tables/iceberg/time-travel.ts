@@ -30,7 +30,8 @@ export function chooseSnapshot(
       log.length > 0 ? `Its history starts at ${new Date(log[0]['timestamp-ms']).toJSON()}.` : 'It has no history.';
     throw notFound(`snapshot as early as ${new Date(time).toJSON()}`, advice);
   }
-  if (snapshot === undefined)
+  // Early writers list no branches.
+  if (snapshot === undefined || snapshot === 'main')
     return { entry: snapshotOf(metadata, metadata['current-snapshot-id']), schema: schemaOf(metadata) };
   if (typeof snapshot !== 'string' && typeof snapshot !== 'bigint' && !Number.isSafeInteger(snapshot)) {
     throw invalidOption(

@@ -1,5 +1,4 @@
 // From Iceberg's schemas to ours.
-
 import { bytesOfInteger } from '../../schema/decimal.js';
 import { parseSchema } from '../../schema/parse.js';
 import { scalarStore } from '../../schema/store.js';
@@ -22,13 +21,13 @@ const PRIMITIVES = new Map<string, Attributes>([
 ]);
 
 /** One entry of the property `schema.name-mapping.default`. */
-export interface MappedField {
+interface MappedField {
   'field-id'?: number;
   names: string[];
   fields?: MappedField[];
 }
 
-export interface TypeOptions {
+interface TypeOptions {
   /** For files without ids: the names of each id. */
   names?: Map<number, string[]>;
   /** Adds the ids of elements, keys and values, and the defaults for records that lack a field. */

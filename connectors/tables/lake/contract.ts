@@ -33,6 +33,8 @@ export interface PartitionField {
   type: Type;
   /** For `transformOf`. Absent where the value is the column's own. */
   transform?: string;
+  /** The table keeps the field, but its value is always null. */
+  isDropped?: boolean;
 }
 
 /** The table as a save will leave it. */

@@ -1,31 +1,23 @@
 // A task's data files. They go straight to their places, since nothing reads them before a commit names them.
+
 import { randomBytes } from 'node:crypto';
-import { limitsOf } from '../../base/conf/limits.js';
-import { hasCode, messageOf } from '../../base/errors.js';
-import { Memo } from '../../base/memo.js';
 import type { RecordWriter, WriteJob } from '../../datasets/format.js';
-import { writeColumnsTo } from '../../datasets/output/drain.js';
 import { PartitionWriter } from '../../datasets/output/partition-writer.js';
-import { holdsAll } from '../../datasets/typed/file-type.js';
 import { ParquetOutputFormat } from '../../formats/parquet/output.js';
 import type { ParquetReceipt } from '../../formats/parquet/receipt.js';
-import { BatchBuilder } from '../../schema/columns/builders.js';
 import { castBatch } from '../../schema/columns/cast.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
-import { Conformer } from '../../schema/conform.js';
-import { inferType } from '../../schema/infer.js';
-import { misfit } from '../../schema/misfit.js';
 import { parseSchema } from '../../schema/parse.js';
 import { schemaJson, typeOfText } from '../../schema/serialize.js';
-import type { RecordType, Type } from '../../schema/types.js';
+import type { RecordType } from '../../schema/types.js';
 import type { ByteSink } from '../../stores/file-system.js';
 import { openStore, type StorePath } from '../../stores/registry.js';
 import { childOf } from '../../stores/uri.js';
+import { rowBatcher } from '../row-batches.js';
 import type { DataFile, PartitionField, Transform } from './contract.js';
 import { filePrefixOf } from './data-folder.js';
 import type { LakePlan } from './layout.js';
 import { Partitions } from './partitions.js';
-import { needsDefault } from './schema.js';
 
 /** A merge rewrites whole files, so none should be huge. */
 const FILE_BYTES = 128 * 1024 * 1024;
@@ -40,14 +32,13 @@ interface OpenFile {
 }
 
 export class DataWriter implements RecordWriter<unknown, DataFile[]> {
+  readonly write: (records: unknown[]) => Promise<void>;
+  readonly writeColumns: (batch: ColumnBatch) => Promise<void>;
   readonly #job: WriteJob;
   readonly #plan: LakePlan;
-  readonly #recordType: RecordType;
   readonly #type: RecordType;
   /** Which of the table's columns the files hold, and as what. */
   readonly #stored: { indices: number[]; type: RecordType; numbered: RecordType };
-  readonly #conformer: Conformer;
-  readonly #isHeld = new Memo<Type, boolean>(16);
   readonly #partitions: Partitions;
   readonly #router: RecordWriter<unknown, void>;
   readonly #name: string;
@@ -55,12 +46,12 @@ export class DataWriter implements RecordWriter<unknown, DataFile[]> {
   readonly #written: DataFile[] = [];
 
   constructor(job: WriteJob, plan: LakePlan, transformOf: (field: PartitionField) => Transform | undefined) {
+    const batcher = rowBatcher(plan, job, (batch) => this.writeRows(batch));
+    [this.write, this.writeColumns] = [batcher.write, batcher.writeColumns];
     this.#job = job;
     this.#plan = plan;
     this.#name = `${filePrefixOf(job)}${randomBytes(6).toString('hex')}`;
-    this.#recordType = typeOfText(plan.recordType) as RecordType;
     this.#type = typeOfText(plan.type) as RecordType;
-    this.#conformer = new Conformer(this.#recordType, plan.leniency, limitsOf(job.conf), job.warn);
     const fields = plan.partitioning.map((field) => ({ ...field, type: typeOfText(field.type) }));
     this.#partitions = new Partitions(fields.map((field) => ({ ...field, apply: transformOf(field) })));
 
@@ -73,24 +64,6 @@ export class DataWriter implements RecordWriter<unknown, DataFile[]> {
       fields.length === 0
         ? this.#filesOf(undefined)
         : new PartitionWriter([PARTITION.name], job, async (folder) => this.#filesOf(Number(folder.split('=')[1])));
-  }
-
-  write(records: unknown[]): Promise<void> {
-    const builder = new BatchBuilder(this.#recordType);
-    try {
-      for (const record of records) builder.add(this.#conformer.conform(record));
-    } catch (error) {
-      if (this.#plan.leniency !== 'inferred' || !hasCode(error, 'TYPE_MISMATCH')) throw error;
-      throw misfit(messageOf(error), inferType(records, limitsOf(this.#job.conf)));
-    }
-    return this.writeRows(builder.finish());
-  }
-
-  writeColumns(batch: ColumnBatch): Promise<void> {
-    const isHeld = (own: Type) => holdsAll(this.#recordType, own) && !needsDefault(this.#recordType, own);
-    if (this.#isHeld.get(batch.type, isHeld)) return this.writeRows(batch);
-    // Defaults, fields that the schema lacks, and text that stands for other types, follow the rules for records.
-    return writeColumnsTo({ write: (records) => this.write(records), close() {} }, batch);
   }
 
   /** Takes a batch that has no column which the table lacks. */
@@ -128,7 +101,7 @@ export class DataWriter implements RecordWriter<unknown, DataFile[]> {
       current = undefined;
     };
     return {
-      write: (records) => this.write(records),
+      write: this.write,
       writeColumns: async (batch) => {
         current ??= await this.#open(partition === undefined ? [] : this.#partitions.foldersOf(partition));
         await current.writer.writeColumns?.(batch);

@@ -1,6 +1,10 @@
 // The numbers of a file's deleted rows, as Roaring bitmaps. Delta and Iceberg store them alike.
 import { crc32 } from 'node:zlib';
-import { corrupt } from '../../base/errors.js';
+import { corrupt, located } from '../../base/errors.js';
+import type { IoContext } from '../../base/io-context.js';
+import { bitAt, setBit } from '../../schema/columns/bitmap.js';
+import { openStore } from '../../stores/registry.js';
+import { gather } from '../../stores/whole-file.js';
 
 const PORTABLE = 1681511377;
 /** Delta's first layout, in which the bitmaps have no keys. */
@@ -10,22 +14,36 @@ const WITH_RUNS = 12347;
 const MAX_ARRAY = 4096;
 const CONTAINER_ROWS = 65_536;
 
-export interface DeletionVector {
-  /** How many rows are deleted. */
-  size: number;
-  has(row: number): boolean;
+/** Whether a row, by its number in its file, is deleted. */
+export type DeletionVector = (row: number) => boolean;
+
+/** Bytes of a file: a big-endian length, that many bytes for `parseDeletionVector`, and their CRC-32. */
+export interface StoredVector {
+  uri: string;
+  start: number;
+  end: number;
+  /** How many rows the table says that it has. */
+  rows: number;
 }
 
-/** From a big-endian length, that many bytes for `parseDeletionVector`, and their CRC-32. */
-export function parseFramedVector(framed: Buffer): DeletionVector {
-  if (framed.length < 8 || framed.readUInt32BE(0) !== framed.length - 8) throw damaged('has the wrong length');
-  const bytes = framed.subarray(4, -4);
-  if (crc32(bytes) !== framed.readUInt32BE(framed.length - 4)) throw damaged('fails its checksum');
-  return parseDeletionVector(bytes);
+export async function readDeletionVector(
+  { uri, start, end, rows }: StoredVector,
+  { conf }: IoContext,
+): Promise<DeletionVector> {
+  const { fs, path } = await openStore(uri, conf);
+  try {
+    const framed = await gather(fs.read(path, { start, end }));
+    if (framed.length < 8 || framed.readUInt32BE(0) !== framed.length - 8) throw damaged('has the wrong length');
+    const bytes = framed.subarray(4, -4);
+    if (crc32(bytes) !== framed.readUInt32BE(framed.length - 4)) throw damaged('fails its checksum');
+    return parseDeletionVector(bytes, rows);
+  } catch (error) {
+    throw located(error, { uri, offset: start });
+  }
 }
 
-/** From a magic number and the bitmaps. */
-export function parseDeletionVector(bytes: Buffer): DeletionVector {
+/** From a magic number and the bitmaps, which must have `stated` rows. */
+export function parseDeletionVector(bytes: Buffer, stated: number): DeletionVector {
   const containers = new Map<number, { layout: Layout; data: Buffer }>();
   let size = 0;
   let at = 0;
@@ -45,7 +63,7 @@ export function parseDeletionVector(bytes: Buffer): DeletionVector {
     if (!hasRuns || count >= 4) take(count * 4);
     for (let index = 0; index < count; index++) {
       const rows = headers.readUInt16LE(index * 4 + 2) + 1;
-      const layout = runFlags && isSet(runFlags, index) ? 'runs' : rows > MAX_ARRAY ? 'bits' : 'array';
+      const layout = runFlags && bitAt(runFlags, index) ? 'runs' : rows > MAX_ARRAY ? 'bits' : 'array';
       const length = layout === 'runs' ? take(2).readUInt16LE() * 4 : layout === 'bits' ? CONTAINER_ROWS / 8 : rows * 2;
       containers.set(high * CONTAINER_ROWS + headers.readUInt16LE(index * 4), { layout, data: take(length) });
       size += rows;
@@ -61,20 +79,18 @@ export function parseDeletionVector(bytes: Buffer): DeletionVector {
       bitmap(high);
     }
   } else throw damaged('has an unknown magic number');
+  if (size !== stated) throw damaged(`has ${size} rows, and not ${stated}`);
 
   // Rows are asked for in order, so one container at a time is spread out as bits.
   let current = -1;
   let bits: Uint8Array | undefined;
-  return {
-    size,
-    has(row) {
-      const key = Math.floor(row / CONTAINER_ROWS);
-      if (key !== current) {
-        const container = containers.get(key);
-        [current, bits] = [key, container && bitsOf(container.layout, container.data)];
-      }
-      return bits !== undefined && isSet(bits, row & 0xffff);
-    },
+  return (row) => {
+    const key = Math.floor(row / CONTAINER_ROWS);
+    if (key !== current) {
+      const container = containers.get(key);
+      [current, bits] = [key, container && bitsOf(container.layout, container.data)];
+    }
+    return bits !== undefined && bitAt(bits, row & 0xffff) === 1;
   };
 }
 
@@ -86,10 +102,9 @@ function bitsOf(layout: Layout, data: Buffer): Uint8Array {
   for (let at = 0; at < data.length; at += layout === 'runs' ? 4 : 2) {
     const first = data.readUInt16LE(at);
     const last = layout === 'runs' ? first + data.readUInt16LE(at + 2) : first;
-    for (let row = first; row <= last; row++) bits[row >> 3] |= 1 << (row & 7);
+    for (let row = first; row <= last; row++) setBit(bits, row);
   }
   return bits;
 }
 
-const isSet = (bits: Uint8Array, index: number) => (bits[index >> 3] & (1 << (index & 7))) !== 0;
 const damaged = (problem: string) => corrupt(`A deletion vector ${problem}.`);

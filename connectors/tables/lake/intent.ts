@@ -1,20 +1,17 @@
 import { HowdahError } from '../../base/errors.js';
-import { invalidOption } from '../../base/options.js';
 import type { WriteJob } from '../../datasets/format.js';
 import { addsToFolder } from '../../datasets/typed/fit-target.js';
 import type { WritePlan } from '../../datasets/typed/options.js';
-import type { Operation } from './contract.js';
+import { checkFolderSave } from '../save-mode.js';
+import type { Draft, Operation } from './contract.js';
 import type { Ingestion } from './ingestion.js';
 import type { LakeWriteOptions } from './options.js';
 
 export type LakeJob<Options = object> = WriteJob<Options & LakeWriteOptions & WritePlan & { ingestion?: Ingestion }>;
 
-const MODES = ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'];
-
 export function operationOf(job: LakeJob): Operation {
-  const { mode, mergeOn, singleFile } = job.options;
-  if (mode !== undefined && !MODES.includes(mode)) throw invalidOption('mode', `one of ${MODES.join(', ')}`, mode);
-  if (singleFile) throw new HowdahError('INVALID_ARGUMENT', 'A table is a folder, so it cannot be a single file.');
+  checkFolderSave(job.options);
+  const { mode, mergeOn } = job.options;
   if (mergeOn === undefined) {
     if (!mode?.startsWith('overwrite')) return 'append';
     return addsToFolder(job.options, job) ? 'overwritePartitions' : 'overwrite';
@@ -24,6 +21,14 @@ export function operationOf(job: LakeJob): Operation {
     'INVALID_ARGUMENT',
     `mergeOn keeps the table's other rows, so it cannot go with the mode '${mode}'.`,
   );
+}
+
+/** As in a folder of files, only the mode `overwrite` replaces a table that has no partitions. */
+export function operationOn({ partitioning, location: uri }: Draft, asked: Operation, { options }: LakeJob): Operation {
+  if (asked !== 'overwritePartitions' || partitioning.some(({ isDropped }) => !isDropped)) return asked;
+  if (options.mode === 'overwrite') return 'overwrite';
+  const advice = "Use the mode 'overwrite' to replace all its rows, or `mergeOn` to replace some.";
+  throw new HowdahError('INVALID_ARGUMENT', `The table ${uri} has no partitions to replace. ${advice}`, { uri });
 }
 
 /** Whether a save goes ahead, given that its table exists. */

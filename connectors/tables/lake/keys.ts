@@ -1,5 +1,5 @@
 // The keys of a merge, as hashes that rule most rows out cheaply, and as text that decides.
-import { bitAt } from '../../schema/columns/bitmap.js';
+import { bitAt, setBit } from '../../schema/columns/bitmap.js';
 import { bytesOf, type Column, type ColumnBatch, type FlatColumn, isNull } from '../../schema/columns/column.js';
 import { storedAt } from '../../schema/columns/stored.js';
 import { valuePresenter } from '../../schema/present.js';
@@ -15,10 +15,7 @@ export function newFilter(keys: number): Uint8Array {
 
 export function addKeys(filter: Uint8Array, batch: ColumnBatch): void {
   for (const hash of hashesOf(batch)) {
-    for (let probe = 0; probe < PROBES; probe++) {
-      const bit = bitOf(hash, probe, filter);
-      filter[bit >>> 3] |= 1 << (bit & 7);
-    }
+    for (let probe = 0; probe < PROBES; probe++) setBit(filter, bitOf(hash, probe, filter));
   }
 }
 

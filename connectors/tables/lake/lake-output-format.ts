@@ -7,14 +7,15 @@ import { formats } from '../../datasets/registry.js';
 import type { TableInputFormat } from '../../datasets/table/table-input-format.js';
 import { codecNamed } from '../../datasets/typed/schema-output-format.js';
 import { COMPRESSIONS } from '../../formats/parquet/codecs.js';
-import { textOfType, typeOfText } from '../../schema/serialize.js';
+import { typeOfText } from '../../schema/serialize.js';
 import type { RecordType } from '../../schema/types.js';
+import { recordPlanOf } from '../row-batches.js';
 import { refuseOlderPartitioning } from './conflicts.js';
 import type { Change, DataFile, Draft, Intent, LiveFile, PartitionField, Snapshot, Transform } from './contract.js';
 import { refuseUsedFolder } from './data-folder.js';
 import { DataWriter } from './data-writer.js';
 import type { IngestionPlan } from './ingestion.js';
-import { type LakeJob, operationOf, writesToExisting } from './intent.js';
+import { type LakeJob, operationOf, operationOn, writesToExisting } from './intent.js';
 import { type LakePlan, layoutOf } from './layout.js';
 import { asTableFile, type FileSplits, keyRangeTest, type MergePlan, MergeReader, mergeKeysOf } from './merge.js';
 import { earlierRead } from './reads.js';
@@ -68,8 +69,8 @@ export abstract class LakeOutputFormat<Options = object>
   }
 
   async setUp(job: LakeJob<Options>, source: SaveSource<unknown>): Promise<LakePlan | 'skip'> {
-    const { codec = 'snappy', schema, isTyped, mergeOn, mergeSchema, ingestion } = job.options;
-    const operation = operationOf(job);
+    const { codec = 'snappy', mergeOn, mergeSchema, ingestion } = job.options;
+    const asked = operationOf(job);
     codecNamed('A table', COMPRESSIONS, codec);
     const base = await this.load(job);
     if (base && !writesToExisting(job, base.location)) return 'skip';
@@ -78,8 +79,13 @@ export abstract class LakeOutputFormat<Options = object>
       if (ingestion) return 'skip';
       throw new HowdahError('INVALID_ARGUMENT', 'With no records, a new table needs the option `schema`.');
     }
-    const intent = { operation, type: base && !mergeSchema ? base.type : recordType, ingests: Boolean(ingestion) };
-    const draft = await this.draft(job, base, intent);
+    const wanted = {
+      operation: asked,
+      type: base && !mergeSchema ? base.type : recordType,
+      ingests: Boolean(ingestion),
+    };
+    const draft = await this.draft(job, base, wanted);
+    const operation = operationOn(draft, asked, job);
     if (operation === 'merge') mergeKeysOf(mergeOn, draft.type);
     if (base && operation === 'overwritePartitions') await refuseOlderPartitioning(base);
     if (!base) {
@@ -89,10 +95,9 @@ export abstract class LakeOutputFormat<Options = object>
       });
       await this.prepare?.(job, draft);
     }
-    const leniency = schema === undefined ? 'inferred' : isTyped ? 'typed' : 'given';
-    const plan: LakePlan = { ...layoutOf(draft), recordType: textOfType(recordType), leniency };
+    const plan: LakePlan = { ...layoutOf(draft), ...recordPlanOf(recordType, job.options) };
     const earlier = base && operation !== 'append' ? await earlierRead(job.conf, base, source.inputs) : undefined;
-    transactions.set(plan, new Transaction(this, base, intent, draft, earlier));
+    transactions.set(plan, new Transaction(this, base, { ...wanted, operation }, draft, earlier));
     return plan;
   }
 
@@ -122,7 +127,7 @@ export abstract class LakeOutputFormat<Options = object>
     return {
       added,
       candidates: await reader.splitsOf(candidates),
-      filter: await reader.filterOf(candidates.length > 0 ? added : [], candidates.length > 0 ? rows : 0),
+      filter: await (candidates.length > 0 ? reader.filterOf(added, rows) : reader.filterOf([], 0)),
       finish(results) {
         const rewritten = new Set(results.map(([index]) => candidates[index].key));
         transaction.merged = {
@@ -159,6 +164,7 @@ export abstract class LakeOutputFormat<Options = object>
     const format = formats.get(this.name);
     const writeOptions = { types: given.types, ...optionsFor(format, 'write', given), ...given.writeOptions };
     const table = await this.load({ ...io, path, options: writeOptions, jobId: '' } as LakeJob<Options>);
-    return { ...(await (await import('./ingestion.js')).newFilesOf(sources, given, table, io)), format, writeOptions };
+    const { newFilesOf } = await import('./ingestion.js');
+    return { ...(await newFilesOf(sources, given, table, io)), format, writeOptions };
   }
 }

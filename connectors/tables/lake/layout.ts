@@ -1,9 +1,9 @@
-import type { Leniency } from '../../schema/leniency.js';
 import { textOfType } from '../../schema/serialize.js';
+import type { RecordPlan } from '../row-batches.js';
 import type { Draft } from './contract.js';
 
 /** What tasks know of a draft. Types are text. */
-export interface Layout {
+interface Layout {
   dataFolder: string;
   type: string;
   fileType: string;
@@ -12,11 +12,7 @@ export interface Layout {
 }
 
 /** The state of a save that travels to its tasks. */
-export interface LakePlan extends Layout {
-  /** The text of the type to which records are held, before they are cast to the table's. */
-  recordType: string;
-  leniency: Leniency;
-}
+export interface LakePlan extends Layout, RecordPlan {}
 
 export function layoutOf({ dataFolder, type, fileType, partitioning, storesPartitionColumns }: Draft): Layout {
   return {

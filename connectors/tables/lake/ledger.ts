@@ -1,8 +1,10 @@
 // Which source files a table has had. docs/ingestion.md describes the stored form.
+
 import { randomInt } from 'node:crypto';
 import { gunzipSync, gzipSync } from 'node:zlib';
-import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
+import { HowdahError, messageOf } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
+import { orIfMissing } from '../../stores/paths/entry.js';
 import { openStore, type StorePath } from '../../stores/registry.js';
 import { childOf } from '../../stores/uri.js';
 import { createOnce, readWhole } from './log-files.js';
@@ -73,9 +75,7 @@ export class Ledger {
         uri,
       });
     }
-    const bytes = await readWhole(file).catch((error) =>
-      hasCode(error, 'NOT_FOUND') ? lost('is missing') : Promise.reject(error),
-    );
+    const bytes = (await readWhole(file).catch(orIfMissing(undefined))) ?? lost('is missing');
     let segment: Segment;
     try {
       segment = { ...JSON.parse(gunzipSync(bytes).toString()) };

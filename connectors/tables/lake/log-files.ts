@@ -25,8 +25,8 @@ export async function createOnce(file: StorePath, bytes: Buffer): Promise<boolea
       // A write whose answer was lost fails, even with ALREADY_EXISTS if it was sent again, so the content decides.
       const found = await readWhole(file).catch(() => undefined);
       if (found) return found.equals(bytes);
-      const isLasting = (['ACCESS_DENIED', 'UNSUPPORTED', 'DISK_FULL'] as const).some((code) => hasCode(error, code));
-      if (isLasting || attempt === MAX_WRITES) throw error;
+      const isPermanent = (['ACCESS_DENIED', 'UNSUPPORTED', 'DISK_FULL'] as const).some((code) => hasCode(error, code));
+      if (isPermanent || attempt === MAX_WRITES) throw error;
       await backOff(attempt);
     }
   }

@@ -1,5 +1,6 @@
 // A merge first writes its records, as an append would. It then rewrites the files that have rows with their keys,
 // without those rows. The executor joins the keys: see core/lake.
+
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { append } from '../../base/lists.js';
@@ -7,6 +8,7 @@ import { invalidOption } from '../../base/options.js';
 import type { Split } from '../../datasets/format.js';
 import type { TableFile } from '../../datasets/table/table.js';
 import type { TableInputFormat } from '../../datasets/table/table-input-format.js';
+import { bitAt } from '../../schema/columns/bitmap.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
 import { takeBatch } from '../../schema/columns/select.js';
 import { compareKeys, type Key } from '../../schema/ordering.js';
@@ -130,7 +132,7 @@ export class MergeReader {
       const kept = new Int32Array(batch.length);
       let count = 0;
       for (let at = 0, row = firstRow; at < batch.length; at++, row++) {
-        if (row >>> 3 >= replaced.length || (replaced[row >>> 3] & (1 << (row & 7))) === 0) kept[count++] = at;
+        if (row >>> 3 >= replaced.length || bitAt(replaced, row) === 0) kept[count++] = at;
       }
       await writer.writeRows(count === batch.length ? batch : takeBatch(batch, kept.subarray(0, count)));
     }

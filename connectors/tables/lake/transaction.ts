@@ -4,18 +4,19 @@ import { limitsOf } from '../../base/conf/limits.js';
 import { asSentence, HowdahError, hasCode, messageOf } from '../../base/errors.js';
 import { fitType } from '../../datasets/typed/fit-type.js';
 import type { RecordType } from '../../schema/types.js';
+import { newColumns } from '../record-type.js';
 import { conflict, removedFiles, type Scope, scopeOf } from './conflicts.js';
 import type { Change, DataFile, Draft, Intent, LiveFile, Snapshot } from './contract.js';
 import { removeFilesOf, syncFiles } from './data-folder.js';
 import { type LakeJob, writesToExisting } from './intent.js';
 import { layoutOf } from './layout.js';
 import { Ledger } from './ledger.js';
-import { newColumns, staysValid } from './schema.js';
+import { staysValid } from './schema.js';
 
 const MAX_ATTEMPTS = 200;
 
 /** The steps in which table formats differ. */
-export interface TableLog {
+interface TableLog {
   load(job: LakeJob): Promise<Snapshot | undefined>;
   draft(job: LakeJob, base: Snapshot | undefined, intent: Intent): Promise<Draft>;
   tryCommit(job: LakeJob, base: Snapshot | undefined, draft: Draft, change: Change<LiveFile>): Promise<boolean>;
@@ -54,7 +55,7 @@ export class Transaction {
       if (added.length + removed.length === 0 && !draft.redefines && !ingestion) return;
       this.#mayHaveCommitted = true;
       const change = { operation, added, removed, ingested };
-      if (await this.log.tryCommit(job, latest, draft, change).catch((error) => this.#doubt(error))) {
+      if (await this.log.tryCommit(job, latest, draft, change).catch((error) => this.#unknownOutcome(error))) {
         if (ingestion) ingestion.records = written.reduce((sum, { rows }) => sum + rows, 0);
         return;
       }
@@ -109,7 +110,7 @@ export class Transaction {
     return ledger.extend(ingestion.files);
   }
 
-  #doubt(error: unknown): never {
+  #unknownOutcome(error: unknown): never {
     const { location: uri } = this.draft;
     const problem = `The commit to ${uri} failed, or its answer was lost: ${asSentence(messageOf(error))}`;
     const advice = "Its data files are kept. Look at the table's history before you save again.";

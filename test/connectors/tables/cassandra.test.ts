@@ -108,6 +108,16 @@ describe('a value', () => {
   });
 
   test.each([
+    ['decimal', 1 / 3, 1],
+    ['map<int, frozen<tuple<vector<decimal, 1>>>>', '{"1":[[0.12345678901234567890]]}', 1],
+    ['list<decimal>', ['0.12345678901234567890', 0.1, 2n ** 70n], 0],
+  ])('of type %s that may have been rounded as a number gives a warning: %o', (type, value, count) => {
+    const warnings = [];
+    encodeColumn(columnOf(type), value, '', (message) => warnings.push(message));
+    expect(warnings).toEqual(Array(count).fill(expect.stringContaining('more than 15 digits')));
+  });
+
+  test.each([
     ['tinyint', 128],
     ['smallint', -32769],
     ['int', 1.5],

@@ -1,4 +1,5 @@
 import { HowdahError } from '../../../base/errors.js';
+import { sum } from '../../../base/lists.js';
 import { bitmapOf } from '../../../schema/columns/bitmap.js';
 import type { Column } from '../../../schema/columns/column.js';
 import { spread } from '../../../schema/columns/spread.js';
@@ -49,7 +50,7 @@ export abstract class ColumnReader<T extends Type = Type> {
   async load(count: number, budget: Budget): Promise<void> {
     budget.left -= count * SLOT_BYTES;
     if (budget.left < 0) return;
-    await this.loadValues(this.#present ? countOf(await this.#present.peek(count)) : count, budget);
+    await this.loadValues(this.#present ? sum(await this.#present.peek(count)) : count, budget);
   }
 
   /** A column has no entry where its parent is null, but gets a null slot there. */
@@ -61,7 +62,7 @@ export abstract class ColumnReader<T extends Type = Type> {
     }
     let next = 0;
     const flags = parent.flags?.map((flag) => flag && own[next++]) ?? own;
-    return this.readValues({ length: parent.length, count: countOf(own), flags });
+    return this.readValues({ length: parent.length, count: sum(own), flags });
   }
 
   protected damaged(problem: string): HowdahError {
@@ -80,12 +81,6 @@ export abstract class ScalarReader<T extends Type = Type> extends ColumnReader<T
 
 export function validityOf({ flags }: Slots): Uint8Array | undefined {
   return flags && bitmapOf(flags);
-}
-
-function countOf(flags: Uint8Array): number {
-  let count = 0;
-  for (let i = 0; i < flags.length; i++) count += flags[i];
-  return count;
 }
 
 /** The sum of lengths that are given as halves. */

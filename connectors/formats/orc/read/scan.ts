@@ -6,10 +6,10 @@ import { orNull } from '../../../schema/merge.js';
 import type { RecordType, Type } from '../../../schema/types.js';
 import type { Node } from '../tree.js';
 import { childrenOf, readerOf } from './nested.js';
-import { ownedRows, type StripeInfo, strideOf } from './splits.js';
+import { ownedRows, strideOf } from './splits.js';
 import type { Pruner } from './statistics.js';
 import { type Span, Streams, Stripe } from './stripe.js';
-import type { Tail } from './tail.js';
+import type { StripeInfo, Tail } from './tail.js';
 
 const BATCH_ROWS = 8192;
 const BATCH_BYTES = 8 << 20;

@@ -1,9 +1,7 @@
 // Which rows a range of bytes stands for.
 import type { ByteRange } from '../../../datasets/input/splits.js';
 import { Writer } from '../messages.js';
-import type { Tail } from './tail.js';
-
-export type StripeInfo = Tail['stripes'][number];
+import type { StripeInfo, Tail } from './tail.js';
 
 /** Every task that shares a stripe reads its footer, its indexes and its dictionaries. */
 const MIN_SHARE = 4 << 20;

@@ -7,10 +7,10 @@ import { damaged, decoded, Encoding, type IndexEntry, RowIndex, StreamKind, Stri
 import type { Node } from '../tree.js';
 import { IntegerDecoder } from './integers.js';
 import { BooleanDecoder, ByteDecoder, MAX_RUN_BYTES } from './runs.js';
-import type { Tail } from './tail.js';
+import type { StripeInfo, Tail } from './tail.js';
 
 /** For each column's id, an entry for each row group. */
-export type Indexes = Map<number, IndexEntry[]>;
+type Indexes = Map<number, IndexEntry[]>;
 
 /** A stripe whose footer has been read. */
 export class Stripe {
@@ -18,7 +18,7 @@ export class Stripe {
   readonly dictionaries = new Map<number, BinaryColumn>();
   readonly #streams = new Map<number, Map<StreamKind, Range>>();
 
-  static async open(tail: Tail, info: Tail['stripes'][number]): Promise<Stripe> {
+  static async open(tail: Tail, info: StripeInfo): Promise<Stripe> {
     const { file, compression, limits } = tail;
     const start = info.offset + info.indexLength + info.dataLength;
     if (info.footerLength > limits.block) throw limitExceeded(limits, 'block', "The size of a stripe's footer");
@@ -29,7 +29,7 @@ export class Stripe {
 
   private constructor(
     readonly tail: Tail,
-    readonly info: Tail['stripes'][number],
+    readonly info: StripeInfo,
     readonly footer: StripeFooter,
   ) {
     let start = info.offset;

@@ -26,6 +26,8 @@ const TAIL_SIZE = 16 * 1024;
 /** The last is the draft of version 2, which differs only in its short decimals. */
 const VERSIONS = ['0.11', '0.12', '1.9999'];
 
+export type StripeInfo = StripeInformation & { index: number; firstRow: number };
+
 /** What the end of a file says of it. */
 export interface Tail {
   file: InputFile;
@@ -42,13 +44,13 @@ export interface Tail {
   rows: number;
   root: Node;
   type: RecordType;
-  stripes: (StripeInformation & { index: number; firstRow: number })[];
+  stripes: StripeInfo[];
   /** The encoded statistics of each stripe's columns. Old files have none. */
   stripeStatistics(): Promise<Buffer[][]>;
 }
 
 /** Reads the footer, and checks it against itself and the size of the file. */
-export async function readTail(file: InputFile, limits: Limits, columnNames?: string[]): Promise<Tail> {
+export async function readTail(file: InputFile, limits: Limits, columnNames: string[]): Promise<Tail> {
   const fetchedFrom = Math.max(0, file.size - TAIL_SIZE);
   let offset = Math.max(0, file.size - 1);
   try {
@@ -110,7 +112,7 @@ async function postScriptOf(file: InputFile, fetched: Buffer): Promise<PostScrip
   throw corrupt('The ORC file is cut short, or is still being written: it does not end in a postscript.');
 }
 
-function stripesOf(footer: Footer, end: number): Tail['stripes'] {
+function stripesOf(footer: Footer, end: number): StripeInfo[] {
   let [free, total] = [MAGIC.length, 0];
   const stripes = footer.stripes.map(
     ({ offset = 0, indexLength = 0, dataLength = 0, footerLength = 0, rows = 0 }, index) => {
@@ -127,8 +129,8 @@ function stripesOf(footer: Footer, end: number): Tail['stripes'] {
 }
 
 /** Old versions of Hive kept the names of a table's columns only in the metastore. */
-function renamed(types: TypeEntry[], columnNames?: string[]): TypeEntry[] {
-  if (!columnNames || !types[0]?.names.every((name) => /^_col\d+$/.test(name))) return types;
+function renamed(types: TypeEntry[], columnNames: string[]): TypeEntry[] {
+  if (!types[0]?.names.every((name) => /^_col\d+$/.test(name))) return types;
   return types.with(0, { ...types[0], names: types[0].names.map((name, index) => columnNames[index] ?? name) });
 }
 

@@ -1,4 +1,4 @@
-import { bitAt, countBits } from '../../../schema/columns/bitmap.js';
+import { countBits, positionsOf } from '../../../schema/columns/bitmap.js';
 import type { Column, FlatColumn } from '../../../schema/columns/column.js';
 import { flatten, take } from '../../../schema/columns/select.js';
 import type { Compression } from '../compression.js';
@@ -60,7 +60,7 @@ export abstract class ColumnWriter {
     this.#present.addBits(length, validity, count > 0 ? 1 : 0);
     this.summary.values += count;
     this.summary.hasNull ||= count < length;
-    if (count > 0) this.writeValues(column, validity && count < length ? rowsOf(validity, count) : undefined);
+    if (count > 0) this.writeValues(column, validity && count < length ? positionsOf(validity, length) : undefined);
   }
 
   /** A column with no nulls in the stripe has no stream for them. */
@@ -78,15 +78,6 @@ export abstract class ColumnWriter {
   protected mark(positions: number[]): void {
     for (const stream of this.streams) positions.push(...stream.position());
   }
-}
-
-function rowsOf(validity: Uint8Array, count: number): Int32Array {
-  const rows = new Int32Array(count);
-  for (let i = 0, found = 0; found < count; i++) {
-    rows[found] = i;
-    found += bitAt(validity, i);
-  }
-  return rows;
 }
 
 /** The values of some rows, one after another. */

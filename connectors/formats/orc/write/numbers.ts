@@ -39,13 +39,13 @@ export class IntegerWriter extends ColumnWriter {
 
   constructor(node: Node, stripe: StripeState) {
     super(node, stripe);
-    this.#data = new (node.kind === Kind.BYTE ? ByteEncoder : IntegerEncoder)(
-      StreamKind.DATA,
-      stripe.compression,
-      true,
-    );
+    const { compression } = stripe;
+    const isByte = node.kind === Kind.BYTE;
+    this.#data = isByte
+      ? new ByteEncoder(StreamKind.DATA, compression)
+      : new IntegerEncoder(StreamKind.DATA, compression, true);
     this.streams = [this.#data];
-    if (node.kind !== Kind.BYTE) this.encoding = { kind: Encoding.DIRECT_V2 };
+    if (!isByte) this.encoding = { kind: Encoding.DIRECT_V2 };
   }
 
   protected writeValues(column: Column, rows: Int32Array | undefined): void {

@@ -1,5 +1,5 @@
 import { extremesOf } from '../../../schema/columns/bounds.js';
-import type { BinaryColumn, Column, FixedColumn } from '../../../schema/columns/column.js';
+import { type BinaryColumn, type Column, evenOffsets, type FixedColumn } from '../../../schema/columns/column.js';
 import { DistinctValues } from '../../../schema/columns/distinct.js';
 import { take } from '../../../schema/columns/select.js';
 import { Encoding, Kind, StreamKind } from '../messages.js';
@@ -139,5 +139,5 @@ function renumbered(indices: Int32Array, ranks: Int32Array): Int32Array {
 function asBinary(column: BinaryColumn | FixedColumn): BinaryColumn {
   if (column.layout === 'binary') return column;
   const { length, size, data } = column;
-  return { layout: 'binary', length, offsets: new Int32Array(length + 1).map((_, i) => i * size), data };
+  return { layout: 'binary', length, offsets: evenOffsets(length, size), data };
 }

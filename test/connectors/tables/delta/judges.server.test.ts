@@ -9,6 +9,7 @@ import { sharedContext } from '../../../support/contexts.js';
 import { fails } from '../../../support/failures.js';
 import { root } from '../../../support/programs.js';
 import { scratch } from '../../../support/scratch.js';
+import { runSql } from '../lake-support.js';
 import { idsOf, rowsOf, write } from './support.js';
 
 async function deltalake(...steps: object[]) {
@@ -41,11 +42,7 @@ describe.skipIf(lacks('lake-spark', 'spark'))('Delta tables, with Spark and delt
   });
   afterAll(() => spark?.stop());
 
-  async function sql(statement: string) {
-    const { rows, error } = JSON.parse(await spark.command(statement.replaceAll('\n', ' ')));
-    if (error) throw new Error(`${statement}: ${error}`);
-    return rows;
-  }
+  const sql = (...statements: string[]) => runSql(spark, statements);
 
   test('they read every type that we write, under their own filters', async () => {
     const [theirs, copied, mapped] = [scratch(), scratch(), scratch()];

@@ -43,6 +43,6 @@ test('damage to a bitmap is an error, and no crash', async () => {
     'd1d33964' + '0100000000000000' + '00000000' + '3b300000' + '01' + '00000200' + '0100' + '05000200',
     'hex',
   );
-  expect([4, 5, 7, 8].map(parseDeletionVector(sample).has)).toEqual([false, true, true, false]);
-  expect((await survivesMutation(sample, (mutant) => parseDeletionVector(mutant).has(5))).refused).toBeGreaterThan(0);
+  expect([4, 5, 7, 8].map(parseDeletionVector(sample, 3))).toEqual([false, true, true, false]);
+  expect((await survivesMutation(sample, (mutant) => parseDeletionVector(mutant, 3)(5))).refused).toBeGreaterThan(0);
 });

@@ -1,27 +1,12 @@
 import { existsSync, readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inputFormats, ioContext, loadFormat, outputFormats, writeBatches } from 'howdah/connectors';
+import { inputFormats, ioContext, loadFormat, writeBatches } from 'howdah/connectors';
 import { describe, expect, test } from 'vitest';
 import { fails } from '../../../support/failures.js';
 import { scratch } from '../../../support/scratch.js';
-import { actionsOf, commitName, dataFiles, idsOf, rowsOf, write } from './support.js';
+import { actionsOf, commitName, dataFiles, idsOf, rowsOf, staged, write } from './support.js';
 
 const append = { mode: 'append' };
-
-/** Does all of a save but its commit, and gives a function that does that. */
-async function staged(path, records, options) {
-  const output = await loadFormat(outputFormats, 'delta');
-  const job = { ...ioContext(), path, options, jobId: crypto.randomUUID() };
-  const state = await output.setUp(job, { partitions: 1, inputs: [], sample: async () => records });
-  const writer = await output.open(job, { partition: 0, attempt: 0 }, state);
-  await writer.write(records);
-  const receipt = await writer.close();
-  return () =>
-    output.commit(job, [receipt], state).catch(async (error) => {
-      await output.abort(job, state);
-      throw error;
-    });
-}
 
 /** Makes version 1 a change of the table's protocol, properties or first column. */
 async function tableWith({ protocol, configuration = {}, metadata = {}, nullable = true }) {
@@ -192,4 +177,13 @@ describe('a save that loses a race', () => {
     await fails(commit(), 'CONFLICT', 'replaced');
     expect(existsSync(join(table, commitName(1)))).toBe(false);
   });
+});
+
+test('a table with no partitions is replaced only by the mode overwrite, and then whole', async () => {
+  const table = scratch();
+  await write(table, [{ id: 1 }]);
+  await fails(write(table, [{ id: 2 }], { mode: 'overwritePartitions' }), 'INVALID_ARGUMENT', 'has no partitions');
+  expect(await idsOf(table)).toEqual([1]);
+  await write(table, [], { mode: 'overwrite', conf: { 'spark.sql.sources.partitionOverwriteMode': 'dynamic' } });
+  expect(await idsOf(table)).toEqual([]);
 });

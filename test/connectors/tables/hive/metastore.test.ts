@@ -1,5 +1,6 @@
 // Faults and quirks that the real metastore does not show.
 import { createServer } from 'node:net';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Conf } from '../../../../connectors/base/conf/conf.js';
 import { HowdahError } from '../../../../connectors/base/errors.js';
@@ -13,6 +14,7 @@ import { sparkParameters } from '../../../../connectors/tables/hive/spark-schema
 import { CLASSES } from '../../../../connectors/tables/hive/storage.js';
 import { typeOfColumns } from '../../../../connectors/tables/hive/types.js';
 import '../../../../connectors/catalog.js';
+import { localContext } from '../../../support/contexts.js';
 import { fails } from '../../../support/failures.js';
 import { survivesMutation } from '../../../support/mutate.js';
 import { scratch } from '../../../support/scratch.js';
@@ -174,4 +176,42 @@ test('partitions are registered after their files are committed, and not if the 
   }
   await fails(append(altering()), 'CONFLICT', 'altered during this save');
   expect(await rows()).toEqual(committed);
+});
+
+test("a conversion reads text in the table's types, whatever the case of its names", async () => {
+  const amount = '12345678901234567.89';
+  const inbox = scratch({
+    'a.csv': `Code,amount,at\n1.10,${amount},2026-01-31 08:15:00.123456789\n`,
+    'b.jsonl': `{"AMOUNT":${amount}}\n`,
+  });
+  const table = tableAt(scratch());
+  table.sd.cols = [
+    { name: 'code', type: 'string' },
+    { name: 'amount', type: 'decimal(20,2)' },
+    { name: 'at', type: 'timestamp' },
+  ];
+  const [{ uri }, sc] = [await mock(serving(table)), localContext({ master: 'local[1]' })];
+  await sc.convert(join(inbox, 'a.csv'), uri, { mode: 'append', inferTypes: true });
+  await sc.convert(join(inbox, 'b.jsonl'), uri, { mode: 'append' });
+  expect(new Set(await read(uri))).toEqual(
+    new Set([
+      { code: '1.10', amount, at: '2026-01-31T08:15:00.123456789Z' },
+      { code: null, amount, at: null },
+    ]),
+  );
+});
+
+test('columns that lack a field of an Avro table get its default, as records do', async () => {
+  const fields = [
+    { name: 'id', type: 'int' },
+    { name: 'unit', type: ['string', 'null'], default: 'kg' },
+  ];
+  const parameters = { 'avro.schema.literal': JSON.stringify({ type: 'record', name: 'Row', fields }) };
+  const table = tableAt(scratch(), { parameters });
+  [table.sd.serdeInfo.serializationLib, table.sd.inputFormat] = CLASSES.avro;
+  const [{ uri }, source] = [await mock(serving(table)), scratch()];
+  await writeBatches('hivetable', uri, [[{ id: 1 }]], { mode: 'append' });
+  await writeBatches('parquet', source, [[{ id: 1 }]], { types: { id: 'int' }, mode: 'append' });
+  await localContext({ master: 'local[1]' }).convert(source, uri, { mode: 'append' });
+  expect(await read(uri)).toEqual(Array(2).fill({ id: 1, unit: 'kg' }));
 });

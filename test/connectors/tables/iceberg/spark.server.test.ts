@@ -5,6 +5,7 @@ import { lacks, lacksTools, startService } from '../../../services/index.js';
 import { sharedContext } from '../../../support/contexts.js';
 import { fails } from '../../../support/failures.js';
 import { scratch } from '../../../support/scratch.js';
+import { runSql } from '../lake-support.js';
 import { startPyIceberg } from './judges.js';
 import { append, filesIn, filesRead, idsOf, rowsOf, write } from './support.js';
 
@@ -20,14 +21,7 @@ describe.skipIf(lacks('spark') || lacksTools('mvn'))('Spark and PyIceberg', () =
   }, 900_000);
   afterAll(() => Promise.all([spark?.stop(), python?.stop()]));
 
-  async function sql(...statements: string[]) {
-    let answer = { rows: [], error: undefined };
-    for (const statement of statements) {
-      answer = JSON.parse(await spark.command(statement.replace(/\n\s*/g, ' ')));
-      if (answer.error) throw new Error(`${statement}: ${answer.error}`);
-    }
-    return answer.rows;
-  }
+  const sql = (...statements: string[]) => runSql(spark, statements);
   const folder = (name: string) => `${spark.warehouse.replace(/^file:\/*/, '/')}/db/${name}`;
   const sparkIds = async (name: string, where = 'true') =>
     (await sql(`REFRESH TABLE ice.db.${name}`, `SELECT id FROM ice.db.${name} WHERE ${where}`))

@@ -1,17 +1,12 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inputFormats, ioContext, loadFormat, outputFormats, readBatches, writeBatches } from 'howdah/connectors';
+import { inputFormats, ioContext, loadFormat } from 'howdah/connectors';
 import { parseJson } from '../../../../connectors/base/json/parse.js';
 import { stringifyJson } from '../../../../connectors/base/json/stringify.js';
-import { toArray } from '../../../support/text-samples.js';
+import { tablesOf } from '../lake-support.js';
 
+export const { idsOf, rowsOf, staged, write } = tablesOf('iceberg');
 export const append = { mode: 'append' };
-export const byId = (rows) => rows.toSorted((a, b) => Number(a.id) - Number(b.id));
-export const rowsOf = async (table: string, options = {}) =>
-  byId((await toArray(readBatches('iceberg', table, options))).flat());
-export const idsOf = async (table: string, options = {}) => (await rowsOf(table, options)).map(({ id }) => Number(id));
-export const write = (table: string, records: unknown[], options = {}) =>
-  writeBatches('iceberg', table, [records], options);
 
 export const filesIn = (table: string, pattern: RegExp) =>
   readdirSync(table, { recursive: true, encoding: 'utf8' })
@@ -47,18 +42,3 @@ export const alterColumns = (table: string, change: (fields) => unknown) =>
     metadata['current-schema-id'] = schema['schema-id'];
     metadata['last-column-id'] = Math.max(metadata['last-column-id'], ...schema.fields.map(({ id }) => id));
   });
-
-/** Does all of a save but its commit, and gives a function that does that. */
-export async function staged(path: string, records: unknown[], options: object, settings = {}) {
-  const output = await loadFormat(outputFormats, 'iceberg');
-  const job = { ...ioContext(settings), path, options, jobId: crypto.randomUUID() };
-  const state = await output.setUp(job, { partitions: 1, inputs: [], sample: async () => records });
-  const writer = await output.open(job, { partition: 0, attempt: 0 }, state);
-  await writer.write(records);
-  const receipt = await writer.close();
-  return () =>
-    output.commit(job, [receipt], state).catch(async (error) => {
-      await output.abort(job, state);
-      throw error;
-    });
-}

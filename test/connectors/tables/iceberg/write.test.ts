@@ -169,6 +169,26 @@ test('a merge rewrites only the files with its keys, and not from an outdated re
   });
 });
 
+test('an outdated read is known also if the table was empty, or has its data in another folder', async () => {
+  const [sc, table] = [localContext({ master: 'local[1]' }), scratch()];
+  await write(table, [], { schema: { type: 'record', name: 'Row', fields: [{ name: 'id', type: 'int' }] } });
+  await alter(table, ({ properties }) => Object.assign(properties, { 'write.data.path': scratch() }));
+  for (const id of [1, 2]) {
+    const outdated = sc.icebergTable(table);
+    await outdated.count();
+    await write(table, [{ id }], append);
+    await fails(outdated.saveToIceberg(table, { mode: 'overwrite' }), 'CONFLICT');
+  }
+  expect(await idsOf(table)).toEqual([1, 2]);
+});
+
+test('the branch main is there even if the metadata does not list it', async () => {
+  const table = scratch();
+  await write(table, [{ id: 1 }]);
+  await alter(table, (metadata) => Object.assign(metadata, { refs: undefined }));
+  expect(await idsOf(table, { snapshot: 'main' })).toEqual([1]);
+});
+
 test('small manifests are joined', async () => {
   const table = scratch();
   await write(table, [{ id: 0 }]);
