@@ -1,4 +1,5 @@
 import { HowdahError, preview } from '../../connectors/base/index.js';
+import { snapshotOf } from '../records/snapshot.js';
 
 export type Merge<T> = (total: T, term: T) => T;
 
@@ -30,7 +31,8 @@ export class Accumulator<T = number> {
       const advice = 'Give sc.accumulator a function that merges such values.';
       throw new HowdahError('TYPE_MISMATCH', `An accumulator of numbers cannot add ${preview(term)}. ${advice}`);
     }
-    if (!this.#total) this.#total = { value: term };
+    // A task's total starts as a copy of its first term, because `merge` may change its first argument.
+    if (!this.#total) this.#total = { value: snapshotOf(term) };
     else if (this.merge) this.#total.value = this.merge(this.#total.value, term);
     else (this.#total.value as number) += term as number;
   }
