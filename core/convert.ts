@@ -65,10 +65,7 @@ async function run(
           ? records.coalesce(partitions)
           : records.repartition(partitions);
     }
-    return {
-      request: await act(records.withSignal(signal), 'convert', async ({ root }) => request(root)),
-      byColumns: false,
-    };
+    return { request: await act(records, 'convert', ({ root }) => request(root)), byColumns: false };
   }
 
   await convertUntilItFits(
@@ -86,14 +83,8 @@ async function columnsNode(sources: ConversionSource[], target: ConversionTarget
   const nodes: PlanNode[] = [];
   for (const source of sources) {
     const options = { ...source.options, keepEncoded: keepsEncoding(source, target, io) };
-    nodes.push(
-      await formatNode(
-        `read ${source.format.name}`,
-        { format: source.format.name, path: source.path, options },
-        io,
-        true,
-      ),
-    );
+    const format = source.format.name;
+    nodes.push(await formatNode(`read ${format}`, { format, path: source.path, options }, io, true));
   }
   return nodes.length === 1 ? nodes[0] : united('union', nodes);
 }

@@ -5,10 +5,8 @@ import { PartialBuilder } from './partial-build.js';
 import type { Outline, Payload, PayloadNode } from './payload.js';
 import { follow, isClass, isObject } from './reflect.js';
 
-export interface PrepareOptions {
-  /** Hears of module state that differs from the driver's and cannot be copied. */
-  warn(message: string): void;
-}
+/** Hears of module state that differs from the driver's and cannot be copied. */
+export type Warn = (message: string) => void;
 
 /** Builds a fresh copy of the packed value. It also resets the variables of classes, which a worker defines once. */
 export type Unpack = (
@@ -17,7 +15,7 @@ export type Unpack = (
 ) => { value: unknown; classes: ClassTable };
 
 /** Imports and compiles what a payload needs. Call it once for each job, and what it returns once for each task. */
-export async function prepare(payload: Payload, { warn }: PrepareOptions): Promise<Unpack> {
+export async function prepare(payload: Payload, warn: Warn): Promise<Unpack> {
   const job: Prepared = { payload, factories: [], present: new Map() };
   const loaded = await loadModules(job);
 
@@ -68,7 +66,7 @@ interface Outlined {
 }
 
 /** Assigns the driver's settings, and warns of the differences that remain. What it returns assigns them again. */
-async function checkOutlines(all: Outlined[], warn: PrepareOptions['warn']): Promise<() => void> {
+async function checkOutlines(all: Outlined[], warn: Warn): Promise<() => void> {
   const { assignSettings, differences } = await import('./outline.js');
   const assign = () => {
     for (const { node, value } of all) if (node.isSetUp) assignSettings(node.outline as Outline, value);

@@ -17,7 +17,7 @@ export async function checkpoint(driver: Driver, node: PlanNode, signal: AbortSi
   const noted = narrowNode(name, [node], computing(noteClasses, { names }));
   const request = { name, signal, root: noted, checkpointing: node };
   if (path) await save(driver, request, { format: 'object', path, options: {}, keepsClasses: true });
-  else await driver.collect({ ...request, root: narrowNode(name, [noted], computing(count, undefined)) });
+  else await driver.collect(request, computing(count, undefined));
 
   const classes = [...names.value].map((className) => driverClasses.prototypeOf(className).constructor);
   const parts = allPartitions(node).map((i) => `${path}/part-${String(i).padStart(5, '0')}`);

@@ -4,6 +4,7 @@ import {
   cancelled,
   HowdahError,
   type IoContext,
+  type IoMetrics,
   onceEach,
   printWarning,
 } from '../../connectors/base/index.js';
@@ -13,11 +14,12 @@ import { startEngine } from '../engines/choose.js';
 import type { Engine, Job } from '../engines/engine.js';
 import { addMetrics, type ContextEvents, emptyMetrics, type Metrics, type Outcome, type StageInfo } from '../events.js';
 import type { KeyTypes } from '../operators/key-types.js';
-import { allPartitions, lineageOf, type PlanNode, snapshot } from '../plan/node.js';
+import { allPartitions, lineageOf, narrowNode, type PlanNode, snapshot } from '../plan/node.js';
 import { decodeBlocks } from '../records/decode-block.js';
 import { asHowdahError } from '../task/failure.js';
-import { FORM_REPORT } from '../task/protocol.js';
-import { KeyTypeCheck, keyTypeReports } from './key-type-check.js';
+import type { Operator } from '../task/operator.js';
+import { FORM_REPORT, KEY_TYPE_REPORT } from '../task/protocol.js';
+import { KeyTypeCheck } from './key-type-check.js';
 import type { ResultQueue } from './result-queue.js';
 import { Shipper } from './shipper.js';
 import { ShuffleRetention } from './shuffle-retention.js';
@@ -108,10 +110,11 @@ export class Driver {
     }
   }
 
-  /** The records of each of the request's partitions. */
-  async collect<T>(request: JobRequest): Promise<T[][]> {
+  /** The records of each of the request's partitions, or what `operator` makes of them. */
+  async collect<T>(request: JobRequest, operator?: Operator): Promise<T[][]> {
     const results = new Map<number, T[]>();
-    await this.#run(request, false, (partition) => {
+    const root = operator ? narrowNode(request.name, [request.root], operator) : request.root;
+    await this.#run({ ...request, root }, false, (partition) => {
       const records: T[] = [];
       const received: Uint8Array[] = [];
       return {
@@ -125,7 +128,7 @@ export class Driver {
         },
       };
     });
-    return (request.partitions ?? allPartitions(request.root)).map((partition) => results.get(partition) as T[]);
+    return (request.partitions ?? allPartitions(root)).map((partition) => results.get(partition) as T[]);
   }
 
   /** Runs a job whose results go to the queue. */
@@ -135,11 +138,16 @@ export class Driver {
 
   /** For the parts of formats that run in the driver. */
   ioContext(signal: AbortSignal): IoContext {
-    return { conf: this.conf, metrics: emptyMetrics(), signal, warn: (message) => this.warn(message) };
+    return { conf: this.conf, metrics: emptyMetrics(), signal, warn: this.warn };
   }
 
   readonly warn = onceEach((message) => this.events.emit('warning', message) || printWarning(message));
   readonly #forms = new FormCheck(this.warn);
+
+  warnOfSkipped(reader: string, { skippedRecords, skippedFiles }: IoMetrics): void {
+    if (skippedRecords + skippedFiles > 0)
+      this.warn(`${reader} skipped ${skippedRecords} bad record(s) and ${skippedFiles} bad file(s).`);
+  }
 
   /** Releases the id when `owner` is garbage. */
   track(owner: { id: number }): void {
@@ -181,11 +189,8 @@ export class Driver {
 
   #stageEnded({ id, metrics }: StageInfo & Outcome, total: Metrics, isTrial = false): void {
     addMetrics(total, metrics);
-    const { skippedRecords, skippedFiles, shuffleBytesWritten, cachedBytes } = metrics;
-    const willRunAgain = isTrial && shuffleBytesWritten + cachedBytes === 0;
-    if (skippedRecords + skippedFiles > 0 && !willRunAgain) {
-      this.warn(`Stage ${id} skipped ${skippedRecords} bad record(s) and ${skippedFiles} bad file(s).`);
-    }
+    const willRunAgain = isTrial && metrics.shuffleBytesWritten + metrics.cachedBytes === 0;
+    if (!willRunAgain) this.warnOfSkipped(`Stage ${id}`, metrics);
   }
 
   async #run(request: JobRequest, isStreamed: boolean, receive: Job['receive']): Promise<void> {
@@ -217,7 +222,7 @@ export class Driver {
           for (const [id, term] of batch) {
             if (id === FORM_REPORT) forms.add(term as FormReport);
             else if (isTrial && !isKept) continue;
-            else if (id === keyTypeReports.id) keyTypes.add(term as KeyTypes[]);
+            else if (id === KEY_TYPE_REPORT) keyTypes.add(term as KeyTypes);
             else if (request.held && !isKept) request.held.push(() => accumulators.get(id)?.add(term));
             else accumulators.get(id)?.add(term);
           }

@@ -1,21 +1,14 @@
-import { type KeyTypes, mergeKeyTypes } from '../operators/key-types.js';
-import { nextId } from '../plan/node.js';
+import type { KeyTypes } from '../operators/key-types.js';
 import { TYPE_NAMES } from '../records/key-kinds.js';
-import { Accumulator } from '../shared-variables/accumulator.js';
-
-/** The way from every join's tasks to the driver, which hands the terms to their job's KeyTypeCheck. */
-export const keyTypeReports = new Accumulator<KeyTypes[]>(nextId(), mergeKeyTypes, { value: [] });
 
 /** Finds the joins of one job whose sides have no type of key in common, and so cannot match. */
 export class KeyTypeCheck {
   readonly #joins = new Map<number, { name: string; sides: number[][] }>();
 
-  add(reports: KeyTypes[]): void {
-    for (const { id, name, side, types } of reports) {
-      const join = this.#joins.get(id) ?? { name, sides: [] };
-      this.#joins.set(id, join);
-      join.sides[side] = types.map((bits, at) => bits | (join.sides[side]?.[at] ?? 0));
-    }
+  add({ id, name, side, types }: KeyTypes): void {
+    const join = this.#joins.get(id) ?? { name, sides: [] };
+    this.#joins.set(id, join);
+    join.sides[side] = types.map((bits, at) => bits | (join.sides[side]?.[at] ?? 0));
   }
 
   *warnings(): Generator<string> {

@@ -15,8 +15,9 @@ export async function rangeBounds(
   const { name, root: pairs } = request;
   if (count <= 1 || pairs.partitionCount === 0) return [];
   const size = Math.ceil(Math.min(1e6, SAMPLES_PER_RANGE * count) / pairs.partitionCount);
-  const root = narrowNode(name, [narrowNode(name, [pairs], stepping('keys'))], computing(reservoir, { size }));
-  const reservoirs = (await driver.collect<Reservoir>({ ...request, root, isTrial: true })).flat();
+  const root = narrowNode(name, [pairs], stepping('keys'));
+  const trial = { ...request, root, isTrial: true };
+  const reservoirs = (await driver.collect<Reservoir>(trial, computing(reservoir, { size }))).flat();
 
   // A sampled key stands for as many records as its partition has for each sample.
   const weighted = reservoirs.flatMap(({ count, items }) =>

@@ -1,10 +1,10 @@
 import { abortSave, warnOfLostTypes } from '../../connectors/datasets/index.js';
-import { loadFormat, type OutputFormat, outputFormats, type WriteOptions } from '../../connectors/index.js';
-import { save as savePartition } from '../operators/save.js';
+import { loadFormat, outputFormats } from '../../connectors/index.js';
+import { type SaveTarget, save as savePartition } from '../operators/save.js';
 import type { ReadArgs } from '../operators/sources.js';
 import { survey as surveyPartition } from '../operators/survey.js';
 import { coalesced } from '../plan/layouts.js';
-import { allPartitions, computing, lineageOf, narrowNode, type PlanNode } from '../plan/node.js';
+import { allPartitions, computing, lineageOf, type PlanNode } from '../plan/node.js';
 import type { Driver, JobRequest } from './driver.js';
 import { take } from './take.js';
 
@@ -14,15 +14,6 @@ const MIN_SHARED_BYTES = 4 * 1024 * 1024;
 
 const conversion = () => import('../../connectors/datasets/conversion/index.js');
 
-export interface SaveTarget {
-  format: string | OutputFormat;
-  path: string;
-  options: WriteOptions;
-  keepsClasses?: boolean;
-  /** Each item of the source is a whole column batch. */
-  byColumns?: boolean;
-}
-
 /** Saves the records. Where their schema is inferred and one does not fit, it widens the schema and saves again. */
 export async function save(driver: Driver, request: JobRequest, target: SaveTarget): Promise<void> {
   const { untilItFits } = await conversion();
@@ -30,11 +21,8 @@ export async function save(driver: Driver, request: JobRequest, target: SaveTarg
   let held: (() => void)[] = [];
   function round(_: unknown, wider?: string): Promise<void> {
     held = [];
-    return saveOnce(
-      driver,
-      { ...request, held },
-      wider ? { ...target, options: { ...target.options, ...{ wider } } } : target,
-    );
+    const options = wider ? { ...target.options, wider } : target.options;
+    return saveOnce(driver, { ...request, held }, { ...target, options });
   }
   try {
     await untilItFits(round, { of: 'writer', survey: () => survey(driver, request, true) });
@@ -45,8 +33,8 @@ export async function save(driver: Driver, request: JobRequest, target: SaveTarg
 
 /** The types that the partitions need, as text: those of their records, or else those that their readers ask for. */
 export async function survey(driver: Driver, request: JobRequest, ofRecords: boolean): Promise<string[]> {
-  const root = narrowNode('survey', [request.root], computing(surveyPartition, { ofRecords }));
-  return (await driver.collect<string>({ ...request, name: 'survey', root, isTrial: true })).flat();
+  const trial = { ...request, name: 'survey', isTrial: true };
+  return (await driver.collect<string>(trial, computing(surveyPartition, { ofRecords }))).flat();
 }
 
 /** Sets the target up, writes each partition in a task, and then commits; or else aborts. */
@@ -78,18 +66,11 @@ async function saveOnce(driver: Driver, request: JobRequest, target: SaveTarget)
     const args = { ...target, options, jobId, state };
     const count = options.singleFile ? await pieceCountOf(driver, source) : 1;
     const pieces = count > 1 ? output.pieces?.(job, state) : undefined;
-    const receipts = pieces
-      ? [
-          await (await import('./save-in-pieces.js')).saveInPieces(
-            driver,
-            { ...request, root: coalesced(name, source, count) },
-            args,
-            pieces,
-          ),
-        ]
-      : (await driver.collect({ ...request, root: narrowNode(name, [input], computing(savePartition, args)) })).map(
-          ([receipt]) => receipt,
-        );
+    let receipts: unknown[];
+    if (pieces) {
+      const { saveInPieces } = await import('./save-in-pieces.js');
+      receipts = [await saveInPieces(driver, { ...request, root: coalesced(name, source, count) }, args, pieces)];
+    } else receipts = (await driver.collect({ ...request, root: input }, computing(savePartition, args))).flat();
     if ('planMerge' in output) await (await import('../lake/merge.js')).merge(driver, job, args, receipts);
     signal.throwIfAborted();
     // A commit or an abort that has begun is not cancelled.
@@ -109,13 +90,8 @@ function readsOf(root: PlanNode): (ReadArgs & { uris: string[] })[] {
 async function pieceCountOf(driver: Driver, root: PlanNode): Promise<number> {
   const sources = lineageOf(root).filter((node) => node.uris);
   const sizes = sources.flatMap((node) => allPartitions(node).map((index) => node.partition(index).bytes ?? 0));
-  return Math.min(
-    root.partitionCount,
-    await piecesFor(
-      driver,
-      sizes.reduce((a, b) => a + b, 0),
-    ),
-  );
+  const bytes = sizes.reduce((a, b) => a + b, 0);
+  return Math.min(root.partitionCount, await piecesFor(driver, bytes));
 }
 
 /**

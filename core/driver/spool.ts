@@ -1,5 +1,6 @@
 import { HowdahError } from '../../connectors/base/index.js';
-import { readBatches } from '../../connectors/index.js';
+import { checkOptions } from '../../connectors/datasets/index.js';
+import { inputFormats, loadFormat } from '../../connectors/index.js';
 import { BlockFile, type Extent, readExtents } from '../collections/block-file.js';
 import { nextId, type PlanNode } from '../plan/node.js';
 import { blocksNode, NO_CLASSES } from '../plan/sources.js';
@@ -23,12 +24,12 @@ export async function spool(
   options: StreamOptions,
   signal: AbortSignal,
 ): Promise<PlanNode> {
-  const path = driver.folder.pathOf(`stream-${nextId()}`);
-  const file = new BlockFile(path);
+  const file = newFile(driver);
   const partitions: Extent[] = [];
   try {
     const items = until(signal, source);
-    for await (const batch of options.format ? parsed(driver, items, options, `${path}-bytes`) : batchedAsync(items)) {
+    const batches = options.format ? parsed(driver, items, options, signal) : batchedAsync(items);
+    for await (const batch of batches) {
       const extent = file.append([encodeBlock(batch, NO_CLASSES)]);
       const last = partitions.at(-1);
       if (last && last.length < PARTITION_BYTES) last.length += extent.length;
@@ -44,13 +45,17 @@ export async function spool(
   );
 }
 
+const newFile = ({ folder }: Driver) => new BlockFile(folder.pathOf(`stream-${nextId()}`));
+
 async function* parsed(
   driver: Driver,
   chunks: AsyncIterable<unknown>,
   { format, ...options }: StreamOptions,
-  path: string,
+  signal: AbortSignal,
 ): Batches {
-  const file = new BlockFile(path);
+  const input = await loadFormat(inputFormats, format as string);
+  checkOptions('fromStream', format as string, 'read', options, driver.warn);
+  const file = newFile(driver);
   try {
     file.append([]);
     for await (const chunk of chunks) {
@@ -59,8 +64,10 @@ async function* parsed(
       }
       file.append([typeof chunk === 'string' ? Buffer.from(chunk) : chunk]);
     }
-    const settings = { ...options, conf: driver.conf.toJSON(), literal: true, partitionFields: false };
-    yield* readBatches(format as string, `file://${path}`, settings);
+    const io = driver.ioContext(signal);
+    const job = { ...io, path: `file://${file.path}`, options: { ...options, literal: true, partitionFields: false } };
+    for (const split of await input.getSplits(job)) yield* input.read(split, job);
+    driver.warnOfSkipped('fromStream', io.metrics);
   } finally {
     file.remove();
   }

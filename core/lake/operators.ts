@@ -9,7 +9,7 @@ import {
 } from '../../connectors/index.js';
 import type { SaveArgs } from '../operators/save.js';
 import type { Batches } from '../records/batches.js';
-import type { Call } from '../task/operator.js';
+import { type Call, ioOf } from '../task/operator.js';
 
 type Row = [file: number, row: number];
 /** The files of one partition. */
@@ -18,9 +18,8 @@ export type Files = [index: number, splits: FileSplits][];
 const BATCH_SIZE = 1024;
 
 async function tableOf({ format, path, options, jobId, state }: SaveArgs, { task }: Call) {
-  const { conf, metrics, signal, warn } = task;
   const output = (await loadFormat(outputFormats, format)) as unknown as LakeOutputFormat;
-  return { output, job: { conf, metrics, signal, warn, path, options, jobId }, plan: state as LakePlan };
+  return { output, job: { ...ioOf(task), path, options, jobId }, plan: state as LakePlan };
 }
 
 /** Gives `[key, row]`. With a filter, it leaves out most keys that the records do not have. */

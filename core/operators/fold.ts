@@ -38,6 +38,11 @@ export async function* fold({ zero, fn }: FoldArgs, { inputs, task }: Call): Bat
   if (hasTotal) yield [total];
 }
 
+/** Gives the records of each `fanIn` neighbouring partitions one key. */
+export function keyByPartition({ fanIn }: { fanIn: number }, { inputs, partition }: Call): Batches {
+  return inputs[0].with({ kind: 'keyBy', fn: () => Math.floor(partition / fanIn) });
+}
+
 /** Stops at the last record that it needs, so no function sees a later one. */
 export async function* head({ limit }: { limit: number }, { inputs }: Call): Batches {
   const records: unknown[] = [];

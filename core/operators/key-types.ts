@@ -1,37 +1,29 @@
 import { typeBitOf } from '../records/key-kinds.js';
-import type { Accumulator } from '../shared-variables/accumulator.js';
 import type { Task } from '../task/operator.js';
+import { KEY_TYPE_REPORT } from '../task/protocol.js';
 import { Stream } from '../task/stream.js';
 
 /** How many items of an array key are looked at. */
 const ITEMS = 4;
 
-/** The types that one task saw on one side of a join, as bits: of the keys, and then of each item of array keys. */
-export interface KeyTypes {
-  id: number;
-  name: string;
-  side: number;
-  types: number[];
-}
-
+/** Names one join. */
 export interface KeyCheck {
   id: number;
   name: string;
-  reports: Accumulator<KeyTypes[]>;
 }
 
-export function mergeKeyTypes(reports: KeyTypes[], more: KeyTypes[]): KeyTypes[] {
-  reports.push(...more);
-  return reports;
+/** The types that one task saw on one side of a join, as bits: of the keys, and then of each item of array keys. */
+export interface KeyTypes extends KeyCheck {
+  side: number;
+  types: number[];
 }
 
 /** Reports the types of each input's keys. Only the driver can compare them, as unequal keys may share no partition. */
 export function notingKeyTypes(inputs: Stream[], check: KeyCheck | undefined, task: Task): Stream[] {
   if (!check) return inputs;
-  const { id, name, reports } = check;
   async function* noting(input: Stream, side: number): AsyncGenerator<unknown[]> {
     const types = new Array<number>(1 + ITEMS).fill(0);
-    reports.add([{ id, name, side, types }]);
+    task.report(KEY_TYPE_REPORT, { ...check, side, types });
     for await (const batch of input) {
       noteTypes(batch, types);
       yield batch;

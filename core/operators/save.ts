@@ -2,17 +2,21 @@ import { type ColumnBatch, drainInto, writeColumnsTo } from '../../connectors/da
 import { loadFormat, type OutputFormat, outputFormats, type RecordWriter } from '../../connectors/index.js';
 import { BlockFile } from '../collections/block-file.js';
 import type { Batches } from '../records/batches.js';
-import type { Call } from '../task/operator.js';
+import { type Call, ioOf } from '../task/operator.js';
 
-export interface SaveArgs {
+export interface SaveTarget {
   format: string | OutputFormat;
   path: string;
   options: object;
-  jobId: string;
-  state: unknown;
   keepsClasses?: boolean;
   /** Each item of the input is a whole column batch. */
   byColumns?: boolean;
+}
+
+export interface SaveArgs extends SaveTarget {
+  jobId: string;
+  /** What the format's `setUp` gave. */
+  state: unknown;
 }
 
 /** A piece of a file, waiting in a temporary file for its turn. */
@@ -58,8 +62,7 @@ export async function* savePiece(args: SaveArgs & { prefix: string }, call: Call
 }
 
 function jobOf({ path, options, jobId, keepsClasses }: SaveArgs, { task }: Call) {
-  const { conf, metrics, signal, warn } = task;
-  return { conf, metrics, signal, warn, path, options, jobId, classes: keepsClasses ? task.classes : undefined };
+  return { ...ioOf(task), path, options, jobId, classes: keepsClasses ? task.classes : undefined };
 }
 
 async function drain(writer: RecordWriter<unknown>, { byColumns }: SaveArgs, { inputs, task }: Call): Promise<unknown> {

@@ -1,8 +1,10 @@
 import { chain, HowdahError, preview, type Segment } from '../../connectors/base/index.js';
+import type { FormReport } from '../../connectors/datasets/index.js';
 import { type InputFormat, inputFormats, loadFormat, type Split } from '../../connectors/index.js';
 import { type Batches, generated } from '../records/batches.js';
 import { decodeBlocks } from '../records/decode-block.js';
-import type { Call } from '../task/operator.js';
+import { type Call, ioOf } from '../task/operator.js';
+import { FORM_REPORT } from '../task/protocol.js';
 
 export interface ReadArgs {
   format: string | InputFormat;
@@ -13,15 +15,15 @@ export interface ReadArgs {
 }
 
 export function readSplit({ format, path, options, classes }: ReadArgs, { data, task }: Call): Batches {
-  const { conf, metrics, signal, warn, reportForms } = task;
+  const reportForms = (report: FormReport) => task.report(FORM_REPORT, report);
   function visit(batch: unknown[]): void {
     if (!Array.isArray(batch)) {
       throw new HowdahError('TYPE_MISMATCH', `An InputFormat must yield arrays of records, not ${preview(batch)}.`);
     }
-    metrics.recordsRead += batch.length;
+    task.metrics.recordsRead += batch.length;
   }
   async function* open(): AsyncGenerator<Segment<unknown[]>> {
-    const job = { conf, metrics, signal, warn, reportForms, path, options, classes: classes && task.classes };
+    const job = { ...ioOf(task), reportForms, path, options, classes: classes && task.classes };
     yield { items: (await loadFormat(inputFormats, format)).read(data as Split, job), visit };
   }
   return chain(open());
@@ -29,27 +31,18 @@ export function readSplit({ format, path, options, classes }: ReadArgs, { data, 
 
 /** Each item that it gives is a whole column batch. */
 export async function* readColumns({ format, path, options }: ReadArgs, { data, task }: Call): Batches {
-  const { conf, metrics, signal, warn } = task;
   const { readAsColumns } = await import('../../connectors/datasets/conversion/index.js');
-  for await (const batch of readAsColumns(format as string, data as Split, {
-    conf,
-    metrics,
-    signal,
-    warn,
-    path,
-    options,
-  })) {
-    metrics.recordsRead += batch.length;
+  for await (const batch of readAsColumns(format as string, data as Split, { ...ioOf(task), path, options })) {
+    task.metrics.recordsRead += batch.length;
     yield [batch];
   }
 }
 
 /** Gives the number of records in a split, for a format that can count them without making them. */
 export async function* countSplit({ format, path, options }: ReadArgs, { data, task }: Call): Batches {
-  const { conf, metrics, signal, warn } = task;
   const input = await loadFormat(inputFormats, format);
-  const count = (await input.count?.(data as Split, { conf, metrics, signal, warn, path, options })) as number;
-  metrics.recordsRead += count;
+  const count = (await input.count?.(data as Split, { ...ioOf(task), path, options })) as number;
+  task.metrics.recordsRead += count;
   yield [count];
 }
 

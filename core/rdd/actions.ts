@@ -81,12 +81,12 @@ export async function foreachPartition<T>(
 export async function* batches<T>(rdd: RDD<T>): AsyncGenerator<T[], void> {
   const queue = new ResultQueue();
   const leaving = new AbortController();
-  const partitionCount = await rdd.getNumPartitions();
   const signal = rdd.signal ? AbortSignal.any([rdd.signal, leaving.signal]) : leaving.signal;
   const running = act(rdd.withSignal(signal), 'iterate', (request) => rdd.driver.stream(request, queue)).catch(
     (error) => queue.fail(error),
   );
   try {
+    const partitionCount = await rdd.getNumPartitions();
     for (let partition = 0; partition < partitionCount; partition++) yield* queue.batchesOf<T>(partition);
     await running;
   } finally {

@@ -1,8 +1,6 @@
 import type { JoinArgs } from '../collections/join-table.js';
-import { keyTypeReports } from '../driver/key-type-check.js';
 import { cogroup as cogroupOperator } from '../operators/group.js';
 import { join as joinOperator } from '../operators/join.js';
-import type { KeyCheck } from '../operators/key-types.js';
 import { HashPartitioner, RecordPartitioner } from '../partitioners.js';
 import { computing, narrowNode, nextId, type PlanNode, stepping } from '../plan/node.js';
 import { copartitioned } from '../plan/shuffle.js';
@@ -50,7 +48,7 @@ export function subtractByKey<K, V, W>(
   const keys = step(checkRdd(name, other), 'mapValues', () => null, name);
   const build = (nodes: PlanNode[]): PlanNode =>
     copartitioned(name, nodes, joining(name, ANTI_JOIN), chosen ?? nodes[0].partitioner ?? asWideAs(nodes[0]));
-  return step(derive(rdd, name, build, [keys]), 'mapValues', (row) => row[0], name);
+  return step(derive(rdd, name, build, [keys], [chosen]), 'mapValues', (row) => row[0], name);
 }
 
 export function subtract<T, U>(rdd: RDD<T>, other: RDD<U>, placement?: Placement<T>): RDD<T> {
@@ -62,7 +60,7 @@ export function subtract<T, U>(rdd: RDD<T>, other: RDD<U>, placement?: Placement
     const sides = [narrowNode(name, [left], keying, kept), narrowNode(name, [right], keying)];
     return copartitioned(name, sides, joining(name, ANTI_JOIN), chosen ?? kept ?? asWideAs(left));
   }
-  return step(derive(rdd, name, build, [other]), 'keys', undefined, name);
+  return step(derive(rdd, name, build, [other], [chosen]), 'keys', undefined, name);
 }
 
 export function intersection<T, U>(rdd: RDD<T>, other: RDD<U>, placement?: Placement<T>): RDD<T> {
@@ -74,15 +72,11 @@ export function intersection<T, U>(rdd: RDD<T>, other: RDD<U>, placement?: Place
 }
 
 function joining(name: string, rows: JoinArgs): Operator {
-  return computing(joinOperator, { ...rows, check: keyCheck(name) });
+  return computing(joinOperator, { ...rows, check: { id: nextId(), name } });
 }
 
 function grouping(name: string): Operator {
-  return computing(cogroupOperator, { check: keyCheck(name) });
-}
-
-function keyCheck(name: string): KeyCheck {
-  return { id: nextId(), name, reports: keyTypeReports };
+  return computing(cogroupOperator, { check: { id: nextId(), name } });
 }
 
 function asWideAs({ partitionCount }: PlanNode): HashPartitioner {

@@ -8,9 +8,10 @@ import {
   sums,
 } from '../operators/numbers.js';
 import { computing } from '../plan/node.js';
+import type { Operator } from '../task/operator.js';
 import { emptyError } from './actions.js';
 import { checkCount, invalid } from './arguments.js';
-import { summarize } from './primitives.js';
+import { act, summarize } from './primitives.js';
 import type { RDD } from './rdd.js';
 
 /** With no records, the mean is 0 and the variances are NaN, as in Spark. */
@@ -56,11 +57,15 @@ export async function histogram(
     throw invalid('histogram', 'two or more rising edges', buckets);
   }
   if (!Array.isArray(buckets)) checkCount('histogram', 'the number of buckets', buckets, 1);
-  const edges = Array.isArray(buckets) ? buckets : evenEdges(await rdd.stats(), buckets);
-  return summarize(rdd, 'histogram', computing(histogramOperator, { edges }), (parts: number[][]) => [
-    edges,
-    edges.slice(1).map((_, bucket) => parts.reduce((total, counts) => total + counts[bucket], 0)),
-  ]);
+  return act(rdd, 'histogram', async (request) => {
+    const gather = async <Part>(operator: Operator) =>
+      (await rdd.driver.collect<Part>(request, operator)).flat() as Part[];
+    const edges = Array.isArray(buckets)
+      ? buckets
+      : evenEdges((await gather<Moments>(computing(moments, undefined))).reduce(mergeMoments, noMoments()), buckets);
+    const parts = await gather<number[]>(computing(histogramOperator, { edges }));
+    return [edges, edges.slice(1).map((_, bucket) => parts.reduce((total, counts) => total + counts[bucket], 0))];
+  });
 }
 
 function mergeMoments(a: Moments, b: Moments): Moments {
@@ -77,7 +82,7 @@ function mergeMoments(a: Moments, b: Moments): Moments {
   };
 }
 
-function evenEdges({ count, min, max }: Stats, buckets: number): number[] {
+function evenEdges({ count, min, max }: Moments, buckets: number): number[] {
   if (count === 0) throw emptyError('histogram');
   if (!Number.isFinite(max - min)) {
     throw new HowdahError(

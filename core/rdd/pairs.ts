@@ -8,14 +8,14 @@ import { copartitioned, defaultPartitioner, partitioned } from '../plan/shuffle.
 import { checkPair } from '../records/pair.js';
 import type { Operator } from '../task/operator.js';
 import { checkSynchronous, invalid, partitionerOf } from './arguments.js';
-import { act, derive, functionsOf, step, summarize, transform } from './primitives.js';
+import { act, argumentsOf, derive, step, summarize, transform } from './primitives.js';
 import type { RDD } from './rdd.js';
 import type { Merge, Pair, Placement, Value, Widened } from './types.js';
 
 export function partitionBy<K, V>(rdd: RDD<Pair<K, V>>, placement: Placement<K>, fn?: (key: K) => number): RDD<[K, V]> {
   if (placement === undefined) throw invalid('partitionBy', 'a number or a Partitioner', placement);
   const partitioner = partitionerOf('partitionBy', placement, fn) as Partitioner;
-  return derive(rdd, 'partitionBy', ([node]) => partitioned('partitionBy', node, partitioner));
+  return derive(rdd, 'partitionBy', ([node]) => partitioned('partitionBy', node, partitioner), [], [partitioner]);
 }
 
 export function reduceByKey<K, V>(rdd: RDD<Pair<K, V>>, fn: Merge<V>, placement?: Placement<K>): RDD<[K, Widened<V>]> {
@@ -71,14 +71,15 @@ export function distinct<T>(rdd: RDD<T>, placement?: Placement<T>): RDD<T> {
   const chosen = partitionerOf(name, placement);
   const first = (a: null): null => a;
   const asKey = stepping('map', (record) => [record, null]);
-  return derive(rdd, name, ([node]) => {
+  function build([node]: PlanNode[]): PlanNode {
     const count = Math.max(1, node.partitionCount);
     const kept = (placement ?? count) === count ? node.partitioner : undefined;
     const keyed = narrowNode(name, [node], asKey, kept);
     const partitioner = kept ?? chosen ?? new HashPartitioner(count);
     const unique = combinedNode(name, keyed, { mergeValue: first, mergeCombiners: first }, partitioner);
     return narrowNode(name, [unique], stepping('keys'), kept);
-  });
+  }
+  return derive(rdd, name, build, [], [chosen]);
 }
 
 export async function reduceByKeyLocally<K, V>(rdd: RDD<Pair<K, V>>, fn: Merge<V>): Promise<Map<K, Widened<V>>> {
@@ -122,15 +123,14 @@ export function combined<R, K>(
   aggregator: Aggregator,
   placement?: Placement<K>,
 ): RDD<R> {
-  const { create, mergeValue, mergeCombiners } = aggregator;
-  checkSynchronous(name, mergeValue, mergeCombiners);
+  checkSynchronous(name, aggregator.mergeValue, aggregator.mergeCombiners);
   const chosen = partitionerOf(name, placement);
   const build = ([node]: PlanNode[]): PlanNode =>
     combinedNode(name, node, aggregator, chosen ?? defaultPartitioner([node], rdd.driver.configuredParallelism));
-  return derive(rdd, name, build, [], [mergeValue, mergeCombiners, ...(create ? [create] : [])]);
+  return derive(rdd, name, build, [], [aggregator, chosen]);
 }
 
-function combinedNode(name: string, node: PlanNode, aggregator: Aggregator, partitioner: Partitioner): PlanNode {
+export function combinedNode(name: string, node: PlanNode, aggregator: Aggregator, partitioner: Partitioner): PlanNode {
   if (samePartitioner(node.partitioner, partitioner)) {
     return narrowNode(name, [node], computing(combine, aggregator), partitioner);
   }
@@ -150,5 +150,5 @@ export function together<R, K>(
   const chosen = partitionerOf(name, placement);
   const build = (nodes: PlanNode[]): PlanNode =>
     copartitioned(name, nodes, operator, chosen ?? defaultPartitioner(nodes, rdd.driver.configuredParallelism));
-  return derive(rdd, name, build, others, functionsOf(operator));
+  return derive(rdd, name, build, others, [argumentsOf(operator), chosen]);
 }

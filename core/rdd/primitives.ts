@@ -13,13 +13,13 @@ type Build = (nodes: PlanNode[], signal: AbortSignal) => PlanNode | Promise<Plan
 /** The class imports this file, so it is reached through an instance. */
 type RddClass = new <U>(driver: Driver, lineage: Lineage, signal?: AbortSignal) => RDD<U>;
 
-/** An RDD planned from the plans of `rdd` and `others`. `own` are the user's functions in it. */
+/** An RDD planned from the plans of `rdd` and `others`. `given` are the objects that hold the user's functions. */
 export function derive<U>(
   rdd: RDD<unknown>,
   name: string,
   build: Build,
   others: RDD<unknown>[] = [],
-  own: object[] = [],
+  given: unknown[] = [],
 ): RDD<U> {
   const parents = [rdd, ...others].map((parent) => checkRdd(name, parent));
   if (parents.some(({ driver }) => driver !== rdd.driver)) {
@@ -27,7 +27,7 @@ export function derive<U>(
   }
   const lineages = parents.map(({ lineage }) => lineage);
   const lineage = new Lineage(plannerOf(name, lineages, build), {
-    own,
+    own: functionsIn(given),
     parents: lineages.map((each) => each.functions),
   });
   return new (rdd.constructor as RddClass)<U>(rdd.driver, lineage, parents.find(({ signal }) => signal)?.signal);
@@ -36,7 +36,7 @@ export function derive<U>(
 /** An operator on each partition. With `keepsKeys`, the partitioner still holds afterwards. */
 export function transform<U>(rdd: RDD<unknown>, name: string, operator: Operator, keepsKeys = false): RDD<U> {
   const build: Build = ([node]) => narrowNode(name, [node], operator, keepsKeys ? node.partitioner : undefined);
-  return derive(rdd, name, build, [], functionsOf(operator));
+  return derive(rdd, name, build, [], [argumentsOf(operator)]);
 }
 
 /** An operation on one record at a time, which is fused with its neighbours. */
@@ -45,18 +45,18 @@ export function step<U>(rdd: RDD<unknown>, kind: Step['kind'], fn: Step['fn'], n
   return transform(rdd, name, stepping(kind, fn), kind === 'filter' || kind.endsWith('Values'));
 }
 
-/** Plans the RDD, and does the work of an action on it. */
+/** Plans the RDD, and does the work of an action on it. Call it before any `await`, as it reads the variables of functions. */
 export function act<R>(
   rdd: RDD<unknown>,
   name: string,
   work: (request: JobRequest) => R | Promise<R>,
-  own: object[] = [],
+  given: unknown[] = [],
 ): Promise<R> {
   const { driver, lineage } = rdd;
   return driver.act(rdd.signal, async (signal) => {
     const reached = new Set([lineage.functions]);
     for (const { parents } of reached) for (const parent of parents) reached.add(parent);
-    driver.shipper.pin(signal, new Set([...own, ...[...reached].flatMap((each) => each.own)]));
+    driver.shipper.pin(signal, new Set([...functionsIn(given), ...[...reached].flatMap((each) => each.own)]));
     return work({ name, signal, root: await lineage.plan(signal) });
   });
 }
@@ -68,11 +68,9 @@ export function summarize<Part, R>(
   operator: Operator,
   conclude: (parts: Part[]) => R,
 ): Promise<R> {
-  const gather = async (request: JobRequest): Promise<R> => {
-    const parts = await rdd.driver.collect<Part>({ ...request, root: narrowNode(name, [request.root], operator) });
-    return conclude(parts.flat() as Part[]);
-  };
-  return act(rdd, name, gather, functionsOf(operator));
+  const gather = async (request: JobRequest): Promise<R> =>
+    conclude((await rdd.driver.collect<Part>(request, operator)).flat() as Part[]);
+  return act(rdd, name, gather, [argumentsOf(operator)]);
 }
 
 export function isRdd(value: unknown): value is RDD<unknown> {
@@ -84,10 +82,12 @@ export function checkRdd<R>(operation: string, rdd: R): R {
   return rdd;
 }
 
-/** The user's functions among an operator's arguments. */
-export function functionsOf(operator: Operator): object[] {
-  const given = operator.kind === 'step' ? operator.step : operator.kind === 'compute' && operator.args;
-  return Object.values(given || {}).filter((value) => typeof value === 'function');
+export function argumentsOf(operator: Operator): unknown {
+  return operator.kind === 'step' ? operator.step : operator.kind === 'compute' && operator.args;
+}
+
+function functionsIn(given: unknown[]): object[] {
+  return given.flatMap((each) => Object.values(each ?? {})).filter((value) => typeof value === 'function');
 }
 
 function plannerOf(name: string, parents: Lineage[], build: Build): Planner {

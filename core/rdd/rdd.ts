@@ -288,7 +288,7 @@ export class RDD<out T> {
     fn: (records: IterableIterator<T>, seconds: IterableIterator<A>, thirds: IterableIterator<B>) => Produced<U>,
   ): RDD<U>;
   zipPartitions(...args: unknown[]): RDD<unknown> {
-    return transformations.zipPartitions(this, ...args);
+    return transformations.zipPartitions(this, args);
   }
 
   /**

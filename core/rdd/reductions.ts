@@ -1,13 +1,14 @@
 import { driverClasses } from '../closures/pack.js';
-import { type FoldArgs, fold, smallest } from '../operators/fold.js';
+import { type FoldArgs, fold, keyByPartition, smallest } from '../operators/fold.js';
 import { addToSketch, distinctSketch, estimateDistinct, mergeSketches } from '../operators/sketch.js';
-import { computing } from '../plan/node.js';
+import { HashPartitioner } from '../partitioners.js';
+import { computing, narrowNode, type PlanNode, stepping } from '../plan/node.js';
 import { copier } from '../records/copy.js';
 import { orderOf } from '../records/order.js';
 import { emptyError } from './actions.js';
 import { checkCount, checkSynchronous, invalid, orderingOf } from './arguments.js';
-import { combined } from './pairs.js';
-import { step, summarize, transform } from './primitives.js';
+import { combined, combinedNode } from './pairs.js';
+import { derive, step, summarize, transform } from './primitives.js';
 import type { RDD } from './rdd.js';
 import type { Merge, Ordering, Pair, Placement, Value, Widened } from './types.js';
 
@@ -122,14 +123,16 @@ async function mergeInLevels<T, U>(
   conclude: (parts: U[]) => U,
 ): Promise<U> {
   checkCount(name, 'depth', depth, 1);
-  let count = await rdd.getNumPartitions();
-  const fanIn = Math.max(2, Math.ceil(count ** (1 / depth)));
-  let parts = transform<U>(rdd, name, computing(fold, args));
-  while (count > fanIn + Math.ceil(count / fanIn)) {
-    count = Math.ceil(count / fanIn);
-    // Each partition has at most one record, whose unique id is therefore the partition's index.
-    const keyed = step(parts.zipWithUniqueId(), 'map', (pair) => [Math.floor(pair[1] / fanIn), pair[0]], name);
-    parts = step(combined(keyed, name, { mergeValue: merge, mergeCombiners: merge }, count), 'values', undefined, name);
+  function build([root]: PlanNode[]): PlanNode {
+    const fanIn = Math.max(2, Math.ceil(root.partitionCount ** (1 / depth)));
+    let parts = narrowNode(name, [root], computing(fold, args));
+    while (parts.partitionCount > fanIn + Math.ceil(parts.partitionCount / fanIn)) {
+      const keyed = narrowNode(name, [parts], computing(keyByPartition, { fanIn }));
+      const partitioner = new HashPartitioner(Math.ceil(parts.partitionCount / fanIn));
+      const level = combinedNode(name, keyed, { mergeValue: merge, mergeCombiners: merge }, partitioner);
+      parts = narrowNode(name, [level], stepping('values'));
+    }
+    return parts;
   }
-  return summarize(parts, name, computing(fold, { fn: merge }), conclude);
+  return summarize(derive(rdd, name, build, [], [args]), name, computing(fold, { fn: merge }), conclude);
 }

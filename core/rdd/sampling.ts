@@ -41,8 +41,8 @@ export function sampleByKeyExact<K, V>(
   const entries = checkFractions(name, withReplacement, fractions, seed);
   const keys = entries.map(([key]) => key);
   return derive(rdd, name, async ([parent], signal) => {
-    const root = narrowNode(name, [parent], computing(countByKeys, { keys }));
-    const counts = await rdd.driver.collect<number>({ name, root, signal, isTrial: true });
+    const trial = { name, root: parent, signal, isTrial: true };
+    const counts = await rdd.driver.collect<number>(trial, computing(countByKeys, { keys }));
     const remaining = entries.map(([, fraction], key): Quota => {
       const records = counts.reduce((total, part) => total + part[key], 0);
       return { records, draws: Math.ceil(records * fraction) };
@@ -83,15 +83,10 @@ export async function takeSample<T>(rdd: RDD<T>, withReplacement: boolean, size:
   checkSample('takeSample', withReplacement, [], seed);
   checkCount('takeSample', 'the number of records', size, 0);
   return act(rdd, 'takeSample', async (request) => {
-    const { name, root } = request;
-    const counting = narrowNode(name, [root], computing(count, undefined));
-    const counts = (await rdd.driver.collect<number>({ ...request, root: counting, isTrial: true })).flat();
-    const draws = draw(
-      counts.reduce((a, b) => a + b, 0),
-      size,
-      withReplacement,
-      seededRandom(seed),
-    );
+    const { driver } = rdd;
+    const counts = (await driver.collect<number>({ ...request, isTrial: true }, computing(count, undefined))).flat();
+    const total = counts.reduce((a, b) => a + b, 0);
+    const draws = draw(total, size, withReplacement, seededRandom(seed));
 
     const inOrder = [...draws.keys()].sort((a, b) => draws[a] - draws[b]);
     const positions = counts.map((): number[] => []);
@@ -100,9 +95,8 @@ export async function takeSample<T>(rdd: RDD<T>, withReplacement: boolean, size:
       while (draws[i] >= first + counts[partition]) first += counts[partition++];
       positions[partition].push(draws[i] - first);
     }
-    const partitions = allPartitions(root).filter((index) => positions[index].length > 0);
-    const picking = narrowNode(name, [root], computing(pick, { positions }));
-    const picked = (await rdd.driver.collect<T>({ ...request, root: picking, partitions })).flat() as T[];
+    const partitions = allPartitions(request.root).filter((index) => positions[index].length > 0);
+    const picked = (await driver.collect<T>({ ...request, partitions }, computing(pick, { positions }))).flat() as T[];
     const ranked = picked.map((record, i) => ({ record, rank: inOrder[i] }));
     return ranked.sort((a, b) => a.rank - b.rank).map(({ record }) => record);
   });

@@ -82,7 +82,7 @@ function sorted<R>(pairs: RDD<unknown>, name: string, args: SortArgs, numPartiti
     const partitioner = new RangePartitioner(bounds, ascending, comparator);
     return narrowNode(name, [partitioned(name, root, partitioner)], sorting, partitioner);
   }
-  return derive(pairs, name, build, [], comparator ? [comparator] : []);
+  return derive(pairs, name, build, [], [args]);
 }
 
 function sortOperator(name: string, args: SortArgs): Operator {

@@ -50,7 +50,7 @@ export function glom<T>(rdd: RDD<T>): RDD<T[]> {
   return transform(rdd, 'glom', computing(glomOperator, undefined));
 }
 
-export function pipe<T>(rdd: RDD<T>, command: string[] | string, options: PipeOptions = {}): RDD<string> {
+export function pipe<T>(rdd: RDD<T>, command: string[] | string, options: PipeOptions): RDD<string> {
   // A string is cut at spaces, as in Spark. Quotes would look as if a shell read them.
   const words = typeof command === 'string' && !/["']/.test(command) ? command.split(/\s+/).filter(Boolean) : command;
   if (!Array.isArray(words) || words.length === 0 || words.some((word) => typeof word !== 'string')) {
@@ -82,22 +82,21 @@ export function zip<T, U>(rdd: RDD<T>, other: RDD<U>): RDD<[T, U]> {
   return derive(rdd, 'zip', (nodes) => zipped('zip', nodes, computing(zipOperator, undefined)), [other]);
 }
 
-export function zipPartitions<T>(rdd: RDD<T>, ...args: unknown[]): RDD<unknown> {
+export function zipPartitions<T>(rdd: RDD<T>, args: unknown[]): RDD<unknown> {
   const fn = args.pop() as (...inputs: unknown[]) => unknown;
   checkFunction('zipPartitions', fn);
   const operator = computing(transformPartitions, { fn: (inputs) => fn(...inputs) });
   return derive(rdd, 'zipPartitions', (nodes) => zipped('zipPartitions', nodes, operator), args as RDD<unknown>[], [
-    fn,
+    { fn },
   ]);
 }
 
 export function zipWithIndex<T>(rdd: RDD<T>): RDD<[T, number]> {
   const name = 'zipWithIndex';
   return derive(rdd, name, async ([node], signal) => {
-    const root = narrowNode(name, [node], computing(count, undefined));
     const partitions = allPartitions(node).slice(0, -1);
-    const counts =
-      partitions.length > 0 ? await rdd.driver.collect<number>({ name, root, signal, partitions, isTrial: true }) : [];
+    const trial = { name, root: node, signal, partitions, isTrial: true };
+    const counts = partitions.length > 0 ? await rdd.driver.collect<number>(trial, computing(count, undefined)) : [];
     const firsts = [0];
     for (const [size] of counts) firsts.push(firsts[firsts.length - 1] + size);
     return numbered(name, node, 1, firsts);

@@ -1,5 +1,4 @@
 import type { ClassTable, IoContext } from '../../connectors/base/index.js';
-import type { FormReport } from '../../connectors/datasets/index.js';
 import type { Workspace } from '../collections/workspace.js';
 import type { Metrics } from '../events.js';
 import type { Batches } from '../records/batches.js';
@@ -28,10 +27,15 @@ export interface Task extends IoContext, Workspace {
   readonly classes: ClassTable;
   readonly metrics: Metrics;
   readonly signal: AbortSignal;
-  /** @internal */
-  reportForms(report: FormReport): void;
+  /** Sends the driver a finding, as it is when the task ends. protocol.ts has the ids. */
+  report(id: number, finding: unknown): void;
   /** Awaited between batches. It lets the thread handle messages, and throws once the task is cancelled. */
   pause(): Promise<void> | undefined;
+}
+
+/** What a format may use of a task. Its classes are left out, as only a checkpoint keeps those. */
+export function ioOf({ conf, metrics, signal, warn }: Task): IoContext {
+  return { conf, metrics, signal, warn };
 }
 
 export interface RoutedBlock {

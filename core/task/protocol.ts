@@ -8,8 +8,9 @@ import type { Slice, SlicePart } from './slice.js';
 export const CACHE_SHARE = 0.5;
 export const COLLECTION_SHARE = 0.25;
 
-/** Among a task's updates of accumulators, this id marks a FormReport. */
+/** Among a task's updates of accumulators, these ids mark what only the driver can compare with other tasks' findings. */
 export const FORM_REPORT = -1;
+export const KEY_TYPE_REPORT = -2;
 
 /** What every worker of a context is told once. Like all that is sent to workers, it is plain data. */
 export interface WorkerSettings {

@@ -1,5 +1,5 @@
 import { Conf } from '../../connectors/base/index.js';
-import { type PrepareOptions, prepare, type Unpack } from '../closures/unpack.js';
+import { prepare, type Unpack, type Warn } from '../closures/unpack.js';
 import { BlockFile, type Extent, readExtents } from '../collections/block-file.js';
 import type { SpilledBatch } from '../collections/workspace.js';
 import { decodeBlocks } from '../records/decode-block.js';
@@ -13,7 +13,6 @@ import type { RoutedBlock, Task } from './operator.js';
 import { Pacer } from './pacer.js';
 import {
   COLLECTION_SHARE,
-  FORM_REPORT,
   type JobCode,
   type JobFunctions,
   type TaskHost,
@@ -34,16 +33,16 @@ export class TaskRunner {
   }
 
   /** Once for each job. A shared value needs its payload only the first time. */
-  async load({ payload, shared, environment }: JobCode, options: PrepareOptions): Promise<Unpack> {
+  async load({ payload, shared, environment }: JobCode, warn: Warn): Promise<Unpack> {
     // Modules read the environment as they load.
-    this.#environment.apply(environment, options.warn);
+    this.#environment.apply(environment, warn);
     for (const { id, payload } of shared) {
-      if (payload) this.#shared.set(id, this.#loadShared(id, payload, [...this.#shared.values()], options));
+      if (payload) this.#shared.set(id, this.#loadShared(id, payload, [...this.#shared.values()], warn));
     }
     await Promise.all(shared.map(({ id }) => this.#shared.get(id)));
-    const unpack = await prepare(payload, options);
+    const unpack = await prepare(payload, warn);
     return (revive, operators) => {
-      this.#environment.apply(environment, options.warn);
+      this.#environment.apply(environment, warn);
       return unpack(revive, operators);
     };
   }
@@ -78,7 +77,7 @@ export class TaskRunner {
       metrics: host.metrics,
       signal: host.signal,
       warn: (message) => host.warn(message),
-      reportForms: (report) => reports.push([FORM_REPORT, report]),
+      report: (id, finding) => reports.push([id, finding]),
       pause: pacer.pause,
       spill<T>(batch: T[]) {
         const extent = spillFile.append([encodeBlock(batch, classes)]);
@@ -104,13 +103,8 @@ export class TaskRunner {
     return updates.length + reports.length > 0 ? encodeBlock([...updates, ...reports], classes) : undefined;
   }
 
-  async #loadShared(
-    id: number,
-    payload: JobCode['payload'],
-    earlier: Promise<void>[],
-    options: PrepareOptions,
-  ): Promise<void> {
-    const [build] = await Promise.all([prepare(payload, options), Promise.allSettled(earlier)]);
+  async #loadShared(id: number, payload: JobCode['payload'], earlier: Promise<void>[], warn: Warn): Promise<void> {
+    const [build] = await Promise.all([prepare(payload, warn), Promise.allSettled(earlier)]);
     this.#sharedValues.set(id, build((token) => this.#revive(token as Token, new Map())).value);
   }
 

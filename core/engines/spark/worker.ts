@@ -144,7 +144,7 @@ class ExecutorWorker {
       }),
     );
     const code = { payload: relocated(payload), shared: values, environment: environmentOnExecutor(environment) };
-    const unpack = await this.#runner.load(code, { warn });
+    const unpack = await this.#runner.load(code, warn);
     for (const { id, version } of shared) this.#versions.set(id, version);
     this.#jobs.set(job, { unpack, shared });
     for (const old of [...this.#jobs.keys()].slice(0, -KEPT_JOBS)) this.#jobs.delete(old);

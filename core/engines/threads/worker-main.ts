@@ -21,7 +21,7 @@ async function runTask({ task, job, code, spec }: Extract<ToWorker, { type: 'tas
   const room = Math.min(SHUFFLE_BUFFER, settings.memory / 8);
   const host = new WorkerTask(task, port, cache, new ShuffleWriter(`${settings.filePrefix}-shuffle-${task}`, room));
   tasks.set(task, host);
-  if (code) jobs.set(job, runner.load(code, { warn: (message) => host.warn(message) }));
+  if (code) jobs.set(job, runner.load(code, host.warn));
   await host.perform(spec.slice.partition, async () => runner.run((await jobs.get(job)) as Unpack, spec, host));
   tasks.delete(task);
 }

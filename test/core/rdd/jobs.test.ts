@@ -95,6 +95,53 @@ describe('concurrent jobs', () => {
     expect(computed.value).toBe(100);
   });
 
+  test('each has the variables of the moment when its action was called', async () => {
+    let n = 0;
+    const [zero, pairs] = [sc.parallelize([0], 1), sc.range(0, 3, 1, 1).keyBy((key) => key)];
+    const indexOfKey = (rdd) =>
+      rdd
+        .keys()
+        .glom()
+        .map((keys) => keys.length)
+        .collect()
+        .then((sizes) => sizes.indexOf(3));
+    const added = async (run) => {
+      const total = sc.accumulator();
+      await run(total);
+      return total.value;
+    };
+    const actions = {
+      map: () => zero.map(() => n).first(),
+      mapPartitions: () => zero.mapPartitions(() => [n]).first(),
+      mapPartitionsWithIndex: () => zero.mapPartitionsWithIndex(() => [n]).first(),
+      zipPartitions: () => zero.zipPartitions(zero, () => [n]).first(),
+      foreachPartition: () => added((total) => zero.foreachPartition(() => total.add(n))),
+      foreach: () => added((total) => zero.foreach(() => total.add(n), { concurrency: 2 })),
+      sortByKey: () =>
+        pairs
+          .sortByKey((key) => key !== n)
+          .keys()
+          .first(),
+      repartitionAndSort: () =>
+        pairs
+          .repartitionAndSortWithinPartitions(1, null, true, (key) => key !== n)
+          .keys()
+          .first(),
+      partitionBy: () => indexOfKey(pairs.partitionBy(3, () => n)),
+      groupByKey: () => indexOfKey(pairs.groupByKey({ numPartitions: 3, getPartition: () => n })),
+      treeAggregate: () => zero.treeAggregate(0, () => n, Math.max),
+      histogram: async () => (await zero.map(() => n).histogram(1)).flat().reduce((a, b) => a * b),
+      countApproxDistinct: () => pairs.filter(([key]) => key < n).countApproxDistinct(),
+    };
+    const results = [];
+    for (const [name, action] of Object.entries(actions)) {
+      n = 1;
+      results.push(action().then((result) => [name, result]));
+      n = 2;
+    }
+    expect(await Promise.all(results)).toEqual(Object.keys(actions).map((name) => [name, 1]));
+  });
+
   test('one is cancelled by its signal while another goes on', async () => {
     const controller = new AbortController();
     sc.once('taskStart', () => controller.abort());
@@ -143,6 +190,13 @@ describe('shared values', () => {
     await sc.range(20).foreach((n) => remainders.add(new Set([n % 3])));
     expect(remainders.value).toEqual(new Set([0, 1, 2]));
     await expect(sc.range(1).foreach(() => remainders.value)).rejects.toThrow(/only in the driver/);
+  });
+
+  test("a merge that changes its first argument leaves the accumulator's terms alone", async () => {
+    const tally = sc.accumulator({ rows: 0 }, (total, term) => Object.assign(total, { rows: total.rows + term.rows }));
+    const one = { rows: 1 };
+    await sc.range(0, 10, 1, 2).foreach(() => tally.add(one));
+    expect(tally.value).toEqual({ rows: 10 });
   });
 
   test('a broadcast is sent again after unpersist, and refused after destroy', async () => {

@@ -206,6 +206,15 @@ describe('streams', () => {
     expect(await sc.fromStream(bytes, { format: 'csv' }).collect()).toEqual([{ a: '1', b: '2' }]);
   });
 
+  test("a parsed stream's skipped records and unknown options are warnings of the context", async () => {
+    const rdd = sc.fromStream(Readable.from(['1\n{bad\n', '2\n']), { format: 'jsonl', skipBad: 'records', typo: 1 });
+    const warnings = await eventsOf(sc, 'warning', async () => expect(await rdd.collect()).toEqual([1, 2]));
+    expect(warnings).toEqual([
+      expect.stringMatching(/^fromStream has no option 'typo'/),
+      expect.stringMatching(/^fromStream skipped 1 bad record/),
+    ]);
+  });
+
   test('a stream that broke never passes for a short one', async () => {
     async function* broken() {
       yield 1;

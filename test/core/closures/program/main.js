@@ -227,6 +227,11 @@ export async function main() {
     const jobs = [];
     for (; step < 4; step++) jobs.push(run((n) => scale(n) + step));
     assert.deepStrictEqual(await Promise.all(jobs), [4, 8, 12]);
+    const converted = [2, 3, 1].map((factor) => setFactor(factor) ?? run((n) => convert(n)));
+    assert.deepStrictEqual(
+      await Promise.all(converted),
+      [2, 3, 1].map((factor) => setFactor(factor) ?? convert(3)),
+    );
   });
 
   const settings = { pending: Promise.resolve(1) };
