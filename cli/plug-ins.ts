@@ -6,6 +6,9 @@ import { registerFormat } from '../connectors/catalog.js';
 import { runNode } from './child.js';
 import { wrongCall } from './failure.js';
 
+/** The flags that can stand before the command, and are followed by a value. */
+const TAKES_VALUE = /^(-D|--(conf|master|memory|report|plugin))$/;
+
 /**
  * Loads the modules that `--plugin` names, before the arguments are parsed: their formats add flags and choices. A
  * module registers what it has, or exports format descriptors as its default. Gives false if it has run the
@@ -13,7 +16,8 @@ import { wrongCall } from './failure.js';
  */
 export async function loadPlugIns(args: string[]): Promise<boolean> {
   // What follows the script of `run` is the script's own.
-  const end = args.findIndex((arg) => arg === '--' || arg === 'run');
+  const command = args.findIndex((arg, at) => !arg.startsWith('-') && !TAKES_VALUE.test(args[at - 1] ?? ''));
+  const end = args[command] === 'run' ? command : args.indexOf('--');
   const names = (end < 0 ? args : args.slice(0, end)).flatMap((arg, at) =>
     args[at - 1] === '--plugin' ? arg : (/^--plugin=(.+)/s.exec(arg)?.[1] ?? []),
   );

@@ -39,20 +39,21 @@ export default {
   write: { format: new Output() },
 };`;
 
-const files = { 'fields.mjs': PLUG_IN, 'in.csv': 'id,name\n1,fig\n', unnamed: '%KV1\nid:2 name:date\n' };
+// The file with no extension is named like a command, which must not hide the flags after it.
+const files = { 'fields.mjs': PLUG_IN, 'in.csv': 'id,name\n1,fig\n', run: '%KV1\nid:2 name:date\n' };
 
 describe('a format that a plug-in describes', () => {
   test('is written by its extension, and read by its magic number with its own flag', async () => {
     const folder = project(files);
     await outputOf(folder, '--plugin fields.mjs convert in.csv out.kv1');
     expect(readFileSync(`${folder}/out.kv1`, 'utf8')).toBe('%KV1\nid=1 name=fig\n');
-    await outputOf(folder, 'convert unnamed out.csv --plugin fields.mjs --field-mark :');
+    await outputOf(folder, 'convert run out.csv --plugin fields.mjs --field-mark :');
     expect(readFileSync(`${folder}/out.csv`, 'utf8')).toBe('id,name\n2,date\n');
   });
 
   test('has its options checked, and is offered by --from, --to and the completion', async () => {
     const folder = project(files);
-    const { stderr } = await runCommand(folder, 'cat unnamed --plugin fields.mjs --read-option fieldMarks=:');
+    const { stderr } = await runCommand(folder, 'cat run --plugin fields.mjs --read-option fieldMarks=:');
     expect(stderr).toContain(
       "the fields reader has no option 'fieldMarks', so it is ignored. Did you mean 'fieldMark'?",
     );
@@ -63,7 +64,7 @@ describe('a format that a plug-in describes', () => {
 
   test('may be TypeScript, in a folder where Howdah is not installed', async () => {
     const folder = scratch({ ...files, 'fields.ts': `${PLUG_IN}\nconst typed: number = 1;` });
-    await outputOf(folder, 'convert unnamed out.kv1 --plugin=fields.ts --field-mark :');
+    await outputOf(folder, 'convert run out.kv1 --plugin=fields.ts --field-mark :');
     expect(readFileSync(`${folder}/out.kv1`, 'utf8')).toBe('%KV1\nid=2 name=date\n');
   });
 });
