@@ -1,40 +1,41 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readBatches } from 'howdah/connectors';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { seededRandom } from '../../../connectors/base/random.js';
 import { lacks, startService } from '../../services/index.js';
-import { localContext } from '../../support/contexts.js';
 import { root, startProgram } from '../../support/programs.js';
-import { s3Conf } from '../../support/s3.js';
+import { useS3 } from '../../support/s3.js';
 import { scratch } from '../../support/scratch.js';
 import { toArray } from '../../support/text-samples.js';
-import { isThorough } from '../../support/thorough.js';
-import { useSpark } from '../engines/spark/support.js';
 
 const FORMATS = ['delta', 'iceberg'];
 const FAULTS = ['kill before', 'kill after', 'lost answer', 'none'];
 const ROUNDS = Number(process.env.HOWDAH_ROUNDS ?? 2);
 const SEED = Number(process.env.HOWDAH_SEED ?? 1);
 
-async function serving(name: string, ...flags: string[]) {
-  const server = await startService(name, ...flags);
-  onTestFinished(() => server.stop());
-  return server;
-}
-
 const STORES = {
-  local: async () => ({ table: join(scratch(), 'table'), conf: {} }),
-  s3: async () => ({ table: 's3a://lake/table', conf: s3Conf((await serving('s3')).endpoint) }),
-  hdfs: async () => ({ table: `${(await serving('hdfs', '--datanodes', '1')).hdfs}/table`, conf: {} }),
+  local: () => () => ({ folder: scratch(), conf: {} }),
+  s3() {
+    const s3 = useS3();
+    return () => ({ folder: s3.uri, conf: s3.conf });
+  },
+  hdfs() {
+    let server: Awaited<ReturnType<typeof startService>>;
+    beforeAll(async () => {
+      server = await startService('hdfs', '--datanodes', '1');
+    });
+    afterAll(() => server?.stop());
+    return () => ({ folder: server.hdfs, conf: {} });
+  },
 };
 
-describe.each(FORMATS)('%s', { timeout: 900_000 }, (format) => {
-  test.for(Object.keys(STORES))(
-    'kills and rival writers neither lose nor double a row, on %s',
-    async (store, { skip }) => {
-      if (store !== 'local' && lacks(store)) skip();
-      const { table, conf } = await STORES[store]();
+for (const [store, useStore] of Object.entries(STORES)) {
+  describe.skipIf(store !== 'local' && lacks(store))(`on ${store}`, { timeout: 900_000 }, () => {
+    const place = useStore();
+    test.each(FORMATS)('kills and rival writers neither lose nor double a row of %s', async (format) => {
+      const { folder, conf } = place();
+      const table = `${folder}/${format}`;
       const inbox = scratch();
       async function run(job) {
         const args = [
@@ -91,23 +92,6 @@ describe.each(FORMATS)('%s', { timeout: 900_000 }, (format) => {
       if (format !== 'delta') return;
       // Every version still has its files.
       for (let version = 0; (await rowsIn({ version })).length < ids.length; ) version++;
-    },
-  );
-
-  test.skipIf(lacks('spark') || (format !== FORMATS[0] && !isThorough))(
-    'an ingestion with a merge runs on the Spark engine',
-    async () => {
-      useSpark();
-      const sc = localContext({ master: (await serving('spark')).master });
-      const [inbox, table] = [scratch({ 'a.csv': 'id,v\n1,old\n2,old\n' }), scratch()];
-      await sc.ingest(inbox, table, { to: format });
-      writeFileSync(join(inbox, 'b.csv'), 'id,v\n2,new\n3,new\n');
-      expect(await sc.ingest(inbox, table, { mergeOn: 'id' })).toEqual({ files: 1, records: 2 });
-      const rows = await sc
-        .hadoopFile(table, format)
-        .map(({ id, v }) => `${id} ${v}`)
-        .collect();
-      expect(rows.sort()).toEqual(['1 old', '2 new', '3 new']);
-    },
-  );
-});
+    });
+  });
+}

@@ -194,6 +194,15 @@ describe.skipIf(lacks('spark', 'hdfs', 's3'))('a standalone cluster', { timeout:
       expect(await sc.textFile(`${hdfs.hdfs}/squares`).collect()).toEqual(['0\t0', '1\t1', '2\t4']);
     });
 
+    test.each(['delta', 'iceberg'])('an ingestion merges into a table of %s', async (format) => {
+      const [inbox, table] = [scratch({ 'a.csv': 'id,v\n1,old\n2,old\n' }), scratch()];
+      await sc.ingest(inbox, table, { to: format });
+      writeFileSync(`${inbox}/b.csv`, 'id,v\n2,new\n3,new\n');
+      expect(await sc.ingest(inbox, table, { mergeOn: 'id' })).toEqual({ files: 1, records: 2 });
+      const rows = sc.hadoopFile(table, format).map(({ id, v }) => `${id} ${v}`);
+      expect((await rows.collect()).sort()).toEqual(['1 old', '2 new', '3 new']);
+    });
+
     test("an executor's socket serves nobody who lacks its secret", async () => {
       const [port] = await sc
         .range(1)
