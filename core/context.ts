@@ -8,7 +8,7 @@ import {
   type Settings,
 } from '../connectors/base/index.js';
 import type { ConvertOptions, IngestOptions, IngestResult, Schema } from '../connectors/index.js';
-import { markDriver } from './closures/pack.js';
+import { markDriver } from './closures/scripts.js';
 import { Driver } from './driver/driver.js';
 import { DRIVER_ONLY } from './driver/shipper.js';
 import { monitor } from './monitor/index.js';

@@ -4,9 +4,7 @@ import { wrongCall } from '../failure.js';
 import type { Flags } from '../flags.js';
 import { inputPaths, pipeOf } from '../inputs.js';
 import { commandIo } from '../io.js';
-import { print } from '../terminal.js';
-
-const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+import { plural, print } from '../terminal.js';
 
 export async function ingest(args: string[], flags: Flags): Promise<void> {
   const io = commandIo(flags);
@@ -17,5 +15,5 @@ export async function ingest(args: string[], flags: Flags): Promise<void> {
     (await import('../../core/lake/ingest.js')).ingest(sc, sources, args.at(-1) as string, options),
   );
   if (paths) await print(paths.map((path) => `${path}\n`).join(''));
-  else if (!flags.quiet) await print(`Loaded ${counted(records, 'record')} from ${counted(files, 'file')}.\n`);
+  else if (!flags.quiet) await print(`Loaded ${plural(records, 'record')} from ${plural(files, 'file')}.\n`);
 }

@@ -81,9 +81,7 @@ export class FunctionNodes {
     if (!location || isNative(fn)) {
       const place = findInNode(fn);
       if (place) return graph.imported(place);
-      const native = unserializable(via, 'is a native function, which cannot be copied');
-      if (bound) return this.#bound(bound, via);
-      return native;
+      return bound ? this.#bound(bound, via) : unserializable(via, 'is a native function, which cannot be copied');
     }
 
     const original = sourceOf(fn);

@@ -11,8 +11,8 @@ import { isWrittenInDriver, packageOf } from './scripts.js';
 
 const USUAL = new Set<unknown>([Object, Array, Map, Set, WeakMap, WeakSet].map(({ prototype }) => prototype));
 
-/** What a chain of prototypes says about its instances. */
-interface Lineage {
+/** What a prototype and its parents say about their instances. */
+interface PrototypeChain {
   /** The name of the class, if it is built in or extends one that is. */
   builtIn?: string;
   /** The most derived class that seems to have #private members, and whether calling it would run no constructor. */
@@ -29,7 +29,7 @@ const symbolIds = new Map<symbol, string>();
 export class ObjectNodes {
   readonly #graph: Graph;
   readonly #namespaces = new Map<object, { slot: Slot; node: ObjectNode }>();
-  readonly #lineages = new Map<object, Lineage>();
+  readonly #chains = new Map<object, PrototypeChain>();
   #packages: ExportIndex | undefined;
 
   constructor(graph: Graph) {
@@ -71,7 +71,7 @@ export class ObjectNodes {
     if (ArrayBuffer.isView(value) && types.isSharedArrayBuffer(value.buffer))
       return unserializable(via, 'is shared memory');
     const prototype = prototypeOf(value);
-    const { builtIn, withPrivates, isConstructible } = this.#lineageOf(prototype);
+    const { builtIn, withPrivates, isConstructible } = this.#chainOf(prototype);
     if (builtIn !== undefined && shape === 'plain')
       return unserializable(via, `is ${article(builtIn)}, which cannot be copied`);
     const privates = withPrivates ? privatesOf(value) : [];
@@ -128,7 +128,7 @@ export class ObjectNodes {
   /** Indexing Node's modules takes milliseconds, which the user's own objects should not cost. */
   #mayBeExport(value: object): boolean {
     const prototype = prototypeOf(value);
-    if (prototype !== null && prototype !== Object.prototype) return !this.#lineageOf(prototype).isDrivers;
+    if (prototype !== null && prototype !== Object.prototype) return !this.#chainOf(prototype).isDrivers;
     return Object.values(Object.getOwnPropertyDescriptors(value)).some(({ value: member, get = member }) => {
       return typeof get === 'function' && !isWrittenInDriver(sourceOf(get));
     });
@@ -139,14 +139,14 @@ export class ObjectNodes {
     return findInNode(value) ?? this.#packages.get(value);
   }
 
-  #lineageOf(prototype: object | null): Lineage {
+  #chainOf(prototype: object | null): PrototypeChain {
     if (prototype === null || USUAL.has(prototype)) return {};
-    let lineage = this.#lineages.get(prototype);
-    if (!lineage) {
+    let chain = this.#chains.get(prototype);
+    if (!chain) {
       const made = classOf(prototype);
       const source = made ? sourceOf(made) : '';
       const tag = Object.getOwnPropertyDescriptor(prototype, Symbol.toStringTag);
-      const inherited = this.#lineageOf(prototypeOf(prototype));
+      const inherited = this.#chainOf(prototypeOf(prototype));
       const isHowdahs = made && this.#graph.hooks.substitute(made) !== undefined;
       const isDrivers = made && (isHowdahs || isWrittenInDriver(source));
       const isBuiltIn = made
@@ -156,16 +156,16 @@ export class ObjectNodes {
       // A class that Howdah exports stands for its bases, which a worker cannot ask for by name.
       const hasPrivates = /#[\w$]/.test(source) || (isHowdahs && inherited.withPrivates !== undefined);
       const hasConstructor = inherited.hasConstructor || /^function|\bconstructor\s*\(/.test(source);
-      lineage = {
+      chain = {
         builtIn: isBuiltIn || inherited.builtIn !== undefined ? String(name || inherited.builtIn) : undefined,
         withPrivates: hasPrivates ? made : inherited.withPrivates,
         isConstructible: hasPrivates ? !hasConstructor : inherited.isConstructible,
         hasConstructor,
         isDrivers,
       };
-      this.#lineages.set(prototype, lineage);
+      this.#chains.set(prototype, chain);
     }
-    return lineage;
+    return chain;
   }
 }
 

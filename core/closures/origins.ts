@@ -6,14 +6,14 @@ import type { FunctionNodes } from './functions.js';
 import type { Graph } from './graph.js';
 import { PackageNodes } from './packages.js';
 import { type PayloadNode, reachable, type Slot } from './payload.js';
-import { fileOf, knownScripts, loadedScripts } from './scripts.js';
+import { fileOf, knownScripts, refreshScripts } from './scripts.js';
 import { isStateless, modulesInUse } from './top-level.js';
 
 const IMPORTABLE: PayloadNode['kind'][] = ['function', 'object', 'unserializable', 'symbol', 'bound'];
 
 /** Finds what workers can import, and fails if something that they cannot is needed. */
 export async function findOrigins(graph: Graph, functions: FunctionNodes, root: Slot): Promise<void> {
-  if (graph.pending.size > 0 && knownScripts().length === 0) loadedScripts();
+  if (graph.pending.size > 0 && knownScripts().length === 0) refreshScripts();
   const packages = new PackageNodes(graph);
   for (let isFresh = false; ; ) {
     const mayNeedPackages = graph.pending.size > 0 || graph.nodes.some(({ kind }) => kind === 'unserializable');
@@ -27,7 +27,7 @@ export async function findOrigins(graph: Graph, functions: FunctionNodes, root: 
     );
     if (needed.length === 0) break;
     // It may come from a module that was loaded after the scripts were last listed.
-    if (!isFresh) loadedScripts();
+    if (!isFresh) refreshScripts();
     else for (const index of needed) if (!packages.copyClosure(index)) throw cannotTravel(graph.nodes[index]);
     isFresh = true;
     graph.drain();

@@ -4,10 +4,6 @@ import { ObjectNodes } from './objects.js';
 import { type Payload, reachable, type Slot } from './payload.js';
 import { throughCells } from './syntax.js';
 
-export { driverClasses } from './classes.js';
-export { markDriver } from './scripts.js';
-export { restoreStack } from './stack.js';
-
 /**
  * Packs a value with its functions and all that they use, as they are at the time of the call.
  * Fails with NOT_SERIALIZABLE, naming the variable, if something can be neither copied nor imported.

@@ -93,12 +93,12 @@ export class PackageNodes {
   importUncopyable(): void {
     const { nodes, visits } = this.#graph;
     const parents = this.#copied.size > 0 ? parentsOf(nodes) : [];
-    const spoilt = new Set([...parents.keys()].filter((index) => isBoundToWorker(nodes[index], visits[index].value)));
-    for (const index of spoilt) {
+    const tainted = new Set([...parents.keys()].filter((index) => isBoundToWorker(nodes[index], visits[index].value)));
+    for (const index of tainted) {
       if (this.#copied.has(index)) {
         nodes[index] = { kind: 'imported', origin: nodes[index].origin };
         uncopyable.add(visits[index].value as object);
-      } else for (const parent of parents[index]) spoilt.add(parent);
+      } else for (const parent of parents[index]) tainted.add(parent);
     }
   }
 

@@ -47,6 +47,9 @@ export function packageOf(file = ''): string | undefined {
   return /^.*\/node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file.replaceAll('\\', '/'))?.[1];
 }
 
+/** The package that a specifier such as `dayjs/plugin/utc` names. */
+export const packageIn = (specifier: string) => specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
+
 export const isHowdah = (file: string) => dirname(file) === dirname(ownFile);
 
 export function textOf(file: string): string {
@@ -77,16 +80,15 @@ export function isWrittenInDriver(source: string): boolean {
 }
 
 export function scriptOf(scriptId: string): Script | undefined {
-  if (!scripts.has(scriptId)) loadedScripts();
+  if (!scripts.has(scriptId)) refreshScripts();
   return scripts.get(scriptId);
 }
 
-/** In the order of loading, so that a package's entry comes before its inner files. */
-export function loadedScripts(): Script[] {
+export function refreshScripts(): void {
   for (const script of listScripts()) scripts.set(script.scriptId, script);
-  return knownScripts();
 }
 
+/** In the order of loading, so that a package's entry comes before its inner files. */
 export function knownScripts(): Script[] {
   return [...scripts.values()].sort((a, b) => Number(a.scriptId) - Number(b.scriptId));
 }

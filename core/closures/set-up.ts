@@ -3,7 +3,7 @@
 // share. This reads text, so it can miss: a worker then still warns of the differences in an outline.
 
 import { scriptText } from './inspector.js';
-import { ownFiles, scriptsWithoutFile, textOf } from './scripts.js';
+import { ownFiles, packageIn, scriptsWithoutFile, textOf } from './scripts.js';
 
 const IMPORTED = /\bimport\b\s*([\w$*{][^;'"()]*?)\s*from\s*['"]([^'"]+)['"]/g;
 const REQUIRED = /(?<![\w$])([\w$]+|\{[^{}]*\})\s*=\s*(?:await\s+|[\w$]+\()*(?:require|import)\(\s*['"]([^'"]+)['"]/g;
@@ -42,8 +42,6 @@ function findingsIn(key: string, read: (key: string) => string): Findings {
   }
   return found;
 }
-
-const packageIn = (specifier: string) => specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/');
 
 /** Names are matched across files, as one file may import a package through another. */
 export function packagesSetUp(): Set<string> {

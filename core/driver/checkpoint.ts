@@ -1,4 +1,4 @@
-import { driverClasses } from '../closures/pack.js';
+import { driverClasses } from '../closures/classes.js';
 import { lostCheckpoint, noteClasses } from '../operators/checkpoint.js';
 import { count } from '../operators/fold.js';
 import { allPartitions, computing, narrowNode, nextId, type PlanNode } from '../plan/node.js';

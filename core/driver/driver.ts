@@ -9,7 +9,7 @@ import {
   printWarning,
 } from '../../connectors/base/index.js';
 import { FormCheck, type FormReport } from '../../connectors/datasets/index.js';
-import { driverClasses } from '../closures/pack.js';
+import { driverClasses } from '../closures/classes.js';
 import { startEngine } from '../engines/choose.js';
 import type { Engine, Job } from '../engines/engine.js';
 import { addMetrics, type ContextEvents, emptyMetrics, type Metrics, type Outcome, type StageInfo } from '../events.js';

@@ -1,5 +1,5 @@
 import { Condition } from '../../connectors/base/index.js';
-import { driverClasses } from '../closures/pack.js';
+import { driverClasses } from '../closures/classes.js';
 import type { Receiver } from '../engines/engine.js';
 import { decodeBlocks } from '../records/decode-block.js';
 

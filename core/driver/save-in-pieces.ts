@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import { Condition, inBackground } from '../../connectors/base/index.js';
 import type { Pieces } from '../../connectors/datasets/index.js';
-import { driverClasses } from '../closures/pack.js';
+import { driverClasses } from '../closures/classes.js';
 import { readFully, removeFile } from '../collections/block-file.js';
 import type { Receiver } from '../engines/engine.js';
 import { type SaveArgs, type SavedPiece, savePiece } from '../operators/save.js';

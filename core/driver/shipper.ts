@@ -21,7 +21,7 @@ interface Packed {
   uses: Set<Shared>;
 }
 
-export interface Shipment {
+export interface PackedJob {
   code: JobCode;
   accumulators: Map<number, Accumulator<unknown>>;
 }
@@ -46,17 +46,17 @@ export class Shipper {
     this.#snapshots.set(signal, { scopes: snapshotScopes(functions), environment: this.#currentEnvironment() });
   }
 
-  async ship(root: PlanNode, signal: AbortSignal): Promise<Shipment> {
+  async ship(root: PlanNode, signal: AbortSignal): Promise<PackedJob> {
     const functions: JobFunctions = {
       operators: new Map(lineageOf(root).map((node) => [node.id, node.operator])),
       plugIns: registries.map((registry) => registry.plugIns()),
     };
     const { scopes, environment = this.#currentEnvironment() } = this.#snapshots.get(signal) ?? {};
     const { payload, uses } = await this.#pack(functions, scopes);
-    const shipment: Shipment = { code: { payload, environment, shared: [] }, accumulators: new Map() };
-    for (const value of uses) if (value instanceof Accumulator) shipment.accumulators.set(value.id, value);
-    await this.#addShared(uses, shipment.code.shared, new Set());
-    return shipment;
+    const job: PackedJob = { code: { payload, environment, shared: [] }, accumulators: new Map() };
+    for (const value of uses) if (value instanceof Accumulator) job.accumulators.set(value.id, value);
+    await this.#addShared(uses, job.code.shared, new Set());
+    return job;
   }
 
   forget(value: Shared): void {

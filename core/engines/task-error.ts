@@ -1,5 +1,5 @@
 import { HowdahError } from '../../connectors/base/index.js';
-import { restoreStack } from '../closures/pack.js';
+import { restoreStack } from '../closures/stack.js';
 import type { Failure } from '../task/failure.js';
 
 /** A task's failure as the driver throws it, with the user's own files and lines in its stack. */

@@ -1,5 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { WriteStream } from 'node:tty';
+import { formatBytes } from '../../connectors/base/index.js';
 import {
   addMetrics,
   type ContextEvents,
@@ -9,7 +10,7 @@ import {
   type TaskInfo,
 } from '../events.js';
 import { LiveLines } from './live-lines.js';
-import { formatBytes, formatDuration, plural, shorten } from './words.js';
+import { formatDuration, plural, shorten } from './words.js';
 
 /** A job that is over by the first redraw shows no bar. */
 const REDRAW_MS = 200;
@@ -52,8 +53,8 @@ export function showProgress(events: EventEmitter<ContextEvents>, terminal: Writ
     process.off('exit', erase);
     erase();
     // A save or a sort first looks at some records, in a job that the user did not ask for.
-    const glance = name === 'sample' && ended - started < SUMMARY_GAP_MS;
-    if (error || glance || (name === lastSummary.name && ended - lastSummary.ended < SUMMARY_GAP_MS)) return;
+    const isQuickSample = name === 'sample' && ended - started < SUMMARY_GAP_MS;
+    if (error || isQuickSample || (name === lastSummary.name && ended - lastSummary.ended < SUMMARY_GAP_MS)) return;
     lastSummary = { name, ended };
     terminal.write(`${summary(name, ended - started, total)}\n`);
   });

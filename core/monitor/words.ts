@@ -1,5 +1,3 @@
-export { formatBytes } from '../../connectors/base/index.js';
-
 export const formatCount = (count: number) => count.toLocaleString('en-US');
 
 export const plural = (count: number, noun: string) => `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;

@@ -17,7 +17,7 @@ export async function* routeByKey({ partitioner }: { partitioner: Partitioner },
   yield router.take();
 }
 
-/** Deals records out in turn. The first turn depends on the partition alone, so a rerun deals the same hands. */
+/** Round-robin. Where it starts depends on the partition alone, so a rerun routes each record the same way. */
 export async function* routeEvenly({ count }: { count: number }, { inputs, partition, task }: Call): Batches {
   const router = new EvenRouter(count, (hashKey(partition) >>> 0) % count, task);
   for await (const _ of inputs[0].feed(router)) yield router.take();
@@ -96,9 +96,9 @@ class EvenRouter {
   take(): RoutedBlock[] {
     const records = this.#records;
     const routed = Array.from({ length: Math.min(this.count, records.length) }, (_, first) => {
-      const hand = [];
-      for (let i = first; i < records.length; i += this.count) hand.push(records[i]);
-      return { partition: (this.turn + first) % this.count, block: encodeBlock(hand, this.task.classes) };
+      const share = [];
+      for (let i = first; i < records.length; i += this.count) share.push(records[i]);
+      return { partition: (this.turn + first) % this.count, block: encodeBlock(share, this.task.classes) };
     });
     this.turn = (this.turn + records.length) % this.count;
     this.#records = [];

@@ -1,4 +1,4 @@
-import { driverClasses } from '../closures/pack.js';
+import { driverClasses } from '../closures/classes.js';
 import { type FoldArgs, fold, keyByPartition, smallest } from '../operators/fold.js';
 import { addToSketch, distinctSketch, estimateDistinct, mergeSketches } from '../operators/sketch.js';
 import { HashPartitioner } from '../partitioners.js';

@@ -80,8 +80,8 @@ export interface Report {
   outputBytes: number;
 }
 
-/** The code of a job, as a worker gets it. */
-export interface Consignment {
+/** The code of a job, as an executor gets it. */
+export interface ExecutorCode {
   conf: Record<string, string>;
   environment: ForwardedEnvironment;
   payload: Payload;

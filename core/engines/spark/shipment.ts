@@ -16,7 +16,7 @@ import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { HowdahError, messageOf } from '../../../connectors/base/index.js';
 import type { Payload } from '../../closures/payload.js';
-import { specifiersIn } from '../../closures/scripts.js';
+import { packageIn, specifiersIn } from '../../closures/scripts.js';
 
 const DIST = dirname(fileURLToPath(import.meta.url));
 const HOWDAH = dirname(DIST);
@@ -130,7 +130,7 @@ export class Shipment {
         const path = resolve(dirname(from), specifier);
         const found = [...ENDINGS.map((ending) => path + ending), path.replace(/j(sx?)$/, 't$1')].find(isFile);
         if (found) this.#addModule(this.#reach(found));
-      } else if (!this.#addDependency(specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/'), from)) {
+      } else if (!this.#addDependency(packageIn(specifier), from)) {
         try {
           this.#addModule(createRequire(from).resolve(specifier));
         } catch {

@@ -9,7 +9,7 @@ import { Jvm } from '../../jvm/jvm.js';
 import type { Engine, EngineSettings, Job } from '../engine.js';
 import { forwardedEnvironment } from './environment.js';
 import { checkReachable, launchOf } from './launch.js';
-import type { BridgeAnswer, Consignment, FromBridge, Report, ToBridge } from './messages.js';
+import type { BridgeAnswer, ExecutorCode, FromBridge, Report, ToBridge } from './messages.js';
 import { JobScheduler, type Resources } from './scheduler.js';
 import { Shipment } from './shipment.js';
 import type { SparkJob } from './spark-job.js';
@@ -143,14 +143,14 @@ class SparkEngine implements Engine {
       this.#send({ type: 'share', id: version }, [serialize(payload)]);
     }
     const shared = code.shared.map(({ id }) => ({ id, version: this.#shared.get(id)?.version as number }));
-    const consignment: Consignment = {
+    const sent: ExecutorCode = {
       conf: this.settings.conf.toJSON(),
       environment: forwardedEnvironment(code.environment, this.settings.conf),
       payload: code.payload,
       shared,
       liveVersions: [...this.#shared.values()].map(({ version }) => version),
     };
-    this.#send({ type: 'code', job, shared: shared.map(({ version }) => version) }, [serialize(consignment)]);
+    this.#send({ type: 'code', job, shared: shared.map(({ version }) => version) }, [serialize(sent)]);
     this.#lastCode = job;
   }
 

@@ -14,7 +14,7 @@ import type { TaskHost } from '../../task/protocol.js';
 import { TaskRunner } from '../../task/runner.js';
 import type { Slice } from '../../task/slice.js';
 import { environmentOnExecutor } from './environment.js';
-import type { Consignment, FromWorker, Location, Question, ToWorker } from './messages.js';
+import type { ExecutorCode, FromWorker, Location, Question, ToWorker } from './messages.js';
 
 /** Spark does not say when a job has ended, so the latest few are kept. */
 const KEPT_JOBS = 4;
@@ -36,7 +36,7 @@ export async function serve(): Promise<void> {
 class ExecutorWorker {
   readonly #cancellation = new AbortController();
   readonly #awaited = new Map<number, { resolve(answer: Answer): void; reject(error: Error): void }>();
-  readonly #jobs = new Map<number, { unpack: Unpack; shared: Consignment['shared'] }>();
+  readonly #jobs = new Map<number, { unpack: Unpack; shared: ExecutorCode['shared'] }>();
   /** The version of each shared value that the runner has. */
   readonly #versions = new Map<number, number>();
   #runner?: TaskRunner;
@@ -124,11 +124,11 @@ class ExecutorWorker {
   }
 
   async #load(job: number, warn: (message: string) => void): Promise<Unpack> {
-    const isHeld = ({ id, version }: Consignment['shared'][number]) => this.#versions.get(id) === version;
+    const isHeld = ({ id, version }: ExecutorCode['shared'][number]) => this.#versions.get(id) === version;
     const known = this.#jobs.get(job);
     if (known?.shared.every(isHeld)) return known.unpack;
 
-    const { conf, environment, payload, shared, liveVersions }: Consignment = deserialize(
+    const { conf, environment, payload, shared, liveVersions }: ExecutorCode = deserialize(
       (await this.#ask({ type: 'code' })).blobs[0],
     );
     this.#runner ??= new TaskRunner({ conf, memory, filePrefix: join(scratch, 'task') });

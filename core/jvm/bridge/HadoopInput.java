@@ -52,7 +52,6 @@ abstract class HadoopInput {
 
   abstract void readAll(Object split, RecordBatches records) throws Exception;
 
-  @SuppressWarnings("unchecked")
   static HadoopInput of(Class<?> type, JobConf conf) {
     // A class that has both APIs is configured in the old way when it is made, so the old one is the safe choice.
     if (org.apache.hadoop.mapred.InputFormat.class.isAssignableFrom(type)) return new OldApi(type, conf);

@@ -45,7 +45,7 @@ final class NodeProcess {
   private static final int GRACE_SECONDS = 3;
 
   private static final int POLL_MILLIS = 100;
-  /** worker.ts exits with this when its heap is full. */
+  /** worker-main.ts exits with this when its heap is full. */
   private static final int OUT_OF_MEMORY = 87;
   /** By SIGKILL. */
   private static final int KILLED = 128 + 9;

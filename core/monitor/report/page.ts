@@ -1,4 +1,5 @@
-import { formatBytes, formatCount, formatDuration, plural, shorten } from '../words.js';
+import { formatBytes } from '../../../connectors/base/index.js';
+import { formatCount, formatDuration, plural, shorten } from '../words.js';
 import { durationOf, type History, hasFailed, type Job } from './history.js';
 import { type Html, html } from './html.js';
 import { stageGraph } from './stage-graph.js';

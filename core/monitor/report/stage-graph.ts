@@ -1,4 +1,5 @@
-import { formatBytes, formatDuration, plural, shorten } from '../words.js';
+import { formatBytes } from '../../../connectors/base/index.js';
+import { formatDuration, plural, shorten } from '../words.js';
 import { durationOf, hasFailed, type Job, type Stage } from './history.js';
 import { colourOf, type Html, html } from './html.js';
 

@@ -1,5 +1,6 @@
+import { formatBytes } from '../../../connectors/base/index.js';
 import { emptyMetrics } from '../../events.js';
-import { formatBytes, formatCount, formatDuration } from '../words.js';
+import { formatCount, formatDuration } from '../words.js';
 import { durationOf, type Job, type Stage } from './history.js';
 import { colourOf, type Html, html } from './html.js';
 
