@@ -120,7 +120,7 @@ async function choose(candidates: FormatDescriptor[], file: InputFile, job: Read
 /** Every format reads the entries of an archive as files. */
 async function formatInArchive(archive: InputFile, job: ReadJob): Promise<string | undefined> {
   const entries: InputFile[] = [];
-  for await (const entry of (await import('../codecs/zip/entries.js')).zipEntries(archive, job))
+  for await (const entry of (await import('./input/archive-entries.js')).archiveEntries(archive, job))
     if (entry.size > 0) entries.push(entry);
   return (
     (entries[0] && (await choose(withMagic(await decompressedHead(entries[0], job)), entries[0], job))) ??

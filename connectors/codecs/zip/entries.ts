@@ -24,21 +24,25 @@ export interface ZipEntryFile extends InputFile {
   entryName: string;
 }
 
-/** The entries that start in the task's range, as files. Like a folder, it leaves out names that start with `_` or `.`. */
-export async function* zipEntries(archive: InputFile, job: IoContext): AsyncGenerator<ZipEntryFile> {
-  for await (const file of everyZipEntry(archive, job)) if (!/(^|\/)[_.][^/]*$/.test(file.entryName)) yield file;
-}
-
-/** With the hidden ones. A read that reaches an entry's end has checked its length and its CRC. */
-export async function* everyZipEntry(archive: InputFile, job: IoContext): AsyncGenerator<ZipEntryFile> {
+/**
+ * The entries that start in the task's range, as files. `choose` picks among the names of the whole archive. A read
+ * that reaches an entry's end has checked its length and its CRC.
+ */
+export async function* zipEntries(
+  archive: InputFile,
+  job: IoContext,
+  choose = (names: string[]) => names,
+): AsyncGenerator<ZipEntryFile> {
   const reader = new EntryReader(archive, limitsOf(job.conf));
-  const entries = await readDirectory(archive).catch((error) => {
+  const directory = await readDirectory(archive).catch((error) => {
     throw placed(error, archive.uri);
   });
+  const entries = directory.filter(({ name, size }) => !name.endsWith('/') || size > 0);
+  const chosen = new Set(choose(entries.map(({ name }) => name)));
   for (const entry of entries) {
     if (entry.offset < archive.start || entry.offset >= archive.end) continue;
-    if (entry.name.endsWith('/') && entry.size === 0) continue;
     checkEntryName(entry.name, 'CORRUPT_DATA');
+    if (!chosen.has(entry.name)) continue;
     // Nobody reads an empty file, so nothing else would notice that its length is wrong.
     if (entry.size === 0 && entry.crc !== 0) throw placed(mismatch(entry), archive.uri);
     const uri = `${archive.uri}!/${entry.name}`;

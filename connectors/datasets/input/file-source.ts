@@ -153,7 +153,7 @@ export abstract class FileSource<Options = object> {
     onFailure: (error: unknown) => void,
   ): AsyncGenerator<InputFile> {
     try {
-      yield* this.#isArchive(file) ? (await import('../../codecs/zip/entries.js')).zipEntries(file, job) : [file];
+      yield* this.#isArchive(file) ? (await import('./archive-entries.js')).archiveEntries(file, job) : [file];
     } catch (error) {
       onFailure(error);
     }

@@ -31,6 +31,9 @@ const LAYOUTS: { pattern: RegExp; kind: string; format?: string }[] = [
   TRANSACTIONAL,
 ];
 
+/** The kind of table that a subfolder of this name gives away. */
+export const layoutMarkedBy = (name: string) => LAYOUTS.find(({ pattern }) => pattern.test(name));
+
 /** The table whose folder has these children. */
 export async function tableIn(folder: StorePath, children: FileStatus[]): Promise<TableFolder | undefined> {
   const names = children.filter(({ type }) => type === 'directory').map(({ path }) => nameOf(path));

@@ -1,4 +1,4 @@
-import { everyZipEntry } from '../../codecs/zip/entries.js';
+import { zipEntries } from '../../codecs/zip/entries.js';
 import type { ReadJob } from '../../datasets/format.js';
 import { contentOf } from '../../datasets/input/content.js';
 import { FileInputFormat } from '../../datasets/input/file-input-format.js';
@@ -9,6 +9,6 @@ export class ZipInputFormat extends FileInputFormat<[string, Buffer]> {
   protected override readonly opensArchives = false;
 
   protected async *readFile(archive: InputFile, job: ReadJob): AsyncGenerator<[string, Buffer][]> {
-    for await (const entry of everyZipEntry(archive, job)) yield [[entry.entryName, await contentOf(entry, job)]];
+    for await (const entry of zipEntries(archive, job)) yield [[entry.entryName, await contentOf(entry, job)]];
   }
 }

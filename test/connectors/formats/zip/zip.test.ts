@@ -42,6 +42,37 @@ describe('an archive as input', () => {
     expect((await readAll('binary', path))[1]).toEqual([uri('in/b.gz'), files['in/b.gz']]);
   });
 
+  const linesIn = (names: string[], options = {}) =>
+    readSplits('text', fileOf(archiveOf(Object.fromEntries(names.map((name) => [name, name]))), 'a.zip'), options);
+
+  it('leaves out hidden folders, but not the one that was zipped', async () => {
+    const names = ['out/part-0', 'out/_temporary/0/part-0', 'out/in/.ipynb_checkpoints/b', 'out/in/b'];
+    for (const splitSize of [undefined, 50]) {
+      const { records, warnings } = await linesIn(names, { splitSize });
+      expect(records).toEqual(['out/part-0', 'out/in/b']);
+      expect(warnings).toContainEqual(expect.stringMatching(/a\.zip has the hidden folder _temporary/));
+    }
+    for (const records of [
+      ['me/.cache/a', 'me/.cache/in/b'],
+      ['./a', 'b'],
+    ]) {
+      expect(await linesIn([...records, '__MACOSX/me/._a'])).toMatchObject({ records, warnings: [] });
+    }
+  });
+
+  it('says that its partition folders add no fields', async () => {
+    const records = ['t/_id=1/a', 't/_id=2/a'];
+    const found = await linesIn(records);
+    expect([found.records, found.warnings[0]]).toEqual([records, expect.stringContaining('add no fields')]);
+    expect((await linesIn(records, { partitionFields: false })).warnings).toEqual([]);
+  });
+
+  it.each(['_delta_log', '_spark_metadata', 'delta_0000001_0000001'])('is refused if it holds %s', async (marker) => {
+    const names = ['t/a', `t/${marker}/0`];
+    await expect(linesIn(names)).rejects.toMatchObject({ code: 'UNSUPPORTED' });
+    expect((await linesIn(names, { looseFiles: true })).records[0]).toBe('t/a');
+  });
+
   it('gives each CSV entry its own header', async () => {
     const path = fileOf(archiveOf({ 'a.csv': 'x,y\n1,2\n', 'b.csv': 'y,x\n4,3\n' }, 6), 'a.zip');
     expect(await readAll('csv', path, { header: true })).toEqual([
