@@ -1,3 +1,4 @@
+import type { KeyOfType } from '../../base/conf/settings/index.js';
 import { HowdahError } from '../../base/errors.js';
 import { isPair } from '../../base/lists.js';
 import { withCodesResolved } from '../../containers/text/escapes.js';
@@ -11,9 +12,9 @@ import { TextOutputFormat } from './output.js';
 
 function separatorOf(
   { options, conf }: ReadJob<KeyValueReadOptions> | WriteJob<KeyValueWriteOptions>,
-  key: string,
+  key: KeyOfType<'string'>,
 ): string {
-  const separator = options.separator ?? conf.get(key) ?? '\t';
+  const separator = options.separator ?? conf.setting(key) ?? '\t';
   if (typeof separator === 'string' && separator !== '') return withCodesResolved(separator);
   throw new HowdahError('INVALID_ARGUMENT', 'The option separator must be one or more characters.');
 }
@@ -39,11 +40,13 @@ export class KeyValueOutputFormat extends TextOutputFormat<KeyValueWriteOptions>
         throw new HowdahError('TYPE_MISMATCH', `The keyvalue format writes pairs, not ${textOf(record).slice(0, 80)}.`);
       }
       const parts = record.filter((part) => part !== null).map(textOf);
-      if (parts.length === 2 && parts[0].includes(separator)) {
-        const problem = `The key ${JSON.stringify(parts[0].slice(0, 80))} holds the separator, so it would read back cut.`;
+      const line = parts.join(separator);
+      if (parts.length === 2 && line.indexOf(separator) < parts[0].length) {
+        const key = JSON.stringify(parts[0].slice(0, 80));
+        const problem = `The key ${key} holds the separator or ends with its start, so it would read back cut.`;
         throw new HowdahError('BAD_RECORD', `${problem} Set the option separator to something else.`);
       }
-      return parts.join(separator);
+      return line;
     });
   }
 }

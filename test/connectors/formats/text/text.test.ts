@@ -281,6 +281,7 @@ describe('keyvalue', () => {
       ),
     ).toBe('a\t1\nv\n2\t{"b":1}\n');
     await expect(written('keyvalue', [['a\tb', 1]])).rejects.toThrow(/option separator/);
+    await expect(written('keyvalue', [['a:', 1]], { separator: '::' })).rejects.toThrow(/option separator/);
     await expect(written('keyvalue', ['a'])).rejects.toMatchObject({ code: 'TYPE_MISMATCH' });
   });
 });
