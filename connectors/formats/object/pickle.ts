@@ -53,8 +53,8 @@ export function unpickle(bytes: Buffer, limits: Limits): unknown {
       case Op.Int1: case Op.Int2: return unsigned(op === Op.Int1 ? 1 : 2);
       case Op.Int4: return unsigned(4) | 0;
       case Op.Long1: case Op.Long4: return integer(sized(op === Op.Long1 ? 1 : 4));
-      case Op.Unicode1: case Op.String1: return textOrBytes(sized(1));
-      case Op.Unicode4: case Op.String4: return textOrBytes(sized(4));
+      case Op.Unicode1: case Op.Unicode4: return text(sized(op === Op.Unicode1 ? 1 : 4));
+      case Op.String1: case Op.String4: return textOrBytes(sized(op === Op.String1 ? 1 : 4));
       case Op.Bytes1: case Op.Bytes4: return Buffer.from(sized(op === Op.Bytes1 ? 1 : 4));
       case Op.ByteArray8: return Buffer.from(sized(8));
       case Op.EmptyTuple: case Op.EmptyList: case Op.EmptySet: return [];
@@ -83,6 +83,20 @@ export function unpickle(bytes: Buffer, limits: Limits): unknown {
 function integer(littleEndian: Buffer): number | bigint {
   const value = integerOfBytes(Buffer.from(littleEndian).reverse());
   return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
+/** Python stores half of a surrogate pair as three bytes, which UTF-8 forbids. */
+function text(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  const pieces = bytes.toString('latin1').split(/(\xed[\xa0-\xbf][\x80-\xbf])/);
+  return pieces
+    .map((latin1, index) => {
+      const piece = Buffer.from(latin1, 'latin1');
+      if (index % 2 === 1) return String.fromCharCode(0xd000 | ((piece[1] & 63) << 6) | (piece[2] & 63));
+      if (!isUtf8(piece)) throw damaged();
+      return piece.toString();
+    })
+    .join('');
 }
 
 /** The `str` of Python 2 may be either. */

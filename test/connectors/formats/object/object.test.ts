@@ -113,6 +113,12 @@ test("a batch of PySpark's pickles gives its records", async () => {
   ]);
 });
 
+test('a pickled string with half of a surrogate pair is still a string', async () => {
+  // pickle.dumps(['é\ud83d!'], 3)
+  const batch = Buffer.from('80035d71005806000000c3a9eda0bd217101612e', 'hex');
+  expect(await readAll('object', await save('object', [batch]), { pickled: true })).toEqual(['é\ud83d!']);
+});
+
 test('a pickle that would call something is refused', async () => {
   const path = await save('object', [Buffer.from('\x80\x02cdatetime\ndate\n.', 'latin1')]);
   await expect(readAll('object', path, { pickled: true })).rejects.toMatchObject({ code: 'UNSUPPORTED' });
