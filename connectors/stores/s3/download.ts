@@ -20,7 +20,7 @@ export async function* download(bucket: Bucket, path: string, range: ReadRange):
     // The range starts past the end.
     if (!reply) return;
     const body = reply.Body as Readable;
-    const [, first = '0', last] = /^bytes (\d+)-(\d+)/.exec(reply.ContentRange ?? '') ?? [];
+    const [, first = '0', last, size] = /^bytes (\d+)-(\d+)(?:\/(\d+))?/.exec(reply.ContentRange ?? '') ?? [];
     const promisedEnd = last ? Number(last) + 1 : (reply.ContentLength ?? Infinity);
     try {
       if (version && reply.ETag && unquoted(reply.ETag) !== unquoted(version)) {
@@ -31,7 +31,8 @@ export async function* download(bucket: Bucket, path: string, range: ReadRange):
         throw bucket.refusal('UNSUPPORTED', 'read', path, 'it has client-side encryption');
       }
       version ??= reply.ETag;
-      end = Math.min(end, promisedEnd);
+      // A server may send only the start of a range, so it is the object's size that says where to stop.
+      end = Math.min(end, size ? Number(size) : promisedEnd);
       if (body.destroyed) throw new Error('the reply ended early');
       for await (const [chunk] of on(body, 'data', QUEUE) as AsyncIterable<[Buffer]>) {
         const wanted = chunk.length > end - at ? chunk.subarray(0, end - at) : chunk;

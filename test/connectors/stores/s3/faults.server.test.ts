@@ -84,6 +84,15 @@ describe.skipIf(lacks('s3'))('S3', () => {
       });
     });
 
+    test('ask for the rest when the server sends only the start of a range', async () => {
+      const { get } = await connect((call) => {
+        const start = Number(/\d+/.exec(call.headers.range));
+        const part = 'abcdefgh'.slice(start, start + 3);
+        return call.reply(206, part, { 'content-range': `bytes ${start}-${start + part.length - 1}/8` });
+      });
+      for (const end of [8, 100, Infinity]) expect(String(await get('a', { start: 1, end }))).toBe('bcdefgh');
+    });
+
     test('give up when no byte ever comes', async () => {
       const { get, calls } = await connect(({ response }) => {
         response.writeHead(200, { 'content-length': 10 }).flushHeaders();
