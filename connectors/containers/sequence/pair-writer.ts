@@ -16,13 +16,14 @@ import type { SequenceLayoutOptions } from './options.js';
 
 export type Layout = SequenceLayoutOptions & { keyClass: string; valueClass: string };
 
-/** Both are Hadoop's defaults. */
+/** Hadoop's default. */
 const SYNC_INTERVAL = 100 * 1024;
 const WRITE_SIZE = 256 * 1024;
 
 /** Checks the layout options and fills in their defaults. */
 export function settleLayout<T extends SequenceLayoutOptions>(options: T, job: IoContext): T {
-  const { codec, compressionType = codec ? 'block' : 'none', metadata = {}, syncInterval = SYNC_INTERVAL } = options;
+  const codec = options.codec === 'none' ? undefined : options.codec;
+  const { compressionType = codec ? 'block' : 'none', metadata = {}, syncInterval = SYNC_INTERVAL } = options;
   if (!['none', 'record', 'block'].includes(compressionType)) {
     throw invalidOption('compressionType', "'none', 'record' or 'block'", compressionType);
   }
@@ -30,6 +31,9 @@ export function settleLayout<T extends SequenceLayoutOptions>(options: T, job: I
     throw invalidOption('metadata', 'a plain object of strings', metadata);
   }
   if (!(syncInterval >= 0)) throw invalidOption('syncInterval', 'a number of bytes', syncInterval);
+  if (options.codec === 'none' && compressionType !== 'none') {
+    throw invalidOption('compressionType', "'none' if the codec is 'none'", compressionType);
+  }
   if (codec) codecClassOf(codec);
   if (compressionType !== 'none') return { ...options, compressionType, codec: codec ?? 'deflate' };
   if (codec) job.warn(`The codec ${codec} is not used, because compressionType is 'none'.`);

@@ -5,8 +5,7 @@ import type { IoContext } from '../../base/io-context.js';
 import type { SourceDescription } from '../../datasets/format.js';
 import { STREAM_START } from '../../schema/java/protocol.js';
 import { resolveWritable } from '../../schema/writables/resolve.js';
-import type { WritableOptions } from '../../schema/writables/writable.js';
-import { IO } from '../../schema/writables/writable.js';
+import { IO, type WritableOptions } from '../../schema/writables/writable.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { codecName, loadCodec } from './compression.js';
 import { type Header, readHeader } from './header.js';
@@ -30,7 +29,7 @@ export class SequenceFile {
 
   static async open(file: InputFile, job: Job): Promise<SequenceFile> {
     const head = await file.bytes(0, Math.min(file.size, HEAD_SIZE));
-    const reader = new ChunkReader(chunksOf(file, head, 0, file.size));
+    const reader = new ChunkReader(readRange(file, head, 0, file.size));
     try {
       const header = await readHeader(reader, limitsOf(job.conf));
       return new SequenceFile(file, job, header, reader.offset, head);
@@ -78,7 +77,7 @@ export class SequenceFile {
   }
 
   #chunks(start: number, end: number): ChunkReader {
-    return new ChunkReader(chunksOf(this.file, this.head, start, end), start);
+    return new ChunkReader(readRange(this.file, this.head, start, end), start);
   }
 
   async #pairs(reader: ChunkReader, end: number, value?: ValueReader): Promise<AsyncIterable<Pair[]>> {
@@ -91,7 +90,8 @@ export class SequenceFile {
   }
 }
 
-async function* chunksOf(file: InputFile, head: Buffer, start: number, end: number): AsyncGenerator<Buffer> {
+/** A range of the file, without fetching its head again. */
+async function* readRange(file: InputFile, head: Buffer, start: number, end: number): AsyncGenerator<Buffer> {
   if (start < head.length) yield head.subarray(start, end);
   if (end > head.length) yield* file.read(Math.max(start, head.length), end);
 }

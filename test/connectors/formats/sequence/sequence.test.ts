@@ -210,7 +210,13 @@ describe('writing', () => {
     { metadata: { a: 1 } },
     { keyClass: 5 },
     { syncInterval: -1 },
+    { codec: 'none', compressionType: 'block' },
   ])('the option %o is refused', (options) =>
     expect(save('seq', [['a', 1]], options)).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' }),
   );
+});
+
+test.each(['seq', 'map', 'object'])("the %s writer takes the codec 'none'", async (format) => {
+  const path = await save(format, [['a', 'b']], { codec: 'none' });
+  expect((await describeInput(format, path)).details.compressionType).toBe('none');
 });
