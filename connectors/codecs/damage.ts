@@ -5,6 +5,10 @@ export function damaged(codec: string, reason: string, cause?: unknown): HowdahE
   return new HowdahError('CORRUPT_DATA', `The ${codec} data is damaged or cut short: ${reason}.`, { cause });
 }
 
+export function verifyChecksum(codec: string, stored: number, computed: number): void {
+  if (stored !== computed) throw damaged(codec, 'a checksum does not match');
+}
+
 /** A library's failure as one of ours. */
 export function asDamage(codec: string, error: unknown): HowdahError {
   if (isBug(error)) return located(error, {});

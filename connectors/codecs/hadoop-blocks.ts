@@ -1,4 +1,4 @@
-// Hadoop's framing of snappy and lz4. A block is its decompressed length, then as many chunks as it takes to reach
+// Hadoop's framing of snappy, lz4 and lzo. A block is its decompressed length, then as many chunks as it takes to reach
 // that length. A chunk is its own length, then raw compressed bytes. Lengths are big-endian, and nothing has a checksum.
 
 import type { ChunkReader } from '../base/bytes/chunk-reader.js';

@@ -4,7 +4,7 @@ import { peek, skip } from '../base/bytes/chunks.js';
 import type { Limits } from '../base/conf/limits.js';
 import { HowdahError } from '../base/errors.js';
 import type { ByteSink } from '../stores/file-system.js';
-import { asDamage, damaged } from './damage.js';
+import { asDamage, damaged, verifyChecksum } from './damage.js';
 import { parsing } from './framing.js';
 import { hadoopBuffers, type RawCodec, readHadoopBlocks, writeHadoopBlocks } from './hadoop-blocks.js';
 import { XxHash32 } from './xxhash32.js';
@@ -69,7 +69,8 @@ async function* readFrame(reader: ChunkReader): AsyncGenerator<Buffer> {
     const length = word & 0x7fffffff;
     if (length > blockSize) throw damaged('lz4', 'a block is larger than its frame allows');
     const block = await reader.take(length, FRAME);
-    if (flags & FLAG.blockChecksums) verify(await readWord(reader), new XxHash32().update(block).digest());
+    if (flags & FLAG.blockChecksums)
+      verifyChecksum('lz4', await readWord(reader), new XxHash32().update(block).digest());
     const data = word === length ? decompressBlock(block, blockSize, history) : block;
     if (!(flags & FLAG.independentBlocks)) {
       history = (history && data.length < WINDOW ? Buffer.concat([history, data]) : data).subarray(-WINDOW);
@@ -78,7 +79,7 @@ async function* readFrame(reader: ChunkReader): AsyncGenerator<Buffer> {
     total += data.length;
     yield data;
   }
-  if (flags & FLAG.contentChecksum) verify(await readWord(reader), content.digest());
+  if (flags & FLAG.contentChecksum) verifyChecksum('lz4', await readWord(reader), content.digest());
   if (contentSize !== undefined && contentSize !== total) throw damaged('lz4', 'a frame has the wrong length');
 }
 
@@ -86,7 +87,7 @@ async function readFrameHeader(reader: ChunkReader) {
   const [flags] = await peek(reader, 1);
   const length = 2 + (flags & FLAG.contentSize ? 8 : 0) + (flags & FLAG.dictionary ? 4 : 0);
   const header = await reader.take(length + 1, FRAME);
-  verify(header[length], (new XxHash32().update(header.subarray(0, length)).digest() >>> 8) & 255);
+  verifyChecksum('lz4', header[length], (new XxHash32().update(header.subarray(0, length)).digest() >>> 8) & 255);
   if (flags >> 6 !== 1 || flags & FLAG.dictionary) {
     throw new HowdahError('UNSUPPORTED', 'The lz4 frame needs a dictionary, or is of a later version of the format.');
   }
@@ -95,8 +96,4 @@ async function readFrameHeader(reader: ChunkReader) {
     blockSize: 256 << (2 * ((header[1] >> 4) & 7)),
     contentSize: flags & FLAG.contentSize ? Number(header.readBigUInt64LE(2)) : undefined,
   };
-}
-
-function verify(stored: number, computed: number): void {
-  if (stored !== computed) throw damaged('lz4', 'a checksum does not match');
 }

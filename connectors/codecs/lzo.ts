@@ -4,7 +4,7 @@ import type { ChunkReader } from '../base/bytes/chunk-reader.js';
 import { peek } from '../base/bytes/chunks.js';
 import type { Limits } from '../base/conf/limits.js';
 import { HowdahError } from '../base/errors.js';
-import { checkBlockSize, damaged } from './damage.js';
+import { checkBlockSize, damaged, verifyChecksum } from './damage.js';
 import { parsing } from './framing.js';
 import { hadoopBuffers, readHadoopBlocks } from './hadoop-blocks.js';
 import { rawLzo } from './raw-lzo.js';
@@ -49,8 +49,8 @@ async function* readMember(reader: ChunkReader, limits: Limits): AsyncGenerator<
     const stored = await reader.take(storedSize, FILE);
     const data = isCompressed ? rawLzo.decompress(stored, size) : stored;
     if (data.length !== size) throw damaged('lzo', 'a block has the wrong length');
-    if (adler !== undefined) verify(adler, adler32(data));
-    if (crc !== undefined) verify(crc, crc32(data));
+    if (adler !== undefined) verifyChecksum('lzo', adler, adler32(data));
+    if (crc !== undefined) verifyChecksum('lzo', crc, crc32(data));
     yield data;
   }
 }
@@ -67,16 +67,12 @@ async function readHeader(reader: ChunkReader): Promise<number> {
   // A filter, the file's mode and time, and the length of its name.
   const status = await take((flags & FLAG.filter ? 4 : 0) + (isLong ? 13 : 9));
   const fields = Buffer.concat([versions, settings, status, await take(status[status.length - 1])]);
-  verify(await readWord(reader), flags & FLAG.headerCrc ? crc32(fields) : adler32(fields));
+  verifyChecksum('lzo', await readWord(reader), flags & FLAG.headerCrc ? crc32(fields) : adler32(fields));
   if (method < 1 || method > 3 || flags & (FLAG.filter | FLAG.extraField)) {
     const needs = 'a filter, an extra field or a method other than LZO1X';
     throw new HowdahError('UNSUPPORTED', `The lzo data has ${needs}. Compress it again with lzop's default settings.`);
   }
   return flags;
-}
-
-function verify(stored: number, computed: number): void {
-  if (stored !== computed) throw damaged('lzo', 'a checksum does not match');
 }
 
 function adler32(data: Buffer): number {

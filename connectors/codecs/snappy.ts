@@ -3,7 +3,7 @@ import { peek, skip } from '../base/bytes/chunks.js';
 import { crc32c } from '../base/bytes/crc32c.js';
 import type { Limits } from '../base/conf/limits.js';
 import type { ByteSink } from '../stores/file-system.js';
-import { damaged } from './damage.js';
+import { damaged, verifyChecksum } from './damage.js';
 import { parsing } from './framing.js';
 import { hadoopBuffers, readHadoopBlocks, writeHadoopBlocks } from './hadoop-blocks.js';
 import { rawSnappy } from './raw-snappy.js';
@@ -36,7 +36,7 @@ async function* readStandardChunks(reader: ChunkReader): AsyncGenerator<Buffer> 
     const data = type === 0 ? rawSnappy.decompress(chunk.subarray(4), MAX_STANDARD_CHUNK) : chunk.subarray(4);
     const crc = crc32c(data);
     const masked = (((crc >>> 15) | (crc << 17)) + 0xa282ead8) >>> 0;
-    if (masked !== chunk.readUInt32LE(0)) throw damaged('snappy', 'a checksum does not match');
+    verifyChecksum('snappy', chunk.readUInt32LE(0), masked);
     yield data;
   }
 }

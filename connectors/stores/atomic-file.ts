@@ -1,11 +1,10 @@
 import type { ByteSink, FileSystem } from './file-system.js';
-import { parentOf } from './uri.js';
-import { partialFileIn } from './work-files.js';
+import { hiddenBeside } from './work-files.js';
 
 /** Like `fs.create`, but the name never holds half a file. */
 export async function createAtomically(fs: FileSystem, path: string, overwrite: boolean): Promise<ByteSink> {
   if (fs.uploads) return fs.create(path, { overwrite });
-  const partial = partialFileIn(parentOf(path));
+  const partial = hiddenBeside(path, 'tmp');
   const sink = await fs.create(partial);
   return {
     write: (chunk) => sink.write(chunk),

@@ -1,4 +1,4 @@
-import { asSentence, type ErrorCode, HowdahError } from '../../base/errors.js';
+import { asSentence, type ErrorCode, HowdahError, hasCode } from '../../base/errors.js';
 
 const CODES = new Map<string, ErrorCode>([
   ['FileNotFoundException', 'NOT_FOUND'],
@@ -57,5 +57,5 @@ export function isRemote(error: unknown, ...exceptions: string[]): error is Remo
 }
 
 export function isDisconnected(error: unknown): error is HowdahError {
-  return error instanceof HowdahError && error.code === 'CONNECTION_FAILED';
+  return hasCode(error, 'CONNECTION_FAILED');
 }

@@ -1,11 +1,7 @@
 import { HowdahError, hasCode } from '../../base/errors.js';
 import type { ByteSink } from '../file-system.js';
-import { childOf, parentOf } from '../uri.js';
+import { hiddenBeside } from '../work-files.js';
 import { type Inode, ifMissing, type Protocol } from './protocol.js';
-
-/** A name beside `path` that is ours alone, and that readers of the folder skip. */
-export const hiddenBeside = (path: string, extension: string): string =>
-  childOf(parentOf(path), `.howdah-${crypto.randomUUID()}.${extension}`);
 
 /** Writes under a hidden name and renames on close, so that what is at `path` is whole at every moment. */
 export async function createAside(protocol: Protocol, path: string, overwrite: boolean): Promise<ByteSink> {
@@ -34,8 +30,7 @@ export async function rename(protocol: Protocol, from: string, to: string, overw
     await protocol.rename(from, to, replaces);
   } catch (error) {
     // The namenode has no exception of its own for a target of the other type.
-    const vague = hasCode(error, 'IO_FAILED');
-    if (vague) checkReplaceable(await protocol.stat(to).catch(ifMissing), replaces);
+    if (hasCode(error, 'IO_FAILED')) checkReplaceable(await protocol.stat(to).catch(ifMissing), replaces);
     throw error;
   }
 }

@@ -102,7 +102,7 @@ export class Bucket {
   /** Waits before retry number `tries`, or throws if there should be none. */
   async pauseOrThrow(error: unknown, tries: number, verb: string, path: string): Promise<void> {
     const { retries, throttleRetries, retryMs } = this.settings;
-    const allowed = { throttled: throttleRetries, passing: retries, unreachable: Math.min(retries, 3), final: 0 };
+    const allowed = { throttled: throttleRetries, transient: retries, unreachable: Math.min(retries, 3), final: 0 };
     if (tries >= allowed[retryClassOf(error as Failure)]) throw s3Error(error as Failure, verb, this.uriOf(path));
     await backOff(tries, retryMs);
   }

@@ -1,7 +1,7 @@
 import { mapConcurrently } from '../../base/async/concurrency.js';
 import { PARALLEL_CALLS } from '../paths/entry.js';
 import type { Bucket } from './bucket.js';
-import { type Failure, statusOf } from './failures.js';
+import { type Failure, isNotImplemented, statusOf } from './failures.js';
 
 const KEYS_PER_DELETE = 1000;
 
@@ -31,7 +31,7 @@ function deleteAtOnce(bucket: Bucket, path: string, keys: string[]): Promise<str
     s3.deleteObjects({ ...bucket.common, Delete }).then(
       ({ Errors = [] }) => Errors.map(({ Key = '' }) => Key),
       (error: Failure) => {
-        if (error.name !== 'NotImplemented' && ![405, 501].includes(statusOf(error) ?? 0)) throw error;
+        if (!isNotImplemented(error) && statusOf(error) !== 405) throw error;
         bucket.bulkDeletes = false;
         return keys;
       },

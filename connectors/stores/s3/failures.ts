@@ -10,7 +10,13 @@ export interface Failure extends Error {
   $response?: { headers?: Record<string, string> };
 }
 
-const PASSING = ['RequestTimeout', 'ConditionalRequestConflict', 'OperationAborted', 'IncompleteBody', 'InternalError'];
+const TRANSIENT = [
+  'RequestTimeout',
+  'ConditionalRequestConflict',
+  'OperationAborted',
+  'IncompleteBody',
+  'InternalError',
+];
 const DENIED = ['ExpiredToken', 'InvalidToken', 'CredentialsProviderError', 'TokenProviderError'];
 const UNREACHABLE = ['ECONNREFUSED', 'ENOTFOUND'];
 
@@ -18,17 +24,21 @@ export function statusOf(failure: unknown): number | undefined {
   return (failure as Failure).$metadata?.httpStatusCode;
 }
 
+export function isNotImplemented(failure: Failure): boolean {
+  return failure.name === 'NotImplemented' || statusOf(failure) === 501;
+}
+
 /** How hopeful another try is. */
-export function retryClassOf(failure: Failure): 'throttled' | 'passing' | 'unreachable' | 'final' {
+export function retryClassOf(failure: Failure): 'throttled' | 'transient' | 'unreachable' | 'final' {
   const status = statusOf(failure);
   if (failure instanceof HowdahError || failure instanceof TypeError || DENIED.includes(failure.name)) return 'final';
   if (lostRace(failure)) return 'final';
-  if (PASSING.includes(failure.name) || failure.$metadata?.clockSkewCorrected) return 'passing';
+  if (TRANSIENT.includes(failure.name) || failure.$metadata?.clockSkewCorrected) return 'transient';
   if (status === 503 || status === 429) return 'throttled';
   if (UNREACHABLE.includes(failure.code ?? '')) return 'unreachable';
   if (/CERT|SSL|TLS|SIGNATURE|EPROTO/.test(failure.code ?? '')) return 'final';
   // With no status, or a good one, it was the connection that failed.
-  return status === undefined || status < 300 || (status >= 500 && status !== 501) ? 'passing' : 'final';
+  return status === undefined || status < 300 || (status >= 500 && status !== 501) ? 'transient' : 'final';
 }
 
 /** After this conflict S3 wants the whole upload again, so repeating the completion cannot help. */

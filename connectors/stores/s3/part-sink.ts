@@ -5,7 +5,7 @@ export interface PartPlan {
   partLimit: number;
   activeParts: number;
   /** Whether the server takes parts of different sizes. Known once it has answered a request. */
-  mayGrow?(): boolean;
+  mayGrow(): boolean;
 }
 
 interface PartTarget {
@@ -77,7 +77,7 @@ export class PartSink implements ByteSink {
   async #nextSize(): Promise<number> {
     const { partSize, mayGrow } = this.#plan;
     const size = sizeOfPart(this.#parts, this.#plan);
-    if (size === partSize || !mayGrow) return size;
+    if (size === partSize) return size;
     if (this.#grows === undefined && this.#sending.size > 0) await Promise.race(this.#sending);
     this.#grows ??= mayGrow();
     return this.#grows ? size : partSize;

@@ -4,7 +4,7 @@ import type { ByteSink, Upload, Uploads } from '../file-system.js';
 import { orIfMissing } from '../paths/entry.js';
 import { childOf, isWithin, parentOf } from '../uri.js';
 import { type Bucket, keyOf } from './bucket.js';
-import { type Failure, statusOf } from './failures.js';
+import { type Failure, isNotImplemented, statusOf } from './failures.js';
 import { PartSink } from './part-sink.js';
 
 /** Each object that we write has a token under this name, which tells whether a request with a lost answer worked. */
@@ -192,8 +192,4 @@ export class S3Uploads implements Uploads {
 
 function newUpload(path: string): S3Upload {
   return { path, id: '', token: randomUUID(), etags: [] };
-}
-
-function isNotImplemented(error: Failure): boolean {
-  return error.name === 'NotImplemented' || statusOf(error) === 501;
 }

@@ -5,7 +5,6 @@ export const HDFS_SETTINGS = {
   'howdah.webhdfs.ca': { type: 'string', summary: 'A private CA for `swebhdfs://`, as a PEM file or PEM text.' },
   'howdah.webhdfs.path': { type: 'string', summary: 'Where WebHDFS is served. The default is `/webhdfs/v1`.' },
   'howdah.webhdfs.path.HOST': { type: 'string', summary: 'Where one server serves WebHDFS.' },
-  'howdah.webhdfs.login': { type: 'string', summary: 'The `user:password` of any gateway.' },
   'howdah.webhdfs.login.HOST': { type: 'string', summary: 'The `user:password` of one gateway.' },
 
   // Where the cluster is.

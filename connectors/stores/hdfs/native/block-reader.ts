@@ -26,12 +26,12 @@ export async function* readAnyReplica(
   end: number,
   report?: (bad: Replica) => Promise<unknown>,
 ) {
-  const suspects = datanodes.suspects.map(nameOf);
-  const suspect = ({ node }: Replica) => Number(suspects.includes(nameOf(node)));
+  const failed = datanodes.recentlyFailed.map(nameOf);
+  const rank = ({ node }: Replica) => Number(failed.includes(nameOf(node)));
   const errors: HowdahError[] = [];
   const damaged: Replica[] = [];
   let offset = start;
-  for (const replica of replicas.toSorted((a, b) => suspect(a) - suspect(b))) {
+  for (const replica of replicas.toSorted((a, b) => rank(a) - rank(b))) {
     if (offset >= end) break;
     try {
       for await (const chunk of readReplica(datanodes, replica, offset, end)) {
@@ -41,7 +41,7 @@ export async function* readAnyReplica(
     } catch (error) {
       if (!(error instanceof HowdahError)) throw error;
       errors.push(error);
-      datanodes.blame(replica.node);
+      datanodes.markFailed(replica.node);
       if (error instanceof ChecksumError) damaged.push(replica);
     }
   }

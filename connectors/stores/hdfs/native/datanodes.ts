@@ -13,7 +13,7 @@ const TRANSFER_VERSION = 28;
 const OPERATIONS = { write: 80, read: 81 };
 const PROTECTION = 'dfs.data.transfer.protection';
 /** The namenode takes about ten minutes to notice that a datanode is dead. */
-const SUSPECT_MS = 10 * 60_000;
+const EXCLUDE_MS = 10 * 60_000;
 /** Each node of a pipeline waits this much longer than the next, so that the one nearest a fault reports it. */
 const EXTRA_WAIT_MS = 5000;
 
@@ -44,15 +44,15 @@ export class Datanodes {
     this.#map = datanodeMapper(namenode.conf);
   }
 
-  blame(node: Datanode): void {
+  markFailed(node: Datanode): void {
     this.#failed.set(nameOf(node), { node, at: Date.now() });
   }
 
-  get suspects(): Datanode[] {
-    return [...this.#failed.values()].filter(({ at }) => Date.now() - at < SUSPECT_MS).map(({ node }) => node);
+  get recentlyFailed(): Datanode[] {
+    return [...this.#failed.values()].filter(({ at }) => Date.now() - at < EXCLUDE_MS).map(({ node }) => node);
   }
 
-  forgive(): void {
+  forgetFailures(): void {
     this.#failed.clear();
   }
 

@@ -7,7 +7,7 @@ import { isDisconnected, isRemote } from '../remote-error.js';
 import { FILE_MODE, fewestCopies, masked, socketTimeoutOf } from '../settings.js';
 import { CHECKSUM_TYPES } from './checksums.js';
 import type { Datanodes } from './datanodes.js';
-import type { Block, ServerDefaults } from './messages.js';
+import type { Block, Datanode, ServerDefaults } from './messages.js';
 import type { Namenode } from './namenode.js';
 import { type BlockLayout, Pipeline, PipelineError } from './pipeline.js';
 import type { Checksum } from './transfer-messages.js';
@@ -114,7 +114,7 @@ class FileWriter implements ByteSink {
     return this.#step(async () => {
       await this.#send(this.#partial);
       await this.#finishBlock();
-      await this.#persist('The namenode did not confirm that the last block is stored', async () => {
+      await this.#poll('The namenode did not confirm that the last block is stored', async () => {
         return (await this.#namenode.call('complete', { ...this.file, last: this.#previous })).result || undefined;
       });
     }).finally(() => this.#release());
@@ -165,11 +165,11 @@ class FileWriter implements ByteSink {
     const retries = this.#namenode.conf.setting('dfs.client.block.write.retries');
     let failure: PipelineError | undefined;
     for (let attempt = 0; attempt <= retries; attempt++) {
-      const excluded = datanodes.suspects;
+      const excluded = datanodes.recentlyFailed;
       const located = await this.#addBlock(excluded).catch((error) => {
         // With every datanode left out, the namenode has none to offer. They may have come back.
         if (excluded.length === 0 || !isRemote(error, 'IOException')) throw error;
-        datanodes.forgive();
+        datanodes.forgetFailures();
         return this.#addBlock([]);
       });
       const pipeline = new Pipeline(datanodes, located, this.layout);
@@ -179,7 +179,7 @@ class FileWriter implements ByteSink {
       } catch (error) {
         if (!(error instanceof PipelineError)) throw error;
         failure = error;
-        datanodes.blame(error.node);
+        datanodes.markFailed(error.node);
         await this.#namenode.call('abandonBlock', { ...this.file, block: located.block });
       }
     }
@@ -190,8 +190,8 @@ class FileWriter implements ByteSink {
     );
   }
 
-  #addBlock(excluded: Datanodes['suspects']) {
-    return this.#persist('The namenode did not confirm that the previous block is stored', () =>
+  #addBlock(excluded: Datanode[]) {
+    return this.#poll('The namenode did not confirm that the previous block is stored', () =>
       this.#namenode.call('addBlock', { ...this.file, previous: this.#previous, excluded }).then(
         ({ located }) => located,
         (error) => (isRemote(error, 'NotReplicatedYetException') ? undefined : Promise.reject(error)),
@@ -200,14 +200,13 @@ class FileWriter implements ByteSink {
   }
 
   /** Asks until there is an answer. The namenode hears of a finished block from the datanodes, a moment after we do. */
-  async #persist<T>(complaint: string, ask: () => Promise<T | undefined>): Promise<T> {
+  async #poll<T>(problem: string, ask: () => Promise<T | undefined>): Promise<T> {
     const timeoutMs = socketTimeoutOf(this.#namenode.conf);
     const deadline = performance.now() + timeoutMs;
     for (let attempt = 0; ; attempt++) {
       const answer = await ask();
       if (answer !== undefined) return answer;
-      if (performance.now() > deadline)
-        throw new HowdahError('IO_FAILED', `${complaint} within ${timeoutMs / 1000} s.`);
+      if (performance.now() > deadline) throw new HowdahError('IO_FAILED', `${problem} within ${timeoutMs / 1000} s.`);
       await backOff(attempt, 4, timeoutMs / 16);
     }
   }

@@ -24,6 +24,8 @@ export interface CallId {
   retry: number;
 }
 
+export const newClientId = (): Buffer => Buffer.from(crypto.getRandomValues(new Uint8Array(16)));
+
 /** One connection to a namenode or a datanode, on which many calls can be under way. */
 export class IpcConnection {
   readonly #connection: Connection;

@@ -4,7 +4,7 @@ import type { Address } from '../../../net/socket.js';
 import { namenodesOf } from '../addresses.js';
 import { Failover } from '../failover.js';
 import { findToken } from '../tokens.js';
-import { IpcConnection } from './ipc.js';
+import { IpcConnection, newClientId } from './ipc.js';
 import { METHODS, type ServerDefaults } from './messages.js';
 
 type Methods = typeof METHODS;
@@ -12,7 +12,7 @@ type Methods = typeof METHODS;
 /** A cluster's active namenode, whichever that is. */
 export class Namenode {
   /** Random, so no two clients share a lease or an entry of the retry cache. */
-  readonly #clientId = Buffer.from(crypto.getRandomValues(new Uint8Array(16)));
+  readonly #clientId = newClientId();
   readonly clientName = `Howdah_${this.#clientId.toString('hex')}`;
   readonly #failover: Failover;
   readonly #connections = new Map<Address, Promise<IpcConnection>>();

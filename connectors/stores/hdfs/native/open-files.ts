@@ -1,7 +1,7 @@
 import { HowdahError, messageOf } from '../../../base/errors.js';
 import { isRemote } from '../remote-error.js';
 import type { Datanodes } from './datanodes.js';
-import { IpcConnection } from './ipc.js';
+import { IpcConnection, newClientId } from './ipc.js';
 import type { Datanode, LocatedBlock, LocatedBlocks } from './messages.js';
 import { VisibleLength, VisibleLengthRequest } from './transfer-messages.js';
 
@@ -34,7 +34,7 @@ export async function visibleSizeOf(datanodes: Datanodes, path: string, listedSi
 
 async function visibleLength(datanodes: Datanodes, node: Datanode, { block, token }: LocatedBlock): Promise<number> {
   const { conf } = datanodes.namenode;
-  const clientId = Buffer.from(crypto.getRandomValues(new Uint8Array(16)));
+  const clientId = newClientId();
   const login = token.identifier.length > 0 ? token : undefined;
   const address = datanodes.addressOf(node, node.id.ipcPort);
   const connection = await IpcConnection.open(address, conf, clientId, login, 'datanode');

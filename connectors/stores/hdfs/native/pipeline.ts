@@ -145,7 +145,7 @@ export class Pipeline {
   }
 
   #drop(error: PipelineError): void {
-    this.datanodes.blame(error.node);
+    this.datanodes.markFailed(error.node);
     this.#members = this.#members.filter(({ node }) => node !== error.node);
     if (this.#members.length === 0)
       throw new HowdahError(error.code, `Every datanode that held the block has failed. ${error.message}`);

@@ -1,4 +1,5 @@
 import { createCipheriv } from 'node:crypto';
+import { base64 } from '../../../base/bytes/base64.js';
 import type { Conf } from '../../../base/conf/conf.js';
 import { HowdahError } from '../../../base/errors.js';
 import { DigestMd5Client } from '../../../net/auth/digest-md5.js';
@@ -18,7 +19,6 @@ export async function secureTransfer(
   connection: Connection,
   login: { key: EncryptionKey } | { token: Token; conf: Conf },
 ) {
-  const base64 = (bytes: Buffer) => bytes.toString('base64');
   const [user, password, protections]: [string, Buffer, Protection[]] =
     'key' in login
       ? [`${login.key.keyId} ${login.key.poolId} ${base64(login.key.nonce)}`, login.key.key, ['privacy']]

@@ -24,7 +24,7 @@ export const serviceUrl = import.meta.url;
 const clusters = new Map<string, Datanodes>();
 const sinks = new Map<number, ByteSink>();
 
-async function obey(command: Command): Promise<Obstacle | undefined> {
+async function perform(command: Command): Promise<Obstacle | undefined> {
   if (command.type === 'create') {
     const key = JSON.stringify([command.authority, command.settings]);
     const datanodes = clusters.get(key) ?? new Datanodes(new Namenode(command.authority, new Conf(command.settings)));
@@ -45,7 +45,7 @@ async function obey(command: Command): Promise<Obstacle | undefined> {
 if (workerData === serviceUrl) {
   parentPort?.on('message', ({ id, command }: { id: number; command: Command }) => {
     const answer = (outcome: Omit<Answer, 'id'>) => parentPort?.postMessage({ id, ...outcome });
-    obey(command).then(
+    perform(command).then(
       (obstacle) => answer({ obstacle }),
       (error) =>
         answer({ error: { code: error instanceof HowdahError ? error.code : 'IO_FAILED', message: messageOf(error) } }),

@@ -1,5 +1,5 @@
 import { HowdahError } from '../../../base/errors.js';
-import { Exchange } from '../../../net/http.js';
+import { Exchange, type Target } from '../../../net/http.js';
 import { malformed } from '../../../net/protobuf.js';
 import type { ReadRange } from '../../file-system.js';
 import { checkReadable, endOfRead, versionOf } from '../protocol.js';
@@ -8,6 +8,13 @@ import { refusal } from './web-namenode.js';
 
 /** The namenode refuses to open a file beyond the size that it knows, even one that is open and longer. */
 const lastStart = (listedSize: number) => Math.max(0, listedSize - 1);
+
+/** Waits for a download to start. Where the source is a gateway's own reply, it has started already. */
+async function headersOf(exchange: Exchange, source: Target | Exchange) {
+  const { status, headers } = await exchange.end();
+  if (!(source instanceof Exchange) && status !== 200) throw refusal(await exchange.reply(), source);
+  return headers;
+}
 
 /** Streams a range of a file, and after a broken connection goes on from the last byte. */
 export async function* download(
@@ -28,8 +35,7 @@ export async function* download(
     const exchange = source instanceof Exchange ? source : http.start('GET', source);
     let checking = false;
     try {
-      const { status, headers } = await exchange.end();
-      if (!(source instanceof Exchange) && status !== 200) throw refusal(await exchange.reply(), source);
+      const headers = await headersOf(exchange, source);
       // OPEN takes no version. The file is open now, so if it is still the same, these are its bytes.
       checking = true;
       await checkUnchanged();
@@ -62,8 +68,7 @@ export async function measure(path: string, listedSize: number, { http, retries 
     const source = await retries.locate('GET', path, { op: 'OPEN', offset });
     const exchange = source instanceof Exchange ? source : http.start('GET', source);
     try {
-      const { status, headers } = await exchange.end();
-      if (!(source instanceof Exchange) && status !== 200) throw refusal(await exchange.reply(), source);
+      const headers = await headersOf(exchange, source);
       let length = Number(headers['content-length'] ?? 0);
       if (!headers['content-length']) for await (const chunk of exchange.body()) length += chunk.length;
       return Math.max(listedSize, offset + length);

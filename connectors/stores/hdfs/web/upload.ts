@@ -25,14 +25,14 @@ export class Upload implements ByteSink {
 
   async write(chunk: Uint8Array): Promise<void> {
     if (chunk.length === 0) return;
-    await this.#persist(() => this.#send(chunk));
+    await this.#retrying(() => this.#send(chunk));
     this.#size += chunk.length;
     if (this.#size > REPLAYABLE) this.#kept = undefined;
     this.#kept?.push(chunk);
   }
 
   async close(): Promise<void> {
-    await this.#persist(() => this.#finish());
+    await this.#retrying(() => this.#finish());
     this.#ended = new HowdahError('IO_FAILED', 'The file is closed.');
     const { size } = await this.via.stat();
     if (size !== this.#size)
@@ -46,7 +46,7 @@ export class Upload implements ByteSink {
   }
 
   /** Takes one step of the upload, starting over from the first byte when the connection fails and that is possible. */
-  async #persist(step: () => Promise<void>): Promise<void> {
+  async #retrying(step: () => Promise<void>): Promise<void> {
     if (this.#ended) throw this.#ended;
     try {
       // A refusal can be lost when it cuts a long request short. An empty request, made first, brings it out.

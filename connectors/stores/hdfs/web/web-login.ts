@@ -41,7 +41,7 @@ export class WebLogin {
   /** A server that answers with no login has no Kerberos, which the settings may forbid in so many words. */
   checkChallenged(address: Address, sent: Headers, { status }: Reply): void {
     if (sent.authorization || sent.cookie || this.#negotiates || (status >= 400 && status !== 404)) return;
-    const isKerberos = this.conf.setting('hadoop.security.authentication')?.trim().toLowerCase() === 'kerberos';
+    const isKerberos = this.conf.setting('hadoop.security.authentication').trim().toLowerCase() === 'kerberos';
     if (!isKerberos || this.conf.getBoolean(FALLBACK, true)) return;
     const advice = `To use a cluster without Kerberos, set ${FALLBACK} to true.`;
     throw new HowdahError('ACCESS_DENIED', `${formatAddress(address)} asks for no login. ${advice}`);
