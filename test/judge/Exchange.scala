@@ -77,6 +77,7 @@ object Exchange {
       case "exotic" => writeExotic(path); "null"
       case "splits" => tagged((0L until new java.io.File(path).length by detail.toLong).map(split(path, _, detail.toLong)))
       case "spark" => tagged(sc.sequenceFile[String, Long](path, 1).collect())
+      case "text" => tagged(sc.textFile(path).collect())
       case "look up" =>
         val reader = new MapFile.Reader(new Path(path), conf)
         tagged(pairs(detail).map { case (key, _) => reader.get(key.asInstanceOf[WritableComparable[_]], instance(reader.getValueClass)) })

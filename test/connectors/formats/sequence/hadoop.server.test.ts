@@ -8,6 +8,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { judgePython, parseTagged, runScala } from '../../../judge/index.js';
 import { lacks } from '../../../services/index.js';
 import { readAll, readSplits } from '../../../support/reading.js';
+import { noise, numberedLines } from '../../../support/text-samples.js';
 import { javaScriptValues } from '../../base/serialization/samples.js';
 import { jvmSamples, writableSamples } from './samples.js';
 import { layouts, numbered, save } from './support.js';
@@ -141,6 +142,21 @@ describe.skipIf(lacks('spark'))('real Hadoop and Spark', () => {
       },
       (answer) => expect(answer).toEqual(keys.map((_, index) => index)),
     );
+  }
+
+  // Text is asked about here, to save a start of Spark. The zstd command judges the codec that this Hadoop lacks.
+  const lines = ['', '象 😀', noise(300_000).toString('base64'), ...numberedLines(30_000)];
+  for (const codec of ['none', 'gzip', 'deflate', 'bzip2', 'snappy', 'lz4']) {
+    for (const records of [lines, []]) {
+      judged(
+        `read our text of ${records.length} lines: ${codec}`,
+        async (path) => {
+          await writeBatches('text', path, [records], { codec });
+          return ['text', path];
+        },
+        (answer) => expect(answer).toEqual(records),
+      );
+    }
   }
 
   judged(

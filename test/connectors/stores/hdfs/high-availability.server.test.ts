@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { lacks, startService } from '../../../services/index.js';
 import { fails } from '../../../support/failures.js';
 import { scratch } from '../../../support/scratch.js';
-import { storeConformance } from '../conformance.js';
+import { EACH_CALL, storeConformance } from '../conformance.js';
 import { client, expectSame, get, hadoopFs, losingAnswer, MiB, meeting, put, store } from './support.js';
 
 describe.skipIf(lacks('hdfs'))('a cluster with two namenodes and encrypted transfers', () => {
@@ -49,7 +49,8 @@ describe.skipIf(lacks('hdfs'))('a cluster with two namenodes and encrypted trans
   afterAll(() => cluster?.stop());
 
   for (const scheme of ['hdfs', 'webhdfs']) {
-    storeConformance(`${scheme}://lake`, () => store(`${scheme}://lake/contract`, {}, cluster), { refusedNames: /:/ });
+    const open = () => store(`${scheme}://lake/contract`, {}, cluster);
+    storeConformance(`${scheme}://lake`, open, { refusedNames: /:/, only: EACH_CALL });
   }
 
   test('reads and writes go on across a failover', async () => {

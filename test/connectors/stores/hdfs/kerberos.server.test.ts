@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { lacks, lacksTools, startService } from '../../../services/index.js';
 import { fails } from '../../../support/failures.js';
-import { storeConformance } from '../conformance.js';
+import { EACH_CALL, storeConformance } from '../conformance.js';
 import { client, expectSame, get, hadoopFs, MiB, program, put, store } from './support.js';
 
 describe.skipIf(lacks('hdfs') || lacksTools('kinit'))('a cluster with Kerberos', () => {
@@ -47,8 +47,12 @@ describe.skipIf(lacks('hdfs') || lacksTools('kinit'))('a cluster with Kerberos',
 
   for (const scheme of ['hdfs', 'swebhdfs']) {
     const open = () => store(`${uri(scheme)}/contract`, { 'howdah.webhdfs.ca': cluster.ca }, cluster);
-    storeConformance(`${scheme} with a ticket cache`, open, { refusedNames: /:/ });
+    storeConformance(`${scheme} with a ticket cache`, open, { refusedNames: /:/, only: EACH_CALL });
   }
+
+  test('a file of several blocks goes both ways over HTTPS', async () => {
+    await roundTrip(await open('swebhdfs'), '/over-https');
+  });
 
   test.each(levels)('calls and blocks are protected with %s', async (level) => {
     const settings = { 'hadoop.rpc.protection': level, 'dfs.data.transfer.protection': level };
