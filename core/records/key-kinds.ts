@@ -57,7 +57,17 @@ export function contentOf(key: object, compare: (a: unknown, b: unknown) => numb
     // decimal.js gives each instance its class as a field.
     if (name !== 'constructor' || typeof value !== 'function') content.push(name, value);
   }
+  if (content.length === 1 && hasPrivateFields(key) && primitiveOf(key) === undefined) {
+    const fault = `An instance of ${content[0]} has only #private fields, so as a key it would equal every other.`;
+    throw new HowdahError('TYPE_MISMATCH', `${fault} Use a string, an array or public fields.`);
+  }
   return content;
+}
+
+function hasPrivateFields(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype === null || prototype === Object.prototype) return false;
+  return String(prototype.constructor).includes('.#') || hasPrivateFields(prototype);
 }
 
 /** The types of keys that are never equal to each other, in the order of their bits. */

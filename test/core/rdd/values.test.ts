@@ -79,6 +79,28 @@ describe('keys', () => {
     ).toEqual(expected);
   });
 
+  test('need a public field to be told apart', async () => {
+    class Id {
+      #n;
+      constructor(n) {
+        this.#n = n;
+      }
+      toString() {
+        return `id ${this.#n}`;
+      }
+    }
+    class Tag {}
+    const ids = sc.range(0, 4, 1, 2).map((n) => new Id(n));
+    for (const rdd of [ids.distinct(), ids.sortBy((id) => [id])])
+      await expect(rdd.count()).rejects.toThrow(/Id has only #private fields/);
+    expect(
+      await ids
+        .map(() => new Tag())
+        .distinct()
+        .count(),
+    ).toBe(1);
+  });
+
   test('come only from pairs', async () => {
     for (const record of ['ab', [1, 2, 3], { key: 1, value: 2 }, null]) {
       await expect(
