@@ -4,8 +4,9 @@ import { inputFormats, loadFormat } from '../../connectors/index.js';
 import { BlockFile, type Extent, readExtents } from '../collections/block-file.js';
 import { nextId, type PlanNode } from '../plan/node.js';
 import { blocksNode, NO_CLASSES } from '../plan/sources.js';
-import { type Batches, batchedAsync } from '../records/batches.js';
+import { Batcher, type Batches } from '../records/batches.js';
 import { encodeBlock } from '../records/encode-block.js';
+import { snapshotOf } from '../records/snapshot.js';
 import type { Driver } from './driver.js';
 
 const PARTITION_BYTES = 8 * 1024 * 1024;
@@ -28,7 +29,7 @@ export async function spool(
   const partitions: Extent[] = [];
   try {
     const items = until(signal, source);
-    const batches = options.format ? parsed(driver, items, options, signal) : batchedAsync(items);
+    const batches = options.format ? parsed(driver, items, options, signal) : copied(items);
     for await (const batch of batches) {
       const extent = file.append([encodeBlock(batch, NO_CLASSES)]);
       const last = partitions.at(-1);
@@ -46,6 +47,13 @@ export async function spool(
 }
 
 const newFile = ({ folder }: Driver) => new BlockFile(folder.pathOf(`stream-${nextId()}`));
+
+/** A source may fill one object or Buffer again for each item. */
+async function* copied(items: AsyncIterable<unknown>): Batches {
+  const batcher = new Batcher();
+  for await (const item of items) if (batcher.add(snapshotOf(item))) yield batcher.take();
+  yield batcher.take();
+}
 
 async function* parsed(
   driver: Driver,

@@ -30,12 +30,6 @@ export function* batched<T>(records: Iterable<T>): Generator<T[]> {
   yield batcher.take();
 }
 
-export async function* batchedAsync<T>(records: AsyncIterable<T>): AsyncGenerator<T[]> {
-  const batcher = new Batcher<T>();
-  for await (const record of records) if (batcher.add(record)) yield batcher.take();
-  yield batcher.take();
-}
-
 /** Batches of `recordAt(0)` to `recordAt(count - 1)`. */
 export function* generated<T>(count: number, recordAt: (index: number) => T): Generator<T[]> {
   const batcher = new Batcher<T>();

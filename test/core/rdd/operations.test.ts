@@ -215,6 +215,13 @@ describe('streams', () => {
     ]);
   });
 
+  test('a stream may fill one Buffer again for each item', async () => {
+    async function* refilling() {
+      for (const bytes = Buffer.of(0); bytes[0] < 3; bytes[0]++) yield bytes;
+    }
+    expect(await sc.fromStream(refilling()).collect()).toEqual([Buffer.of(0), Buffer.of(1), Buffer.of(2)]);
+  });
+
   test('a stream that broke never passes for a short one', async () => {
     async function* broken() {
       yield 1;
