@@ -12,24 +12,25 @@ export type ScopeSnapshots = Map<object, FunctionInternals>;
 export function snapshotScopes(functions: Iterable<object>): ScopeSnapshots {
   const snapshots: ScopeSnapshots = new Map([...functions].map((fn) => [fn, internalsOf(fn)]));
   for (const [fn, { scopes, location }] of snapshots) {
-    for (const helper of valuesNamedIn(sourceOf(fn), scopes)) {
+    for (const [helper, isExport] of valuesNamedIn(sourceOf(fn), scopes)) {
       if (typeof helper !== 'function' || snapshots.has(helper)) continue;
       const internals = internalsOf(helper);
-      if (internals.location?.scriptId === location?.scriptId || hasUsersVariables(helper, internals))
-        snapshots.set(helper, internals);
+      const isInSameFile = internals.location?.scriptId === location?.scriptId;
+      // A module in the same file is bundled, and most likely a package that would take seconds to read.
+      if (isInSameFile ? !isExport : hasUsersVariables(helper, internals)) snapshots.set(helper, internals);
     }
   }
   return snapshots;
 }
 
-function* valuesNamedIn(text: string, scopes: Scope[]): Generator<unknown> {
+function* valuesNamedIn(text: string, scopes: Scope[]): Generator<[value: unknown, isExport: boolean]> {
   for (const name of namesIn(text)) {
     const value = ownValue(scopeOf(scopes, name)?.object ?? {}, name);
-    yield value;
+    yield [value, false];
     if (!isNamespace(value)) continue;
     for (const member of membersUsed(text, name) ?? []) {
       try {
-        yield value[member];
+        yield [value[member], true];
       } catch {
         // An export that has no value yet, which packing will report.
       }
