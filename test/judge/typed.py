@@ -1,4 +1,4 @@
-"""typed.py COMMAND PATH ARGUMENT...: fastavro, DuckDB and pyarrow on Avro and Parquet, one line of tagged JSON a command.
+"""fastavro, DuckDB and pyarrow on Avro and Parquet. Each line of input is a command as a JSON array, and gets one of tagged JSON.
 
   avro PATH -                the records
   copy-avro PATH CODEC       copies to PATH.py-CODEC
@@ -76,5 +76,5 @@ def run(command, path, argument):
 # The default precision, 28 digits, would round wide decimals.
 decimal.getcontext().prec = 100
 duckdb.execute("set autoinstall_known_extensions = false")
-for index in range(1, len(sys.argv), 3):
-    print(json.dumps(tagged(run(*sys.argv[index : index + 3]))))
+for line in sys.stdin:
+    print(json.dumps(tagged(run(*json.loads(line)))), flush=True)

@@ -21,20 +21,27 @@ export async function withLock<T>(
   action: (isHeld: () => Promise<boolean>) => Promise<T>,
 ): Promise<T> {
   const lock = childOf(workInside(target.path), save + LOCK);
-  let beats = 0;
-  let beating: Promise<void> = Promise.resolve();
   const isHeld = async () => (await target.fs.stat(lock)) !== undefined;
-  const beat = async () => ((await isHeld()) ? writeText(target.fs, lock, String(++beats)) : undefined);
+  let renewals = 0;
+  let renewing: Promise<void> | undefined;
+  async function renew(): Promise<void> {
+    if (await isHeld()) await writeText(target.fs, lock, String(++renewals));
+  }
   let timer: NodeJS.Timeout | undefined;
   try {
     await acquire(target, lock, io);
     timer = setInterval(() => {
-      beating = beating.then(beat).catch(() => {});
+      // On a slow store, renewals must not queue up, as the commit waits for them.
+      renewing ??= renew()
+        .catch(() => {})
+        .finally(() => {
+          renewing = undefined;
+        });
     }, leaseMs(io.conf) / 6);
-    return await action(() => beating.then(isHeld));
+    return await action(() => Promise.resolve(renewing).then(isHeld));
   } finally {
     clearInterval(timer);
-    await beating;
+    await renewing;
     // A lock that stays goes stale.
     await target.fs.delete(lock).catch(() => {});
   }

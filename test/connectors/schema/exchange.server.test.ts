@@ -1,4 +1,3 @@
-import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -6,9 +5,10 @@ import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { writeBatches } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { judgePython, parseTagged, runScala } from '../../judge/index.js';
+import { parseTagged, runScala } from '../../judge/index.js';
+import { startPython } from '../../judge/python.js';
 import { lacks } from '../../services/index.js';
-import { commandPath } from '../../support/command.js';
+import { eventsOf, sharedContext } from '../../support/contexts.js';
 import { publicFiles } from '../../support/corpus.js';
 import { readAll } from '../../support/reading.js';
 import { COMMON, convert, events, expectRecords, logical, RARE, record, table } from './support.js';
@@ -57,17 +57,19 @@ function comparable(value, untyped = false) {
 const expectSame = (found, expected, untyped = false) =>
   expectRecords(comparable(found, untyped), comparable(expected, untyped));
 
-function python(...commands: Command[]) {
-  const script = fileURLToPath(new URL('../../judge/typed.py', import.meta.url));
-  const output = execFileSync(judgePython(), [script, ...commands.flat()], { encoding: 'utf8', maxBuffer: 1 << 30 });
-  return output.trimEnd().split('\n').map(parseTagged);
-}
-
 describe.skipIf(lacks('spark'))('other programs', () => {
   const folder = mkdtempSync(join(tmpdir(), 'test-howdah-'));
   const at = (name: string) => join(folder, name);
 
+  let judge: ReturnType<typeof startPython>;
+  async function python(...commands: Command[]) {
+    const answers = [];
+    for (const command of commands) answers.push(await judge.ask(...command));
+    return answers;
+  }
+
   beforeAll(async () => {
+    judge = startPython('typed.py');
     const save = (name: string, records, options) =>
       writeBatches(name.split('.')[1], at(name), [records], { singleFile: true, ...options });
     const { schema, records } = common;
@@ -80,7 +82,10 @@ describe.skipIf(lacks('spark'))('other programs', () => {
     for (const at of ZONES.keys()) await save(`old${at}.parquet`, old.records, { schema: old.schema });
     await save('names.avro', [{ 'unit price': 1.5 }], {});
   });
-  afterAll(() => rmSync(folder, { recursive: true }));
+  afterAll(async () => {
+    await judge?.stop();
+    rmSync(folder, { recursive: true });
+  });
 
   describe('Spark', () => {
     const JAVA_CODECS = ['null', 'deflate', 'snappy', 'zstandard', 'bzip2', 'xz'];
@@ -162,16 +167,16 @@ describe.skipIf(lacks('spark'))('other programs', () => {
 
   describe('fastavro', () => {
     // Its zstd needs a package that the judge does not install.
-    it('reads our Avro', () => {
+    it('reads our Avro', async () => {
       const paths = AVRO_CODECS.filter((codec) => codec !== 'zstd').map((codec) => at(`${codec}.avro`));
-      const [renamed, ...answers] = python(...[at('names.avro'), ...paths].map((path): Command => ['avro', path, '-']));
+      const [renamed, ...answers] = await python(...[at('names.avro'), ...paths].map((path): Command => ['avro', path, '-']));
       expect(renamed).toEqual([{ unit_price: 1.5 }]);
       for (const index of paths.keys()) expectSame(answers[index], common.records, true);
     });
 
     it('writes Avro that we read', async () => {
       const codecs = ['null', 'deflate', 'snappy', 'bzip2', 'xz'];
-      python(...codecs.map((codec): Command => ['copy-avro', at('none.avro'), codec]));
+      await python(...codecs.map((codec): Command => ['copy-avro', at('none.avro'), codec]));
       for (const codec of codecs) expectRecords(await readAll('avro', at(`none.avro.py-${codec}`)), common.records);
     });
   });
@@ -186,13 +191,11 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       { encodings: { BYTE_ARRAY: 'DELTA_BYTE_ARRAY', FIXED_LEN_BYTE_ARRAY: 'DELTA_BYTE_ARRAY' } },
       { encodings: { INT32: SPLIT, INT64: SPLIT, FLOAT: SPLIT, DOUBLE: SPLIT, FIXED_LEN_BYTE_ARRAY: SPLIT } },
     ].map((style) => JSON.stringify(style));
-    const converted = (source: string, name: string, ...flags: string[]) => {
-      const result = spawnSync(process.execPath, [commandPath, 'convert', source, at(name), ...flags], {
-        encoding: 'utf8',
-      });
-      expect(result).toMatchObject({ status: 0, stderr: '' });
+    const sc = sharedContext();
+    async function converted(source: string, name: string, options = {}) {
+      expect(await eventsOf(sc, 'warning', () => sc.convert(source, at(name), options))).toEqual([]);
       return at(name);
-    };
+    }
 
     it('reads our random tables, and writes them back in every encoding', async () => {
       const tables = [...fc.sample(tablesOf(COMMON), runs(60)), ...STYLES.map(() => common)];
@@ -200,7 +203,7 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       for (const [index, { schema, records }] of tables.entries()) {
         await writeBatches('parquet', paths[index], [records], { schema, singleFile: true });
       }
-      python(...paths.map((path, index): Command => ['copy-arrow', path, STYLES[index % STYLES.length]]));
+      await python(...paths.map((path, index): Command => ['copy-arrow', path, STYLES[index % STYLES.length]]));
       for (const [index, { records }] of tables.entries()) {
         expectRecords(await readAll('parquet', `${paths[index]}.arrow`), records);
       }
@@ -211,26 +214,26 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       const schema = record({ list, map: { type: 'map', values: 'int', 'key-id': 4, 'value-id': 5 } });
       for (const [index, field] of schema.fields.entries()) field['field-id'] = index + 1;
       await writeBatches('parquet', at('ids.parquet'), [[{ list: [1], map: {} }]], { schema, singleFile: true });
-      python(['copy-arrow', at('ids.parquet'), '{}']);
+      await python(['copy-arrow', at('ids.parquet'), '{}']);
       const ids = `select list(field_id) filter (field_id is not null) as ids from parquet_schema('$path')`;
-      expect(python(['sql', at('ids.parquet.arrow'), ids])).toEqual([[{ ids: [1n, 3n, 2n, 4n, 5n] }]]);
+      expect(await python(['sql', at('ids.parquet.arrow'), ids])).toEqual([[{ ids: [1n, 3n, 2n, 4n, 5n] }]]);
 
       const names = ['arrow-metadata', 'float16-and-null-type', 'geometry', 'time-utc', 'variant'];
       const fixture = (name: string) =>
         fileURLToPath(new URL(`../../../fixtures/parquet/${name}.parquet`, import.meta.url));
       const sources = [...names.map(fixture), at('ids.parquet.arrow')];
-      const copies = sources.map(
-        (source, index): Command => ['same-arrow', source, converted(source, `kept${index}.parquet`)],
-      );
-      expect(python(...copies)).toEqual(sources.map(() => [true, true, true]));
+      for (const [index, source] of sources.entries()) {
+        const copy = await converted(source, `kept${index}.parquet`);
+        expect(await python(['same-arrow', source, copy]), source).toEqual([[true, true, true]]);
+      }
     });
 
-    it.each(['1.0', '2.0'])('reads its pages of version %s after we have recompressed them', (version) => {
-      const path = converted(at('many.parquet'), `pages${version}.parquet`);
-      python(['copy-arrow', path, JSON.stringify({ data_page_version: version, compression: 'none' })]);
-      const copy = converted(`${path}.arrow`, `recompressed${version}.parquet`, '--codec', 'zstd');
+    it.each(['1.0', '2.0'])('reads its pages of version %s after we have recompressed them', async (version) => {
+      const path = await converted(at('many.parquet'), `pages${version}.parquet`);
+      await python(['copy-arrow', path, JSON.stringify({ data_page_version: version, compression: 'none' })]);
+      const copy = await converted(`${path}.arrow`, `recompressed${version}.parquet`, { codec: 'zstd' });
       const encodings = `select distinct encodings from parquet_metadata('$path') where path_in_schema = 'kind'`;
-      const [same, theirs, ours] = python(
+      const [same, theirs, ours] = await python(
         ['same-arrow', `${path}.arrow`, copy],
         ['sql', `${path}.arrow`, encodings],
         ['sql', copy, encodings],
@@ -244,13 +247,13 @@ describe.skipIf(lacks('spark'))('other programs', () => {
   describe('DuckDB', () => {
     const sql = (name: string, statement: string): Command => ['sql', at(name), statement];
 
-    it('reads our Parquet', () => {
+    it('reads our Parquet', async () => {
       // Python needs another package for a timestamp with a zone.
       const instant = (name: string) =>
         `strftime(make_timestamp(epoch_us(${name})), '%Y-%m-%dT%H:%M:%S.%fZ') as ${name}`;
       const select = `select * replace (${instant('millis')}, ${instant('micros')}) from '$path'`;
       const codecs = [...PARQUET_CODECS, 'brotli'];
-      const answers = python(...codecs.map((codec) => sql(`${codec}.parquet`, select)));
+      const answers = await python(...codecs.map((codec) => sql(`${codec}.parquet`, select)));
       for (const index of codecs.keys()) expectSame(answers[index], common.records, true);
     });
 
@@ -258,14 +261,14 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       'reads $file as we do',
       async ({ path }) => {
         // DuckDB lacks the old LZ4 too, but the corpus has the same rows in the new one.
-        const [rows] = python(['sql', path.replace('non_hadoop_lz4', 'lz4_raw'), "from '$path'"]);
+        const [rows] = await python(['sql', path.replace('non_hadoop_lz4', 'lz4_raw'), "from '$path'"]);
         expectSame(await readAll('parquet', path), rows, true);
       },
     );
 
-    it('reads the rarer types', () => {
+    it('reads the rarer types', async () => {
       const columns = 'suit, hash,  clock, fine, key, either, byNumber, "nothing"';
-      const [[row]] = python(sql('rare.parquet', `select ${columns} from '$path' limit 1 offset 1`));
+      const [[row]] = await python(sql('rare.parquet', `select ${columns} from '$path' limit 1 offset 1`));
       expect(row).toEqual({
         suit: 'HEARTS',
         hash: Buffer.from([255, 0]),
@@ -287,7 +290,7 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       const stated = `select path_in_schema as name, stats_min_value as least, stats_max_value as most,
         stats_null_count as nulls from parquet_metadata('$path')`;
       const path = await convert('parquet', at('none.parquet'), 'parquet');
-      const [expected, found] = python(['sql', path, actual.join(' union all ')], ['sql', path, stated]);
+      const [expected, found] = await python(['sql', path, actual.join(' union all ')], ['sql', path, stated]);
       expect(found).toEqual(expect.arrayContaining(expected));
       expect(found).toContainEqual({ name: 'double', least: null, most: null, nulls: 30n });
     });
@@ -296,7 +299,7 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       const styles = ['uncompressed', 'snappy', 'gzip', 'zstd', 'lz4_raw', 'brotli', 'snappy, parquet_version v2'];
       const copy = (name: string) =>
         styles.map((style, i) => sql(name, `copy (from '$path') to '$path.duck${i}' (format parquet, codec ${style})`));
-      python(...copy('none.parquet'), copy('many.parquet')[6]);
+      await python(...copy('none.parquet'), copy('many.parquet')[6]);
       for (const i of styles.keys()) expectSame(await readAll('parquet', at(`none.parquet.duck${i}`)), common.records);
       expectRecords(await readAll('parquet', at('many.parquet.duck6')), many);
     });
@@ -304,7 +307,7 @@ describe.skipIf(lacks('spark'))('other programs', () => {
     it('writes its own types so that we read them', async () => {
       const select = `select 255::utinyint a, 4294967295::uinteger b, 18446744073709551615::ubigint c, '24:00:00'::time d,
         '2024-01-01 00:00:00.123456789'::timestamp_ns e, '${RARE.key[1][0]}'::uuid f, interval '1 month 2 days 3 seconds' g`;
-      python(sql('own.parquet', `copy (${select}) to '$path'`));
+      await python(sql('own.parquet', `copy (${select}) to '$path'`));
       const row = {
         a: 255,
         b: 2n ** 32n - 1n,
@@ -316,7 +319,7 @@ describe.skipIf(lacks('spark'))('other programs', () => {
       };
       expect(await readAll('parquet', at('own.parquet'))).toEqual([row]);
       const copy = await convert('parquet', at('own.parquet'), 'parquet');
-      expect(python(['sql', copy, `from '$path' except from '${at('own.parquet')}'`])).toEqual([[]]);
+      expect(await python(['sql', copy, `from '$path' except from '${at('own.parquet')}'`])).toEqual([[]]);
     });
   });
 });

@@ -6,6 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { ioContext, listFiles, openStore } from 'howdah/connectors';
 import { describe, expect, test } from 'vitest';
 import { load, save } from '../../../support/plain-formats.mjs';
+import { isThorough } from '../../../support/thorough.js';
 import { everythingIn } from './behaviour.js';
 
 export const OLD = ['old 0', 'old 1', 'old 2'];
@@ -40,9 +41,11 @@ export async function expectNoMixture(out: string, conf, wholes: unknown[][]) {
   return seen;
 }
 
-export function crashSafety(name: string, place) {
+/** On a server, the model kills an append at each step already. */
+export function crashSafety(name: string, place, { isServer = true } = {}) {
+  const modes = isServer && !isThorough ? ['overwrite'] : ['overwrite', 'append'];
   describe(`a save on ${name} that is killed at each step of its commit`, () => {
-    test.each(['overwrite', 'append'])('in mode %s leaves the old data or the new to the next', async (mode) => {
+    test.each(modes)('in mode %s leaves the old data or the new to the next', async (mode) => {
       const { uri, conf } = await place();
       const io = quietIo(conf);
       const wholes = [OLD, mode === 'append' ? [...OLD, ...NEW] : NEW];

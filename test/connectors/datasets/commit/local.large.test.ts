@@ -9,7 +9,7 @@ import { commitBehaviour, everythingIn } from './behaviour.js';
 import { crashSafety, expectNoMixture, killSave, NEW, OLD, partsOf, quietIo } from './crashes.js';
 
 commitBehaviour('a local disk', () => ({ uri: scratch(), conf: {} }));
-crashSafety('a local disk', () => ({ uri: scratch(), conf: {} }));
+crashSafety('a local disk', () => ({ uri: scratch(), conf: {} }), { isServer: false });
 
 const RIVAL = ['a', 'b', 'c', 'd'];
 const conf = { 'howdah.commit.lease.seconds': 0.01, 'howdah.local.fsync': false };

@@ -160,11 +160,9 @@ export function commitModel(name: string, place, { rounds = 1, swaps = true, isS
     test.each(kinds)('holds in mode %s', async (kind) => {
       const where = await place();
       const conf = { ...where.conf, 'howdah.commit.lease.seconds': 0.05, 'howdah.local.fsync': false };
-      const world = {
-        io: quietIo(conf),
-        conf,
-        killed: await killer(where.uri, { ...conf, 'howdah.commit.lease.seconds': 600 }),
-      };
+      // Only readers have to give up soon: a lock's owner is known to be dead.
+      const saving = { ...conf, 'howdah.commit.lease.seconds': 600 };
+      const world = { io: quietIo(saving), conf, killed: await killer(where.uri, saving) };
       const outcomes = {};
       for (const seed of seeds) {
         for (let step = 0, isLast = false; !isLast; step++) {

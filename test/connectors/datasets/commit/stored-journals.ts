@@ -14,6 +14,7 @@ const FIXTURES = new URL('../../../../fixtures/compatibility/', import.meta.url)
 const WRITTEN = 1.7e9;
 /** The lock in each fixture is from another machine. */
 export const SHORT_LEASE = { 'howdah.commit.lease.seconds': 0.01 };
+const LONG_LEASE = { 'howdah.commit.lease.seconds': 600 };
 
 export const OLD = ['old 0', 'old 1'];
 const NEW = {
@@ -79,17 +80,22 @@ export function storedJournals(kind: 'rename' | 'upload', restore) {
     .filter(Boolean);
   test.each(fixtures)(`the ${kind} journal of version %s, in mode %s, is recovered`, async (version, mode) => {
     const outcomes = [];
-    for (const state of storedStates(version, `${kind}-${mode}`)) {
-      const { out, conf } = await restore(state);
-      await cleanUp(out, quietIo(conf), { olderThanMs: 0 });
+    for (const [step, state] of storedStates(version, `${kind}-${mode}`).entries()) {
+      // Waiting out a lock is the same at every step, and a short lease is renewed without a pause.
+      const files = Object.entries(state.files).filter(([name]) => step === 1 || !name.endsWith('.lock'));
+      const { out, conf } = await restore({ ...state, files: Object.fromEntries(files) });
+      await cleanUp(out, quietIo(step === 1 ? conf : { ...conf, ...LONG_LEASE }), { olderThanMs: 0 });
       const values = await valuesIn(out, conf);
       expect([OLD, NEW[mode]]).toContainEqual(values);
+      // An append that nobody could see is undone, so that running it again does not double it.
+      const wasVisible = files.some(([name]) => name === '_SUCCESS' || name.endsWith('_PUBLISHED'));
+      if (mode === 'append' && !wasVisible) expect(values).toEqual(OLD);
       outcomes.push(values);
       const rest = (await everythingIn(out, quietIo(conf))).filter((name) => !/^k=.\/part-[^ ]*$/.test(name));
       expect(rest).toEqual(['_SUCCESS']);
     }
     // The last was killed after it wrote `_SUCCESS`.
     expect(outcomes.at(-1)).toEqual(NEW[mode]);
-    if (kind === 'rename' || mode === 'append') expect(outcomes[1]).toEqual(OLD);
+    if (kind === 'rename') expect(outcomes[1]).toEqual(OLD);
   });
 }
