@@ -5,7 +5,7 @@ import type { InputFile } from '../stores/input-file.js';
 import { nameOf } from '../stores/uri.js';
 import type { FormatDescriptor } from './descriptor.js';
 import type { ReadJob } from './format.js';
-import { type FolderFilter, listInputs, wholeRange } from './input/inputs.js';
+import { type FolderFilter, folderFieldsOf, listInputs, wholeRange } from './input/inputs.js';
 import { StoredFile } from './input/stored-file.js';
 import { tableFormatFor } from './input/table-folders.js';
 import type { FileReadOptions } from './options.js';
@@ -29,12 +29,9 @@ export interface DetectedTarget {
   codec?: string;
 }
 
-// biome-ignore-start lint/suspicious/noControlCharactersInRegex: they tell a magic number from text that starts alike
-/** Files that would otherwise be taken for text or for a plain archive. */
-const FOREIGN_MAGIC = Object.entries({
-  'an Excel workbook': /^\xd0\xcf\x11\xe0|^PK\x03\x04.{26}(\[Content_Types\]\.xml|xl\/|_rels\/|docProps\/)/s,
-});
-// biome-ignore-end lint/suspicious/noControlCharactersInRegex: see above
+/** A workbook would otherwise be taken for text, or for a plain archive. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they tell a magic number from text that starts alike
+const EXCEL_MAGIC = /^\xd0\xcf\x11\xe0|^PK\x03\x04.{26}(\[Content_Types\]\.xml|xl\/|_rels\/|docProps\/)/s;
 const HEAD_BYTES = 256;
 
 export function detectTarget(path: string): DetectedTarget {
@@ -66,9 +63,7 @@ export async function detectSource(
   const facts = {
     files: files.length,
     bytes: files.reduce((sum, { size }) => sum + size, 0),
-    partitionFields: [
-      ...new Set(files.flatMap((file) => wholeRange(file, job.options).fields?.map(([name]) => name) ?? [])),
-    ],
+    partitionFields: folderFieldsOf(files, job.options),
   };
   const filled = files.filter(({ size }) => size > 0);
   if (filled.length === 0) return { format: format ?? (files[0] && detectTarget(files[0].uri).format), ...facts };
@@ -80,13 +75,14 @@ export async function detectSource(
 
   const head = codec ? await decompressedHead(file, job) : raw;
   const candidates = withMagic(head);
-  const foreign = FOREIGN_MAGIC.find(([, pattern]) => pattern.test(head))?.[0];
   if (
-    foreign &&
+    EXCEL_MAGIC.test(head) &&
     candidates.every(isArchive) &&
     !formats.plugIns().some(([name]) => name === detectTarget(file.uri).format)
   ) {
-    throw new HowdahError('UNSUPPORTED', `${file.uri} is ${foreign}, which Howdah does not read.`, { uri: file.uri });
+    throw new HowdahError('UNSUPPORTED', `${file.uri} is an Excel workbook, which Howdah does not read.`, {
+      uri: file.uri,
+    });
   }
   if (candidates.some(isArchive) && /\.zip$/i.test(file.uri)) {
     return { format: await formatInArchive(file, job), codec: 'zip', ...facts };

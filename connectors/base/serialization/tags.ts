@@ -1,5 +1,5 @@
 /**
- * The binary form of a JavaScript value: VERSION, then one tagged value. docs/formats/object.md has the layout.
+ * The binary form of a JavaScript value: VERSION, then one tagged value. docs/internals/value-encoding.md has the layout.
  * Files hold these numbers, so a tag or a position in a list never changes; new ones go at the end.
  */
 export const VERSION = 1;

@@ -169,7 +169,9 @@ describe.skipIf(lacks('spark'))('other programs', () => {
     // Its zstd needs a package that the judge does not install.
     it('reads our Avro', async () => {
       const paths = AVRO_CODECS.filter((codec) => codec !== 'zstd').map((codec) => at(`${codec}.avro`));
-      const [renamed, ...answers] = await python(...[at('names.avro'), ...paths].map((path): Command => ['avro', path, '-']));
+      const [renamed, ...answers] = await python(
+        ...[at('names.avro'), ...paths].map((path): Command => ['avro', path, '-']),
+      );
       expect(renamed).toEqual([{ unit_price: 1.5 }]);
       for (const index of paths.keys()) expectSame(answers[index], common.records, true);
     });
