@@ -31,8 +31,3 @@ export const bytesAt = ({ memory }: Library<never>, address: number, length: num
 /** The same for 32-bit fields. */
 export const wordsAt = ({ memory }: Library<never>, address: number, count: number): Uint32Array =>
   new Uint32Array(memory.buffer, address, count);
-
-/** An instance of one of our own `.wat` files. */
-export function instantiate<Name extends string>(code: string): Library<Name> {
-  return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(code, 'base64')), {}).exports as Library<Name>;
-}

@@ -45,6 +45,7 @@ export async function* savePiece(args: SaveArgs & { prefix: string }, call: Call
   try {
     let length = file.append([]).length;
     const sink = {
+      keepsNothing: true,
       async write(chunk: Uint8Array) {
         if (chunk.length > 0) length += file.append([chunk]).length;
         task.metrics.bytesWritten += chunk.length;

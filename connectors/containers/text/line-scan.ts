@@ -1,5 +1,5 @@
+import { Kernels } from '../../base/bytes/kernels.js';
 import type { Encoding } from '../../base/text/encodings.js';
-import { instantiate } from '../../codecs/wasm.js';
 import code from './line-scan.wat';
 import { LF } from './terminators.js';
 
@@ -11,11 +11,10 @@ const NOT_ASCII = 1;
 const CRLF = 2;
 
 function load() {
-  const library = instantiate<'scan'>(code);
+  const kernels = new Kernels<'scan'>(code);
   const out = PIECE + 2 * PADDING;
-  library.memory.grow(Math.ceil((out + 4 * PIECE) / 65536));
-  const { buffer } = library.memory;
-  return { scan: library.scan, out, text: Buffer.from(buffer, 0, out), words: new Int32Array(buffer, out) };
+  const { buffer } = kernels.reserve(out + 4 * PIECE);
+  return { scan: kernels.call.scan, out, text: Buffer.from(buffer, 0, out), words: new Int32Array(buffer, out) };
 }
 
 let scanner: ReturnType<typeof load> | false | undefined;

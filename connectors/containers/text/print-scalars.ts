@@ -2,7 +2,7 @@
 // It must run inside `inArena`.
 import { viewOf } from '../../base/bytes/chunks.js';
 import { numberText } from '../../base/json/stringify.js';
-import { bitAt, countBits } from '../../schema/columns/bitmap.js';
+import { bitAt, countBits, positionsOf } from '../../schema/columns/bitmap.js';
 import { type BinaryColumn, type Column, type FlatColumn, halvesOf, isNull } from '../../schema/columns/column.js';
 import { valuesOf } from '../../schema/columns/records.js';
 import { flatten, take } from '../../schema/columns/select.js';
@@ -25,7 +25,7 @@ export function printColumn(column: Column, print: (column: Column) => Texts): T
   const count = layout === 'null' ? 0 : validity ? countBits(validity, length) : length;
   if (count === 0) return spread({ bytes: Buffer.alloc(0), starts: NONE, ends: NONE }, NONE, length);
   if (validity && (layout === 'dictionary' || 2 * count < length)) {
-    const rows = rowsWithValues(validity, count);
+    const rows = positionsOf(validity, length);
     return spread(printColumn(take({ ...column, validity: undefined }, rows), print), rows, length);
   }
   if (column.layout !== 'dictionary') return print(column);
@@ -39,16 +39,6 @@ export function printColumn(column: Column, print: (column: Column) => Texts): T
     ends[i] = words.ends[indices[i]];
   }
   return { ...words, starts, ends };
-}
-
-function rowsWithValues(validity: Uint8Array, count: number): Int32Array {
-  const rows = currentArena().words(count);
-  for (let at = 0, found = 0; found < count; at++) {
-    for (let bits = validity[at]; bits !== 0 && found < count; bits &= bits - 1) {
-      rows[found++] = 8 * at + 31 - Math.clz32(bits & -bits);
-    }
-  }
-  return rows;
 }
 
 /** Puts the texts in these rows of a longer column, whose others are null. */

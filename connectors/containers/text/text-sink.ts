@@ -1,3 +1,4 @@
+import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import { HowdahError } from '../../base/errors.js';
 import { type Encoding, encodingNamed, utf8 } from '../../base/text/encodings.js';
 import { compressing } from '../../codecs/files.js';
@@ -55,6 +56,15 @@ export async function lineWriter(
   const sink = await compressing(await part.create(), options.codec);
   let atStart = !part.piece?.index;
   let rowLength = 1024;
+  // New memory for each slice would be tens of megabytes of garbage between two collections.
+  const reused = sink.keepsNothing ? new ByteWriter(0) : undefined;
+
+  function outOfArena(bytes: Buffer | undefined): Buffer | undefined {
+    if (!bytes || !reused) return bytes && Buffer.from(bytes);
+    reused.length = 0;
+    reused.bytes(bytes);
+    return reused.peek();
+  }
 
   async function write(batch: unknown[]): Promise<void> {
     const lines = linesOf(batch);
@@ -73,7 +83,7 @@ export async function lineWriter(
     for (let from = 0, step = 0; from < batch.length; from += step) {
       step = Math.min(Math.ceil(SLICE_SIZE / rowLength), most);
       const slice = sliceBatch(batch, from, from + step);
-      const bytes = encoding === utf8 && bytesOf && inArena(() => copyOf(bytesOf(slice)));
+      const bytes = encoding === utf8 && bytesOf && inArena(() => outOfArena(bytesOf(slice)));
       if (bytes) rowLength = bytes.length / slice.length;
       await (bytes ? sink.write(bytes) : write(inFieldOrder(slice.type, recordsOf(slice))));
       atStart = false;
@@ -82,8 +92,6 @@ export async function lineWriter(
 
   return { write, writeColumns, close: () => sink.close(), abort: () => sink.abort() };
 }
-
-const copyOf = (bytes: Buffer | undefined) => bytes && Buffer.from(bytes);
 
 function encodeLines(lines: string[], delimiter: string, encoding: Encoding): Buffer[] {
   const chunks: Buffer[] = [];

@@ -27,6 +27,8 @@ export function readRanges(file: InputFile, ranges: Range[]): AsyncIterable<Buff
 
   return ranges.map(async function* (range) {
     const request = requests.get(range);
+    // So the bytes last only as long as the streams that use them.
+    requests.delete(range);
     if (request) {
       request.bytes ??= file.bytes(request.start, request.end);
       yield (await request.bytes).subarray(range.start - request.start, range.end - request.start);

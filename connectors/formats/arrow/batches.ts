@@ -1,13 +1,11 @@
 import type { Limits } from '../../base/conf/limits.js';
 import type { Column, ColumnBatch } from '../../schema/columns/column.js';
 import { concat } from '../../schema/columns/concat.js';
-import { type RecordType, type Type, unionOf } from '../../schema/types.js';
+import { NULL_TYPE, type RecordType, type Type, unionOf } from '../../schema/types.js';
 import { type ArrayData, arraysOf, unpack } from './body.js';
 import { ArrayDecoder } from './decode.js';
 import type { Message } from './messages.js';
 import { type ArrowField, type ArrowSchema, type ArrowType, damaged, MessageKind } from './metadata.js';
-
-const NULL: Type = { kind: 'null', attributes: {} };
 
 /** Turns the messages of one file or stream into column batches of `type`, and keeps their dictionaries. */
 export class BatchDecoder {
@@ -62,7 +60,7 @@ export class BatchDecoder {
   #dictionary(id: number, type: Type): Column {
     const found = this.#dictionaries.get(id);
     if (!found) throw damaged('A batch comes before its dictionary.');
-    const nullable = type.kind === 'union' ? type : unionOf([NULL, type]);
+    const nullable = type.kind === 'union' ? type : unionOf([NULL_TYPE, type]);
     const column =
       found.columns.get(type) ??
       concat(

@@ -1,9 +1,9 @@
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
 import { bitAt } from '../../schema/columns/bitmap.js';
-import { BinaryBuilder } from '../../schema/columns/builders.js';
-import { holdsUtf8 } from '../../schema/columns/cast.js';
 import { type BinaryColumn, type Column, layoutOf, sizeOf } from '../../schema/columns/column.js';
+import { BinaryBuilder } from '../../schema/columns/flat-builders.js';
+import { holdsUtf8 } from '../../schema/columns/utf8.js';
 import { floatOfHalf } from '../../schema/half-float.js';
 import type { ScalarType } from '../../schema/types.js';
 import { type ArrayData, bytesOf, integersOf, itemsOf } from './body.js';

@@ -3,8 +3,8 @@
 
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
-import { BinaryBuilder, type ColumnBuilder } from '../../schema/columns/builders.js';
-import { holdsUtf8 } from '../../schema/columns/cast.js';
+import { BinaryBuilder, type ColumnBuilder } from '../../schema/columns/flat-builders.js';
+import { holdsUtf8 } from '../../schema/columns/utf8.js';
 import { Conformer } from '../../schema/conform.js';
 import { defaultOf } from '../../schema/defaults.js';
 import { notUtf8 } from '../../schema/present.js';

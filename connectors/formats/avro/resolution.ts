@@ -1,6 +1,6 @@
 // Avro's rules for reading values of a writer's schema as those of a reader's.
 import { HowdahError } from '../../base/errors.js';
-import { type Attributes, branchName, type Field, type Type, typeLabel } from '../../schema/types.js';
+import { type Attributes, branchName, type Field, isScalar, type Type, typeLabel } from '../../schema/types.js';
 import { isReadableAs } from './scalars.js';
 
 /** The reader's field for each of the writer's: by name, or else by an alias. */
@@ -18,9 +18,8 @@ function aliasesOf({ aliases }: Attributes): string[] {
 
 /** Like Avro's Java library, this does not insist that named types have the same name. */
 export function matches(writer: Type, reader: Type): boolean {
-  const isScalar = (type: Type) => !['record', 'array', 'map', 'union'].includes(type.kind);
   if (!isScalar(writer) || !isScalar(reader)) return writer.kind === reader.kind;
-  return isReadableAs(...([writer, reader] as Parameters<typeof isReadableAs>));
+  return isReadableAs(writer, reader);
 }
 
 /** The branch of the same full name, or else of the same short name or alias, or else one that is a promotion. */

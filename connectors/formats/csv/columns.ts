@@ -1,7 +1,7 @@
 import type { Limits } from '../../base/conf/limits.js';
 import { type ErrorDetails, hasCode, located } from '../../base/errors.js';
 import { preview } from '../../base/text/preview.js';
-import { inArena } from '../../containers/text/arena.js';
+import { type Arena, inArena } from '../../containers/text/arena.js';
 import { parseScalars } from '../../containers/text/parse-scalars.js';
 import type { Texts } from '../../containers/text/texts.js';
 import { type Column, type ColumnBatch, nullColumn } from '../../schema/columns/column.js';
@@ -25,7 +25,6 @@ import type { Layout } from './layout.js';
 import type { CsvReadOptions } from './options.js';
 import { placeOf } from './row-checker.js';
 import type { Rows } from './rows.js';
-import { columnsInArena } from './usual-rows.js';
 
 /** Turns rows into columns of the dataset's type. */
 export class ColumnMaker {
@@ -34,11 +33,10 @@ export class ColumnMaker {
   readonly #options: CsvReadOptions;
   readonly #nullValues: string[];
   readonly #warn: (message: string) => void;
-  /** For each field: its column in the file, and what takes the values that are not read from bytes. */
+  /** For each field: its column in the file, what takes the values that are not read from bytes, and what empty means. */
   readonly #places: (number | undefined)[];
   readonly #conformers: Conformer[];
-  /** For each column of the file, up to the last that is wanted. */
-  readonly #emptyIsNull: Uint8Array;
+  readonly #emptyIsNull: boolean[];
   /** In the current batch: the rows that a given type cannot hold, and the inferred types that are too narrow. */
   readonly #bad = new Map<number, unknown>();
   readonly #wider = new Map<string, Kind>();
@@ -57,26 +55,14 @@ export class ColumnMaker {
     this.#warn = warn;
     const places = new Map(columns.map((name, at) => [name, at]));
     this.#places = type.fields.map(({ name }) => places.get(name));
-    this.#emptyIsNull = new Uint8Array(
-      this.#places.reduce((most: number, place) => Math.max(most, (place ?? -1) + 1), 0),
-    );
-    for (const [index, place] of this.#places.entries()) {
-      if (place !== undefined)
-        this.#emptyIsNull[place] = +(emptyIsNull(options) || !isText(withoutNull(type.fields[index].type)));
-    }
+    this.#emptyIsNull = type.fields.map((field) => emptyIsNull(options) || !isText(withoutNull(field.type)));
     this.#conformers = type.fields.map(
       (field) => new Conformer(field.type, isGiven(field) ? 'cast' : 'inferred', limits),
     );
   }
 
   make(rows: Rows): ColumnBatch {
-    const parse = (texts: Texts[]) =>
-      this.#places.map((place, index) =>
-        place === undefined ? nullColumn(rows.count) : this.#column(index, texts[place]),
-      );
-    const columns =
-      inArena((arena) => parse(columnsInArena(arena, rows, this.#emptyIsNull))) ??
-      parse(rows.columns(this.#emptyIsNull));
+    const columns = inArena((arena) => this.#columns(rows, arena)) ?? this.#columns(rows);
     const placeOfRow = (row: number): ErrorDetails =>
       placeOf(this.#file.uri, rows.lines[row], rows.position + rows.rowStarts[row]);
     if (this.#firstMisfit) {
@@ -90,6 +76,18 @@ export class ColumnMaker {
     const good = Int32Array.from({ length: rows.count }, (_, row) => row).filter((row) => !this.#bad.has(row));
     this.#bad.clear();
     return takeBatch(batch, good);
+  }
+
+  /** In the arena, the kernels find every column's texts with no further copy. */
+  #columns(rows: Rows, arena?: Arena): Column[] {
+    const bytes = arena?.copyOf(rows.bytes.subarray(0, rows.spareEnd));
+    const room = arena && ((length: number) => arena.words(length));
+    return this.#places.map((place, index) => {
+      if (place === undefined) return nullColumn(rows.count);
+      const texts = rows.texts([place], this.#emptyIsNull[index], room);
+      if (bytes) texts.bytes = bytes;
+      return this.#column(index, texts);
+    });
   }
 
   #column(index: number, texts: Texts): Column {

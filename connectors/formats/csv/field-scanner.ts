@@ -18,7 +18,7 @@ export const CONTROLS: Record<string, string> = {
   0: '\0',
 };
 
-/** Reads one field of any dialect. The usual rows of the usual dialects do not come here. */
+/** Reads the fields of rows, in any dialect. It looks only at the bytes that `Marks` has found. */
 export class FieldScanner {
   /** The flags of the current row, and the line breaks inside it. */
   flags = 0;
@@ -49,16 +49,45 @@ export class FieldScanner {
     this.#marks = new Marks([LF, CR, ...leads]);
   }
 
-  /** Starts on new text, after which the caller has put an LF. Returns how many marks it has after `from`. */
-  begin(from: number, length: number, final: boolean): number {
+  /** Starts on new text, after which the caller has put an LF. Returns how many marks it has. */
+  begin(length: number, final: boolean): number {
     this.#length = length;
     this.#final = final;
     this.inQuotes = false;
-    return this.#marks.find(this.#rows.bytes, length, from);
+    return this.#marks.find(this.#rows.bytes, length);
+  }
+
+  /** Adds the fields of the row at `from`. Returns where its line break starts, or -1 if it has over `most` fields. */
+  scanRow(from: number, most: number): number {
+    const rows = this.#rows;
+    const { bytes, starts, ends, kinds } = rows;
+    const { bits } = this.#marks;
+    const { trim } = this.#dialect;
+    const step = this.#delimiter.length;
+    const delimiter = step === 1 ? this.#delimiter[0] : LF;
+    for (let start = from, field = rows.fieldCount, last = field + most; field < last; field++) {
+      let end = nextMark(bits, start);
+      let byte = bytes[end];
+      // Where the first mark ends the field, it has no quote or escape.
+      if (!trim && (byte === delimiter || byte === LF || byte === CR)) {
+        starts[field] = start;
+        ends[field] = end;
+        kinds[field] = PLAIN;
+      } else {
+        end = this.#scanField(start, field);
+        byte = bytes[end];
+      }
+      if (byte === LF || byte === CR) {
+        rows.fieldCount = field + 1;
+        return end;
+      }
+      start = end + step;
+    }
+    return -1;
   }
 
   /** Reads the field at `from` into the slot `field`. Returns where its delimiter or line break starts. */
-  scan(from: number, field: number): number {
+  #scanField(from: number, field: number): number {
     const { bytes } = this.#rows;
     const { trim, bareQuotes } = this.#dialect;
     let start = from;
@@ -159,13 +188,14 @@ export class FieldScanner {
     const rows = this.#rows;
     const { bytes } = rows;
     const mark = this.#escape;
+    const lead = mark[0];
     const end = rows.ends[field];
     const start = rows.spareEnd;
     let to = start;
     for (let at = rows.starts[field]; at < end; at++) {
       let byte = bytes[at];
       const next = at + mark.length;
-      if (byte === mark[0] && next < end && this.has(mark, at)) {
+      if (byte === lead && next < end && this.has(mark, at)) {
         const meant = this.#doubles ? bytes[next] : this.#meaning(next);
         if (meant >= 0) {
           at = next;

@@ -18,14 +18,13 @@ import { layoutOfFile, readRows } from './read-rows.js';
 import { recordMaker } from './records.js';
 import { warnOnce } from './row-checker.js';
 import { rowsOf } from './sample.js';
-import { USUAL_LENGTH } from './usual-rows.js';
 
 type Job = ReadJob<CsvReadOptions>;
 
 /** The records of a batch should be garbage before the young generation fills. */
 const RECORDS_SIZE = 64 * 1024;
 /** Columns need enough rows to be worth a loop each. */
-const columnsSize = ({ columns }: Layout) => Math.min(Math.max(256 * 1024, columns.length * 8192), USUAL_LENGTH * 0.75);
+const columnsSize = ({ columns }: Layout) => Math.min(Math.max(256 * 1024, columns.length * 8192), 768 * 1024);
 
 /** CSV and TSV. Each file is judged by its own first rows. */
 export class CsvInputFormat extends SchemaInputFormat<CsvReadOptions, CsvRecord> {
@@ -112,7 +111,7 @@ function inferKinds({ columns, dialect, sample }: Layout, file: InputFile, job: 
   const surveys = columns.map(() => new ColumnSurvey(dialect.delimiter, dialect.nullValues));
   for (const rows of rowsOf(sample, dialect)) {
     for (let row = 0; row < rows.count; row++) if (rows.isBlank(row)) rows.widths[row] = 0;
-    for (const [at, texts] of rows.columns(new Uint8Array(columns.length)).entries()) surveys[at].add(texts);
+    for (const [at, survey] of surveys.entries()) survey.add(rows.texts([at], false));
   }
   return surveys.map((survey, at) => {
     const { kind, notice } = survey.result(columns[at]);

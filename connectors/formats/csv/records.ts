@@ -31,10 +31,10 @@ export function recordMaker(
 ): (rows: Rows) => CsvRecord[] {
   const kinds = kindsOf(columns, scan);
   const groups = [...new Set(kinds)].flatMap((kind) =>
-    kind ? { kind, places: Int32Array.from(columns.keys()).filter((at) => kinds[at] === kind) } : [],
+    kind ? { kind, places: [...columns.keys()].filter((at) => kinds[at] === kind) } : [],
   );
 
-  function valuesOfKind(rows: Rows, kind: Kind, places: Int32Array): unknown[] {
+  function valuesOfKind(rows: Rows, kind: Kind, places: number[]): unknown[] {
     const texts = rows.texts(places, kind !== 'text' || emptyIsNull(options));
     const { bytes, starts, ends } = texts;
     // In a column that is not text, quotes cannot make a value of what stands for null.
@@ -82,7 +82,7 @@ function kindsOf(columns: string[], scan: Scan): (Kind | undefined)[] {
 }
 
 /** Generated, because one object literal is several times faster than adding fields one by one. */
-function assemblerOf(columns: string[], groups: { places: Int32Array }[]): Assembler {
+function assemblerOf(columns: string[], groups: { places: number[] }[]): Assembler {
   const properties: string[] = [];
   for (const [group, { places }] of groups.entries()) {
     for (const [at, place] of places.entries()) {

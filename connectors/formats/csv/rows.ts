@@ -57,12 +57,6 @@ export class Rows {
     this.spareStart = this.spareEnd = spareStart;
   }
 
-  /** Those for fields, and then those for rows. */
-  arrays() {
-    const { starts, ends, kinds, firsts, widths, rowStarts, rowEnds, lines, flags } = this;
-    return [starts, ends, kinds, firsts, widths, rowStarts, rowEnds, lines, flags];
-  }
-
   reserve(rows: number, fields: number): void {
     if (this.starts.length < fields) {
       for (const name of ['starts', 'ends', 'kinds'] as const) this[name] = grown(this[name], fields);
@@ -101,35 +95,31 @@ export class Rows {
     return fields;
   }
 
-  /** The fields by columns. An empty plain field is null in the columns where `emptyIsNull` is 1. */
-  columns(emptyIsNull: Uint8Array): Texts[] {
-    return Array.from(emptyIsNull, (isNull, column) => this.texts(Int32Array.of(column), isNull === 1));
+  /** The fields of these columns, row after row. With `emptyIsNull`, an empty plain field is null. */
+  texts(
+    columns: ArrayLike<number>,
+    emptyIsNull: boolean,
+    room = (length: number): Int32Array => new Int32Array(length),
+  ): Texts {
+    const length = this.count * columns.length;
+    const texts = { bytes: this.bytes.subarray(0, this.spareEnd), starts: room(length), ends: room(length) };
+    for (let at = 0; at < columns.length; at++) this.#gather(columns[at], +emptyIsNull, texts, at, columns.length);
+    return texts;
   }
 
-  /** The fields of these columns, row after row. */
-  texts(columns: Int32Array, emptyIsNull: boolean): Texts {
-    const { count, firsts, widths, kinds, starts: from, ends: upTo } = this;
-    const length = count * columns.length;
-    const room = new Int32Array(2 * length);
-    const nullIfEmpty = emptyIsNull ? PLAIN : NULL;
-    for (let row = 0, to = 0; row < count; row++) {
-      const first = firsts[row];
-      const last = first + widths[row];
-      for (let at = 0; at < columns.length; at++, to++) {
-        const field = first + columns[at];
-        if (field >= last || kinds[field] === NULL || (from[field] === upTo[field] && kinds[field] === nullIfEmpty)) {
-          room[to] = -1;
-        } else {
-          room[to] = from[field];
-          room[length + to] = upTo[field];
-        }
+  #gather(column: number, emptyIsNull: number, texts: Texts, first: number, step: number): void {
+    const { count, firsts, widths, starts, ends, kinds } = this;
+    const { starts: from, ends: upTo } = texts;
+    for (let row = 0, to = first; row < count; row++, to += step) {
+      const field = firsts[row] + column;
+      if (column >= widths[row]) from[to] = -1;
+      else {
+        // With no branch, which a sparse column would mislead. The kinds are 0, 1 and 2.
+        const isBare = (((ends[field] - starts[field]) | kinds[field]) - 1) >>> 31;
+        from[to] = starts[field] | -((kinds[field] >> 1) | (isBare & emptyIsNull));
+        upTo[to] = ends[field];
       }
     }
-    return {
-      bytes: this.bytes.subarray(0, this.spareEnd),
-      starts: room.subarray(0, length),
-      ends: room.subarray(length),
-    };
   }
 
   isNull(field: number): boolean {

@@ -7,7 +7,6 @@ import { HowdahError } from '../../base/errors.js';
 import type { Dialect } from './dialect.js';
 import { CR, FieldScanner, LF } from './field-scanner.js';
 import { COMMENT, PLAIN, Rows } from './rows.js';
-import { type UsualRowCutter, usualRowCutter } from './usual-rows.js';
 
 const MAX_FIELDS = 1 << 20;
 /** Places are 32-bit integers, and a row's content may be there twice. */
@@ -29,8 +28,6 @@ export class Tokenizer {
   readonly #batchSize: number;
   readonly #rows = new Rows();
   readonly #scanner: FieldScanner;
-  readonly #cutUsual: UsualRowCutter | undefined;
-  readonly #delimiter: Buffer;
   readonly #comment: Buffer;
   /** The start of a row whose end has not come yet, and its length when it was last scanned. */
   readonly #waiting = new RecordSpool<Buffer>();
@@ -44,8 +41,6 @@ export class Tokenizer {
     this.#limits = limits;
     this.#batchSize = batchSize;
     this.#scanner = new FieldScanner(dialect, this.#rows);
-    this.#cutUsual = usualRowCutter(dialect);
-    this.#delimiter = Buffer.from(dialect.delimiter);
     this.#comment = Buffer.from(dialect.comment);
   }
 
@@ -90,10 +85,9 @@ export class Tokenizer {
     rows.bytes[length] = LF;
     rows.position = this.next.offset;
     rows.restart(0, length + 1);
-    this.next.line += this.#cutUsual?.(rows, length, this.next.line) ?? 0;
-    const marks = this.#scanner.begin(rows.end, length, final) + 2;
+    const marks = this.#scanner.begin(length, final) + 2;
     const most = this.#batchSize + 2;
-    rows.reserve(rows.count + Math.min(marks, most), rows.fieldCount + Math.min(marks, most + MAX_FIELDS));
+    rows.reserve(Math.min(marks, most), Math.min(marks, most + MAX_FIELDS));
     for (let isFull = true; isFull; rows.restart(this.next.offset - rows.position, length + 1)) {
       this.#scanRows(length, final);
       this.next.offset = rows.position + rows.end;
@@ -111,25 +105,22 @@ export class Tokenizer {
     const { bytes } = rows;
     const stop = Math.min(length, rows.start + this.#batchSize);
     let { line } = this.next;
-    let { count, fieldCount: field, end: rowStart, spareEnd } = rows;
+    let { count, end: rowStart, spareEnd } = rows;
     while (rowStart < stop) {
-      const first = field;
+      const first = rows.fieldCount;
       let end = rowStart;
       scanner.flags = scanner.lineBreaks = 0;
       if (scanner.has(this.#comment, rowStart)) {
         scanner.flags = COMMENT;
         while (bytes[end] !== LF && bytes[end] !== CR) end++;
       } else {
-        for (let at = rowStart; ; at = end + this.#delimiter.length) {
-          end = scanner.scan(at, field++);
-          if (bytes[end] === LF || bytes[end] === CR) break;
-          if (field - first >= MAX_FIELDS) throw this.#tooWide(rowStart, line);
-        }
+        end = scanner.scanRow(rowStart, MAX_FIELDS);
+        if (end < 0) throw this.#tooWide(rowStart, line);
       }
       // A CR at the very end may be half of a CRLF.
       if (!final && end + (bytes[end] === CR ? 1 : 0) >= length) break;
       rows.firsts[count] = first;
-      rows.widths[count] = field - first;
+      rows.widths[count] = rows.fieldCount - first;
       rows.rowStarts[count] = rowStart;
       rows.rowEnds[count] = end;
       rows.lines[count] = line;
@@ -139,18 +130,17 @@ export class Tokenizer {
       rowStart = Math.min(length, end + (bytes[end] === CR && bytes[end + 1] === LF ? 2 : 1));
     }
     rows.count = count;
-    rows.fieldCount = field;
     rows.end = rowStart;
     rows.spareEnd = spareEnd;
     this.next.line = line;
-    if (this.#dialect.nullValues.length > 0) this.#markNulls(field);
+    if (this.#dialect.nullValues.length > 0) this.#markNulls();
   }
 
-  #markNulls(fields: number): void {
-    const { kinds, starts, ends } = this.#rows;
+  #markNulls(): void {
+    const { kinds, starts, ends, fieldCount } = this.#rows;
     // A bit for each length that one of them has, which rules out most fields at once.
     const lengths = this.#dialect.nullValues.reduce((bits, text) => bits | (1 << Buffer.byteLength(text)), 0);
-    for (let field = 0; field < fields; field++) {
+    for (let field = 0; field < fieldCount; field++) {
       if ((lengths >> (ends[field] - starts[field])) & 1 && kinds[field] === PLAIN) this.#scanner.markIfNull(field);
     }
   }

@@ -123,6 +123,8 @@ export class Scanner {
       if (result > 1) this.#nodes[(result - first) / (4 * NODE_WORDS)].density *= 2;
       else {
         for (const [index, node] of this.#nodes.entries()) node.itemCount = words[NODE_WORDS * index + ITEM_COUNT];
+        // Every field has a slot for each line, so long lines of many fields should not get the room of short ones.
+        if (result === 1 && length > 0) this.lines.density = (1.5 * (this.lines.itemCount + 1)) / length;
         return result === 1;
       }
     }

@@ -4,15 +4,13 @@ import { extremesOf } from '../../schema/columns/bounds.js';
 import type { FlatColumn } from '../../schema/columns/column.js';
 import { concat } from '../../schema/columns/concat.js';
 import { slice, take } from '../../schema/columns/select.js';
-import type { Type } from '../../schema/types.js';
+import { NULL_TYPE } from '../../schema/types.js';
 import type { Leaf } from './layout.js';
 import { writePlain } from './plain.js';
 import { isOrdered } from './statistics.js';
 
 /** Longer bounds would swell the footer, which every reader fetches. */
 const MAX_BOUND_BYTES = 4096;
-/** Joining flat columns needs no type. */
-const ANY: Type = { kind: 'null', attributes: {} };
 
 /** The least and greatest value of a column chunk, by which readers skip row groups. */
 export class ChunkBounds {
@@ -28,7 +26,9 @@ export class ChunkBounds {
   add(values: FlatColumn): void {
     if (!this.#isOrdered || values.length === 0) return;
     const own = extremeValues(values);
-    this.#extremes = own && this.#extremes ? extremeValues(concat(ANY, [this.#extremes, own]) as FlatColumn) : own;
+    // Joining flat columns needs no type.
+    this.#extremes =
+      own && this.#extremes ? extremeValues(concat(NULL_TYPE, [this.#extremes, own]) as FlatColumn) : own;
     // Engines disagree on where NaN sorts, so any bounds could make one skip rows that match.
     this.#isOrdered = own !== undefined;
   }

@@ -31,7 +31,8 @@ export interface ChunkSource {
 
 /** Hands out the entries of one column chunk, some records at a time. `fill` fetches the pages that `take` needs. */
 export class ColumnReader {
-  readonly #reader: ChunkReader;
+  /** It is let go after the last page, and with it the compressed bytes. */
+  #reader?: ChunkReader;
   readonly #uri: string;
   readonly #pages: Page[] = [];
   /** Of the page that was last taken from. */
@@ -88,14 +89,17 @@ export class ColumnReader {
 
   /** Reads a page. If it has no more than `unwanted` entries, it is dropped, and their number is returned. */
   async #next(unwanted: number): Promise<number> {
-    const { offset } = this.#reader;
+    const reader = this.#reader;
+    if (!reader) throw this.outOfStep();
+    const { offset } = reader;
     try {
       const held = this.#whole > 0 ? 0 : this.#pages.reduce((sum, page) => sum + page.length - page.entriesTaken, 0);
       if (held * ENTRY_BYTES > this.limits.record) {
         throw limitExceeded(this.limits, 'record', 'The memory for the lists of a record');
       }
-      const stored = await readPage(this.#reader, this.#entriesLeft, this.limits);
+      const stored = await readPage(reader, this.#entriesLeft, this.limits);
       if (!stored.header.dictionary) this.#entriesLeft -= stored.entries;
+      if (this.#entriesLeft === 0) this.#reader = undefined;
       if (!stored.header.dictionary && stored.entries <= unwanted) return stored.entries;
       const entries = this.decoder.decode(stored);
       if (!entries) return 0;

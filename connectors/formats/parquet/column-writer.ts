@@ -1,9 +1,6 @@
 import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import type { BlockCodec } from '../../codecs/blocks.js';
-import { copyBits } from '../../schema/columns/bitmap.js';
-import type { DictionaryColumn, FlatColumn } from '../../schema/columns/column.js';
 import { DistinctValues } from '../../schema/columns/distinct.js';
-import { grown } from '../../schema/columns/flat-builders.js';
 import { flatten } from '../../schema/columns/select.js';
 import { bitWidth } from './bytes.js';
 import { ChunkBounds } from './chunk-bounds.js';
@@ -12,6 +9,7 @@ import { pack } from './kernels.js';
 import type { Leaf } from './layout.js';
 import { type Chunk, type Compression, Encoding, Physical, valueWidth } from './metadata.js';
 import { headerFor, type PageHeader, PageType } from './page-frame.js';
+import { PageValues, type Values } from './page-values.js';
 import type { Entries } from './pages.js';
 import { writePlain } from './plain.js';
 
@@ -19,9 +17,6 @@ import { writePlain } from './plain.js';
 const PAGE_ENTRIES = 20_000;
 const PAGE_BYTES = 1 << 20;
 const DICTIONARY_BYTES = 1 << 20;
-/** A dictionary is given up before its first page ends if nearly all of so many values differ. Sooner, it might still pay. */
-const TRIAL_VALUES = PAGE_ENTRIES * 0.75;
-const MAX_DISTINCT = 0.96;
 
 /** Where a page is put together. */
 const page = new ByteWriter();
@@ -31,13 +26,11 @@ const page = new ByteWriter();
  * in the file. hyparquet-writer, which keeps a row group as JavaScript values, took several times the CPU time.
  */
 export class ColumnWriter {
-  // The open page. Its values are in `#indices` while a dictionary is in use, and otherwise in `#plain`.
+  // The open page.
   readonly #definitions: LevelWriter;
   readonly #repetitions: LevelWriter;
-  readonly #plain = new ByteWriter(64);
-  #indices = new Int32Array(16);
+  readonly #values = new PageValues();
   #pageEntries = 0;
-  #values = 0;
 
   readonly #pages: Buffer[] = [];
   readonly #encodings = new Set([Encoding.RLE]);
@@ -63,8 +56,7 @@ export class ColumnWriter {
 
   /** The bytes held in memory. */
   get size(): number {
-    const values = this.#usesDictionary ? this.#values * 4 : this.#plain.length;
-    return this.#compressedSize + this.#pageEntries + values + (this.#dictionary?.byteLength ?? 0);
+    return this.#compressedSize + this.#pageEntries + this.#values.byteLength + (this.#dictionary?.memory ?? 0);
   }
 
   /** Takes whole records, as readers that skip pages require pages to end between records. */
@@ -72,11 +64,8 @@ export class ColumnWriter {
     this.#definitions.add(definitions, length);
     this.#repetitions.add(repetitions, length);
     this.#pageEntries += length;
-    if (values.length > 0 && this.#usesDictionary) this.#addIndices(values as FlatColumn | DictionaryColumn);
-    else if (values.length > 0)
-      this.#addPlain(values.layout === 'dictionary' ? flatten(values) : (values as FlatColumn));
-    if (this.#pageEntries >= PAGE_ENTRIES || this.#plain.length >= PAGE_BYTES || this.#isDictionaryFull())
-      this.#endPage();
+    if (values.length > 0) this.#values.add(values as Values);
+    if (this.#pageEntries >= PAGE_ENTRIES || this.#values.byteLength >= PAGE_BYTES) this.#endPage();
   }
 
   /** The chunk's pages, and its metadata for when they are written at `offset`. */
@@ -107,75 +96,41 @@ export class ColumnWriter {
     return { pages: this.#pages, chunk };
   }
 
-  #isDictionaryFull(): boolean {
-    return this.#usesDictionary && (this.#dictionary?.byteLength ?? 0) >= DICTIONARY_BYTES;
-  }
-
-  #addIndices(values: FlatColumn | DictionaryColumn): void {
-    this.#dictionary ??= new DistinctValues();
-    const count = this.#values + values.length;
-    if (count > this.#indices.length) this.#indices = grown(this.#indices, count);
-    this.#indices.set(this.#dictionary.indicesOf(values), this.#values);
-    this.#values = count;
-    const isOnTrial = !this.#encodings.has(Encoding.PLAIN_DICTIONARY);
-    if (isOnTrial && count >= TRIAL_VALUES && this.#dictionary.size > count * MAX_DISTINCT) this.#dropDictionary();
-  }
-
-  #addPlain(values: FlatColumn): void {
-    this.#bounds.add(values);
-    if (values.layout === 'boolean') {
-      const start = this.#plain.claim(((this.#values + values.length + 7) >> 3) - this.#plain.length);
-      this.#plain.buffer.fill(0, start, this.#plain.length);
-      copyBits(values.values, values.length, this.#plain.buffer, this.#values);
-    } else writePlain(this.#plain, values, this.leaf);
-    this.#values += values.length;
-  }
-
   #endPage(): void {
-    page.length = 0;
+    const entries = this.#pageEntries;
+    this.#entries += entries;
+    this.#nulls += entries - this.#values.length;
+    this.#pageEntries = page.length = 0;
     this.#repetitions.writeTo(page);
     this.#definitions.writeTo(page);
-    const encoding =
-      this.#values > 0 && this.#usesDictionary && this.#writeIndices() ? Encoding.PLAIN_DICTIONARY : Encoding.PLAIN;
-    page.bytes(this.#plain.peek());
-    const values = this.#pageEntries;
-    const data = { values, encoding, definitionEncoding: Encoding.RLE, repetitionEncoding: Encoding.RLE };
+    const encoding = this.#values.length > 0 ? this.#writeValues(this.#values.take()) : Encoding.PLAIN;
+    const data = { values: entries, encoding, definitionEncoding: Encoding.RLE, repetitionEncoding: Encoding.RLE };
     this.#pages.push(this.#pack({ type: PageType.DATA, data }));
     this.#encodings.add(encoding);
-    if (this.#isDictionaryFull()) this.#usesDictionary = false;
-    this.#entries += values;
-    this.#nulls += values - this.#values;
-    this.#plain.length = this.#pageEntries = this.#values = 0;
   }
 
-  /** Spark's rule: use a dictionary if it makes the first page smaller, until it is full. If not, the page turns plain. */
-  #writeIndices(): boolean {
-    const distinct = this.#dictionary as DistinctValues;
-    const indices = this.#indices.subarray(0, this.#values);
+  #writeValues(values: Values): Encoding {
+    if (this.#usesDictionary && this.#writeIndices(values)) return Encoding.PLAIN_DICTIONARY;
+    const flat = values.layout === 'dictionary' ? flatten(values) : values;
+    this.#bounds.add(flat);
+    writePlain(page, flat, this.leaf);
+    return Encoding.PLAIN;
+  }
+
+  /** Spark's rule: use a dictionary if it makes the first page smaller, until it is full. */
+  #writeIndices(values: Values): boolean {
+    const distinct = this.#dictionary ?? new DistinctValues();
+    const indices = distinct.indicesOf(values);
     const start = page.length;
     const width = bitWidth(Math.max(1, distinct.size - 1));
     page.byte(width);
     pack(page, indices, width);
-    if (this.#encodings.has(Encoding.PLAIN_DICTIONARY)) return true;
     const each = valueWidth(this.leaf.element) || 4 + distinct.byteLength / distinct.size;
-    if (page.length - start < each * (indices.length - distinct.size)) return true;
-    page.length = start;
-    this.#dropDictionary();
-    return false;
-  }
-
-  /** Turns the first page's values plain. */
-  #dropDictionary(): void {
-    const distinct = this.#dictionary as DistinctValues;
-    const indices = this.#indices.subarray(0, this.#values);
-    this.#usesDictionary = false;
-    this.#dictionary = undefined;
-    this.#values = 0;
-    const dictionary = distinct.values();
-    const { length } = indices;
-    this.#addPlain(
-      length === distinct.size ? dictionary : flatten({ layout: 'dictionary', length, indices, dictionary }),
-    );
+    const pays = this.#dictionary !== undefined || page.length - start < each * (indices.length - distinct.size);
+    if (pays) this.#dictionary = distinct;
+    else page.length = start;
+    this.#usesDictionary = pays && distinct.byteLength < DICTIONARY_BYTES;
+    return pays;
   }
 
   #pack(header: Pick<PageHeader, 'type' | 'data' | 'dictionary'>): Buffer {

@@ -1,6 +1,5 @@
 import { corrupt } from '../../base/errors.js';
 import { extremesOf } from '../../schema/columns/bounds.js';
-import { holdsUtf8 } from '../../schema/columns/cast.js';
 import {
   type BinaryColumn,
   bytesOf,
@@ -11,6 +10,7 @@ import {
   sizeOf,
 } from '../../schema/columns/column.js';
 import { storedAt } from '../../schema/columns/stored.js';
+import { holdsUtf8 } from '../../schema/columns/utf8.js';
 import { floatOfHalf } from '../../schema/half-float.js';
 import { formatTime } from '../../schema/temporal.js';
 import type { ScalarType } from '../../schema/types.js';

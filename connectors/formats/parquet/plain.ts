@@ -7,7 +7,7 @@ import { joinByteArrays } from './kernels.js';
 import type { Leaf } from './layout.js';
 import { Physical, valueWidth } from './metadata.js';
 
-/** Appends values that are not booleans, with no nulls among them, in the plain encoding of the leaf's physical type. */
+/** Appends values with no nulls among them, in the plain encoding of the leaf's physical type. */
 export function writePlain(out: ByteWriter, values: FlatColumn, leaf: Leaf): void {
   const { type } = leaf.element;
   if (values.layout === 'binary') joinByteArrays(out, values);

@@ -44,16 +44,10 @@ export function groupReaderOf(file: OpenFile, type: RecordType): GroupReader {
 
   return async function* (group, from, to) {
     const chunks = leaves.map(({ leaf }) => group.chunks[leaf.index]);
-    const sources = sourcesOf(file, chunks);
     const codecs = await codecsOf(chunks, limits);
-    const readers = leaves.map(({ leaf, type }, at) => {
-      return new ColumnReader(
-        leaf,
-        type,
-        new PageDecoder(leaf, finishers[at], codecs[at], limits),
-        limits,
-        sources[at],
-      );
+    const readers = sourcesOf(file, chunks).map((source, at) => {
+      const { leaf, type } = leaves[at];
+      return new ColumnReader(leaf, type, new PageDecoder(leaf, finishers[at], codecs[at], limits), limits, source);
     });
     const outOfStep = (at: number) => readers[at].outOfStep();
     if (from > 0) await mapConcurrently(readers, CONCURRENT_READS, (reader) => reader.skip(from));

@@ -2,7 +2,6 @@ import type { BlockCodec } from '../../codecs/blocks.js';
 import { BatchBuilder } from '../../schema/columns/builders.js';
 import { castBatch } from '../../schema/columns/cast.js';
 import type { ColumnBatch } from '../../schema/columns/column.js';
-import { concatBatches } from '../../schema/columns/concat.js';
 import { sliceBatch } from '../../schema/columns/select.js';
 import { byteLengthOf } from '../../schema/columns/size.js';
 import type { RecordType, Stored } from '../../schema/types.js';
@@ -25,8 +24,6 @@ export interface FilePlan {
 // Rows are encoded in steps, after each of which a page or the row group may end.
 const STEP_ROWS = 8192;
 const STEP_BYTES = 4 << 20;
-/** Shorter batches, such as those of one of many partitions, are joined first. */
-const SHORT_BATCH = 256;
 /** Adding up a builder's columns after every record would cost a good part of writing it. */
 const RECORDS_PER_SIZE_CHECK = 64;
 
@@ -37,9 +34,6 @@ export class RowGroupWriter {
   readonly #stepBytes: number;
   readonly #records: BatchBuilder;
   #nextSizeCheck = 1;
-  #short: ColumnBatch[] = [];
-  #shortRows = 0;
-  #shortBytes = 0;
   #writers?: ColumnWriter[];
   #rows = 0;
 
@@ -66,27 +60,15 @@ export class RowGroupWriter {
 
   /** Encodes the rows that are waiting. */
   async flush(): Promise<void> {
-    const waiting = this.#short;
-    if (this.#records.length > 0) waiting.push(this.#records.finish());
     this.#nextSizeCheck = 1;
-    this.#short = [];
-    this.#shortRows = this.#shortBytes = 0;
-    if (waiting.length > 0) await this.#encode(concatBatches(waiting));
+    if (this.#records.length > 0) await this.#encode(this.#records.finish());
   }
 
   async writeColumns(batch: ColumnBatch): Promise<void> {
     if (batch.length === 0) return;
     if (batch.encoded) return this.#copy(batch.length, batch.encoded as EncodedGroup);
-    if (batch.length >= SHORT_BATCH || this.#records.length > 0) {
-      await this.flush();
-      return this.#encode(batch);
-    }
-    this.#short.push(batch);
-    this.#shortRows += batch.length;
-    this.#shortBytes += bytesIn(batch);
-    const isEnough = this.#shortRows >= SHORT_BATCH * 4 || this.#shortBytes >= this.#stepBytes;
-    // A short batch may hold on to long dictionaries, so few are kept.
-    if (isEnough || this.#short.length >= 32) await this.flush();
+    await this.flush();
+    await this.#encode(batch);
   }
 
   /** Ends the last row group. */

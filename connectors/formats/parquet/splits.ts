@@ -9,6 +9,9 @@ import { soundStatistics, statisticsOf } from './statistics.js';
 
 /** Every task that shares a row group reads its dictionaries and passes over the pages before its own. */
 const MIN_SHARE = 4 << 20;
+/** A reader holds a page of each column. Where those are larger than this together, a second reader is not worth it. */
+const MAX_SHARED_PAGES = 64 << 20;
+const USUAL_PAGE = 1 << 20;
 
 /** A range of bytes owns the same share of a row group's rows as it has of its bytes. */
 export function rowsIn({ rows, start, end }: Group, range: ByteRange): [from: number, to: number] {
@@ -29,13 +32,15 @@ export function rangesOf(wanted: Group[], splitSize: number, partitions: number)
   const goal = bytes / Math.max(needed, Math.min(even, Math.floor(bytes / MIN_SHARE)));
   const ranges: ByteRange[] = [];
   let [before, share] = [0, -1];
-  for (const { start, end } of wanted.toSorted((a, b) => a.start - b.start)) {
+  for (const { start, end, chunks } of wanted.toSorted((a, b) => a.start - b.start)) {
     const size = end - start;
     const last = ranges.at(-1);
     const previous = share;
     share = Math.floor((before + size / 2) / goal);
     before += size;
-    const parts = Math.min(Math.floor(partitions / wanted.length), Math.floor(size / Math.max(goal * 0.9, MIN_SHARE)));
+    const pages = chunks.reduce((sum, chunk) => sum + Math.min(chunk.uncompressedSize, USUAL_PAGE), 0);
+    const readers = pages > MAX_SHARED_PAGES ? 1 : Math.floor(partitions / wanted.length);
+    const parts = Math.min(readers, Math.floor(size / Math.max(goal * 0.9, MIN_SHARE)));
     if (last && (start < last.end || (share === previous && parts < 2))) last.end = Math.max(last.end, end);
     else {
       const count = Math.max(1, parts);

@@ -21,8 +21,6 @@ import {
   WideBuilder,
 } from './flat-builders.js';
 
-export { BinaryBuilder, BooleanBuilder, ColumnBuilder, FixedBuilder, Int64Builder, NumberBuilder, WideBuilder };
-
 export function builderOf(declared: Type): ColumnBuilder {
   const type = withoutNull(declared);
   if (type.kind === 'record') return new StructBuilder(type);
@@ -69,7 +67,7 @@ abstract class RangesBuilder extends ColumnBuilder {
   }
 }
 
-export class ListBuilder extends RangesBuilder {
+class ListBuilder extends RangesBuilder {
   readonly items: ColumnBuilder;
 
   constructor(items: Type) {
@@ -95,7 +93,7 @@ export class ListBuilder extends RangesBuilder {
   }
 }
 
-export class MapBuilder extends RangesBuilder {
+class MapBuilder extends RangesBuilder {
   readonly keys: ColumnBuilder;
   readonly values: ColumnBuilder;
 
@@ -127,7 +125,7 @@ export class MapBuilder extends RangesBuilder {
   }
 }
 
-export class StructBuilder extends ColumnBuilder {
+class StructBuilder extends ColumnBuilder {
   #fields?: ColumnBuilder[];
 
   constructor(readonly type: RecordType) {
@@ -169,7 +167,7 @@ export class StructBuilder extends ColumnBuilder {
   }
 }
 
-export class UnionBuilder extends ColumnBuilder {
+class UnionBuilder extends ColumnBuilder {
   readonly members: ColumnBuilder[];
   #tags = new Uint8Array(FIRST_CAPACITY);
 

@@ -1,13 +1,13 @@
-import { isAscii, isUtf8 } from 'node:buffer';
 import { HowdahError } from '../../base/errors.js';
 import { preview } from '../../base/text/preview.js';
 import { type Present, presenter } from '../present.js';
 import { scalarOfText, scalarStore } from '../store.js';
 import { formOfType, type ScalarType, type Stored, type Type, typeLabel } from '../types.js';
 import { builderOf } from './builders.js';
-import { type BinaryColumn, type Column, layoutOf } from './column.js';
+import { type Column, layoutOf } from './column.js';
 import { flatten } from './select.js';
 import { storedAt } from './stored.js';
+import { holdsUtf8 } from './utf8.js';
 
 export function castScalars(column: Column, from: ScalarType, to: ScalarType, path: string): Column {
   if (holdsAsItIs(from, to)) return column;
@@ -92,15 +92,6 @@ function longsOf(ints: Int32Array): BigInt64Array {
     halves[2 * i + 1] = ints[i] >> 31;
   }
   return new BigInt64Array(halves.buffer);
-}
-
-/** Whether each value is UTF-8: all of them together are, and none starts inside a character. */
-export function holdsUtf8({ length, offsets, data }: BinaryColumn): boolean {
-  const end = offsets[length];
-  const bytes = data.subarray(offsets[0], end);
-  if (isAscii(bytes)) return true;
-  for (let i = 0; i < length && offsets[i] < end; i++) if ((data[offsets[i]] & 0xc0) === 0x80) return false;
-  return isUtf8(bytes);
 }
 
 export function misfit(path: string, value: unknown, type: Type): HowdahError {

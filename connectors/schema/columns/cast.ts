@@ -3,6 +3,7 @@ import {
   formOfType,
   isNullable,
   isScalar,
+  NULL_TYPE,
   type RecordType,
   type Type,
   typeLabel,
@@ -12,8 +13,6 @@ import {
 import { bitAt } from './bitmap.js';
 import { castScalars, misfit, mismatch } from './cast-scalars.js';
 import { type Column, type ColumnBatch, isNull, nullColumn } from './column.js';
-
-export { holdsUtf8 } from './cast-scalars.js';
 
 /**
  * The same values as another type. Fields are matched by name: those that `type` lacks are left out, and those that
@@ -40,12 +39,10 @@ function castFields(
   return to.fields.map(({ name, type }, index) => {
     if (from.fields[index]?.name !== name) positions ??= new Map(from.fields.map((field, at) => [field.name, at]));
     const at = positions ? positions.get(name) : index;
-    if (at === undefined) return castField(nullColumn(length), validity, NULL, type, prefix + name);
+    if (at === undefined) return castField(nullColumn(length), validity, NULL_TYPE, type, prefix + name);
     return castField(columns[at], validity, from.fields[at].type, type, prefix + name);
   });
 }
-
-const NULL: Type = { kind: 'null', attributes: {} };
 
 /** `outer` is the validity of the struct that the column is in. */
 function castField(column: Column, outer: Uint8Array | undefined, from: Type, to: Type, path: string): Column {

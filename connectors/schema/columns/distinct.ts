@@ -37,6 +37,11 @@ export class DistinctValues {
     return this.#data.length;
   }
 
+  /** With the table by which they are found. */
+  get memory(): number {
+    return this.#data.length + this.#offsets.byteLength + this.#slots.byteLength;
+  }
+
   /** The index of each value of a column that has no nulls. Those that are new are added. */
   indicesOf(column: FlatColumn | DictionaryColumn): Int32Array {
     if (column.length === 0) return new Int32Array(0);

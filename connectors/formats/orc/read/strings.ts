@@ -1,8 +1,8 @@
 import type { ChunkReader } from '../../../base/bytes/chunk-reader.js';
 import { limitExceeded } from '../../../base/conf/limits.js';
 import { corrupt } from '../../../base/errors.js';
-import { holdsUtf8 } from '../../../schema/columns/cast.js';
 import { type BinaryColumn, type Column, fromBytes } from '../../../schema/columns/column.js';
+import { holdsUtf8 } from '../../../schema/columns/utf8.js';
 import type { ScalarType, Type } from '../../../schema/types.js';
 import { damaged, StreamKind } from '../messages.js';
 import type { Node } from '../tree.js';

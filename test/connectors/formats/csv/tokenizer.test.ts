@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Conf } from '../../../../connectors/base/conf/conf.js';
 import { limitsOf } from '../../../../connectors/base/conf/limits.js';
-import { inArena } from '../../../../connectors/containers/text/arena.js';
 import { dialectOf } from '../../../../connectors/formats/csv/dialect.js';
 import { Tokenizer } from '../../../../connectors/formats/csv/tokenizer.js';
 import { runs } from '../../schema/tables.js';
@@ -30,14 +29,7 @@ function tokenize(bytes, dialect, chunkSize, batchSize) {
   return JSON.stringify(found);
 }
 
-/** With the arena full, everything is done as where there is no WebAssembly. */
-const withoutArena = (work) =>
-  inArena((arena) => {
-    arena.take(arena.room);
-    return work();
-  });
-
-it('cuts the same rows with and without WebAssembly, wherever chunks and batches end', () => {
+it('cuts the same rows wherever chunks and batches end', () => {
   const piece = fc.constantFrom(
     ...',,,"\\\n\r# aé',
     '\r\n',
@@ -65,7 +57,7 @@ it('cuts the same rows with and without WebAssembly, wherever chunks and batches
     (pieces, given, bareQuotes, size) => {
       const bytes = Buffer.from(pieces.join(''));
       const dialect = { ...dialectOf({ ...given, trim: false }, ','), bareQuotes };
-      expect(tokenize(bytes, dialect, ...size)).toBe(withoutArena(() => tokenize(bytes, dialect, 1000, 1000)));
+      expect(tokenize(bytes, dialect, ...size)).toBe(tokenize(bytes, dialect, 1000, 1000));
     },
   );
   fc.assert(property, runs(400));
