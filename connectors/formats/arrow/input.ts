@@ -51,13 +51,11 @@ export class ArrowInputFormat extends SchemaInputFormat<ArrowReadOptions> {
     const decoderOf = (schema: ArrowSchema) =>
       new BatchDecoder(schema, scan.select(typeOfArrow(schema, job.options.columns)) as RecordType, limits);
     let decoder = footer && decoderOf(footer.schema);
-    for await (const { message, body, offset } of footer
-      ? indexed(file, footer, limits)
-      : streamed(file, job, limits)) {
+    for await (const { message, body, offset } of messagesOf(file, footer, job)) {
       try {
         if (!decoder) decoder = decoderOf(schemaIn(message));
         else {
-          const batch = await decoder.decode(message, body);
+          const batch = await decoder.decode(message, await body());
           for (let at = 0; batch && at < batch.length; at += ROWS_IN_BATCH)
             yield sliceBatch(batch, at, at + ROWS_IN_BATCH);
         }
@@ -65,6 +63,14 @@ export class ArrowInputFormat extends SchemaInputFormat<ArrowReadOptions> {
         throw located(error, { uri: file.uri, offset });
       }
     }
+  }
+
+  protected override async countFile(file: InputFile, job: Job): Promise<number> {
+    let total = 0;
+    for await (const { message } of messagesOf(file, await readFooter(file, limitsOf(job.conf)), job)) {
+      if (message.kind === MessageKind.RecordBatch) total += message.content.length;
+    }
+    return total;
   }
 }
 
@@ -86,8 +92,14 @@ async function messageAt(
 
 interface Found {
   message: Message;
-  body: Buffer;
+  /** In a file, it is fetched only when it is asked for. */
+  body(): Promise<Buffer>;
   offset: number;
+}
+
+function messagesOf(file: InputFile, footer: Footer | undefined, job: Job): AsyncGenerator<Found> {
+  const limits = limitsOf(job.conf);
+  return footer ? indexed(file, footer, limits) : streamed(file, job, limits);
 }
 
 async function* indexed(file: InputFile, { dictionaries, batches }: Footer, limits: Limits): AsyncGenerator<Found> {
@@ -99,7 +111,7 @@ async function* indexed(file: InputFile, { dictionaries, batches }: Footer, limi
       const kind = at < dictionaries.length ? MessageKind.DictionaryBatch : MessageKind.RecordBatch;
       if (message?.kind !== kind || message.bodyLength !== bodyLength)
         throw damaged('A batch is not what the footer says.');
-      yield { message, offset, body: await file.bytes(offset + metadataLength, offset + metadataLength + bodyLength) };
+      yield { message, offset, body: () => file.bytes(offset + metadataLength, offset + metadataLength + bodyLength) };
     } catch (error) {
       throw located(error, { uri: file.uri, offset });
     }
@@ -112,9 +124,11 @@ async function* streamed(file: InputFile, job: Job, limits: Limits): AsyncGenera
   try {
     for (; await reader.fill(1); offset = reader.offset) {
       const message = await readMessage(reader, limits);
-      if (message) yield { message, offset, body: await reader.take(message.bodyLength, 'an Arrow batch') };
-      else if (offset === 0) schemaIn(message);
-      else if (await reader.fill(1)) throw damaged('More data follows the end of the stream.');
+      if (offset === 0) schemaIn(message);
+      if (message) {
+        const body = await reader.take(message.bodyLength, 'an Arrow batch');
+        yield { message, offset, body: async () => body };
+      } else if (await reader.fill(1)) throw damaged('More data follows the end of the stream.');
       else return;
     }
     job.warn(`The Arrow stream ${file.uri} has no end mark, so it may have been cut short.`);

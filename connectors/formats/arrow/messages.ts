@@ -58,6 +58,7 @@ export async function readMessage(reader: ChunkReader, limits: Limits): Promise<
   const content = decoded(() => DECODERS[kind as MessageKind](buffer.bytes, header, version));
   if (kind === MessageKind.DictionaryBatch && !(content as DictionaryBatch).data)
     throw damaged('A dictionary has no values.');
+  if (kind === MessageKind.RecordBatch && (content as RecordBatch).length < 0) throw damaged('A length is negative.');
   return { kind, version, bodyLength, content } as Message;
 }
 

@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { tableFromIPC } from '@uwdata/flechette';
 import fc from 'fast-check';
+import { inputFormats, ioContext, loadFormat } from 'howdah/connectors';
 import { expect, test } from 'vitest';
 import { mutantCount, survivesMutation } from '../../../support/mutate.js';
 import { readContent } from '../../../support/reading.js';
@@ -34,6 +35,15 @@ test('a cut file is an error, and a stream that is cut between batches is a warn
   const cut = async (stream) => readContent('arrow', (await bytesOf('arrow', [{ n: 1 }], { stream })).subarray(0, -8));
   await expect(cut(false)).rejects.toMatchObject({ code: 'CORRUPT_DATA' });
   expect(await cut(true)).toMatchObject({ records: [{ n: 1 }], warnings: [expect.stringContaining('no end mark')] });
+});
+
+test.each([false, true])('count needs no body from a file (stream: %s)', async (stream) => {
+  const path = await write('arrow', [Array.from({ length: 70_000 }, (_, n) => ({ n }))], { stream });
+  const input = await loadFormat(inputFormats, 'arrow');
+  const job = { ...ioContext(), path, options: { minPartitions: 3 } };
+  const counts = await Promise.all((await input.getSplits(job)).map((split) => input.count(split, job)));
+  expect(counts.reduce((sum, count) => sum + count)).toBe(70_000);
+  expect(job.metrics.bytesRead < statSync(path).size / 2).toBe(!stream);
 });
 
 test('a record that contains itself is refused before anything is written', async () => {

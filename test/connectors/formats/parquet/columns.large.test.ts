@@ -69,6 +69,35 @@ describe('Parquet by columns', () => {
     expect(batches[1].columns[0].dictionary).toBe(batches[0].columns[0].dictionary);
   });
 
+  it('fills one page from batches with different dictionaries, and with none', async () => {
+    const schema = record({ word: 'string', size: 'int', flag: 'boolean' });
+    const type = parseSchema(schema, 'parquet');
+    const batchOf = (tag: number, hasDictionary: boolean) => {
+      const values = [
+        [`a${tag}`, `象${tag}`],
+        [tag, -tag],
+        [true, false],
+      ];
+      const indices = Int32Array.of(9, 1, 0, 1).subarray(1);
+      const columns = type.fields.map((field, at) =>
+        hasDictionary
+          ? { layout: 'dictionary', length: 3, indices, dictionary: columnOf(field.type, values[at]) }
+          : columnOf(field.type, [values[at][1], ...values[at]]),
+      );
+      return { type, length: 3, columns };
+    };
+    const [one, two, plain] = [batchOf(1, true), batchOf(2, true), batchOf(3, false)];
+    for (const batches of [
+      [one, one],
+      [one, one, two, one],
+      [one, plain, two],
+      [plain, one],
+    ]) {
+      const { path } = await writeColumns(batches, { schema });
+      expect(await readAll('parquet', path)).toEqual(batches.flatMap((batch) => recordsOf(batch)));
+    }
+  });
+
   it('makes batches short where a dictionary has long values', async () => {
     const { path } = await written({ schema: record({ text: 'string' }) }, async (writer) => {
       await writer.write(new Array(400).fill({ text: 'x'.repeat(1 << 16) }));
@@ -186,13 +215,19 @@ describe('the splits of a Parquet file', () => {
 
   it('give each thread as much, and share a row group only where there are too few', () => {
     const MiB = 1 << 20;
-    const sizesOf = (count: number, size: number, splitSize: number, threads: number) => {
-      const groups = Array.from({ length: count }, (_, at) => ({ start: at * size * MiB, end: (at + 1) * size * MiB }));
+    const sizesOf = (count: number, size: number, splitSize: number, threads: number, columns = 10) => {
+      const chunks = new Array(columns).fill({ uncompressedSize: (size * MiB) / columns });
+      const groups = Array.from({ length: count }, (_, at) => ({
+        start: at * size * MiB,
+        end: (at + 1) * size * MiB,
+        chunks,
+      }));
       return rangesOf(groups, splitSize * MiB, threads).map(({ start, end }) => (end - start) / MiB);
     };
     expect(sizesOf(24, 4, 32, 2)).toEqual([24, 24, 24, 24]);
     expect(sizesOf(1, 100, 25, 4)).toEqual([25, 25, 25, 25]);
     expect(sizesOf(2, 100, 32, 2)).toEqual([100, 100]);
+    expect(sizesOf(1, 100, 25, 4, 1000)).toEqual([100]);
     expect(sizesOf(1, 2, 1, 2)).toEqual([2]);
   });
 
