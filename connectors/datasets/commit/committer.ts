@@ -7,8 +7,6 @@ import type { SaveMode } from '../format.js';
 import { type Entry, folderOf, type Journal, type StagedFile } from './journal.js';
 import { JOURNAL } from './layout.js';
 
-export type { StagedFile };
-
 export type CommitContext = Pick<IoContext, 'conf' | 'warn' | 'signal'>;
 
 export interface StagedSink extends ByteSink {

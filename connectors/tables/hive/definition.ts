@@ -1,5 +1,4 @@
 // What a table in the metastore is: its columns, its folder and its format. Other kinds of table are refused here.
-
 import { isDeepStrictEqual } from 'node:util';
 import { limitsOf } from '../../base/conf/limits.js';
 import { corrupt } from '../../base/errors.js';

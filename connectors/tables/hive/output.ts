@@ -1,7 +1,6 @@
 // A save writes files as it would to any folder. The metastore learns of new partitions only once those are committed.
-
 import { HowdahError, hasCode, messageOf } from '../../base/errors.js';
-import type { StagedFile } from '../../datasets/commit/committer.js';
+import type { StagedFile } from '../../datasets/commit/journal.js';
 import { Target } from '../../datasets/commit/target.js';
 import type { OutputFormat, RecordWriter, WriteJob } from '../../datasets/format.js';
 import { refuseTable } from '../../datasets/input/table-folders.js';

@@ -75,7 +75,7 @@ export class SequenceRowsOutputFormat extends SchemaOutputFormat<HiveWriteOption
 
   protected async openFile(part: OutputPart, type: Type, job: WriteJob<HiveWriteOptions>): Promise<StoredWriter> {
     const print = rowPrinter(type as RecordType, rowFormatOf(job.options, type));
-    const layout = settleLayout({ codec: job.options.codec === 'none' ? undefined : job.options.codec }, job);
+    const layout = settleLayout({ codec: job.options.codec }, job);
     const writer = await PairWriter.open(await part.create(), { ...layout, keyClass: BYTES, valueClass: TEXT }, job);
     let length = 0;
     return {

@@ -1,5 +1,4 @@
 // The table that a save writes to, and how the save's records meet its columns.
-
 import { HowdahError } from '../../base/errors.js';
 import { invalidOption } from '../../base/options.js';
 import type { WriteJob } from '../../datasets/format.js';

@@ -1,5 +1,4 @@
 // One snapshot of a table, as a list of files for the dataset layer.
-
 import { mapConcurrently } from '../../base/async/concurrency.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import { located } from '../../base/errors.js';

@@ -1,5 +1,4 @@
 // A task's data files. They go straight to their places, since nothing reads them before a commit names them.
-
 import { randomBytes } from 'node:crypto';
 import type { RecordWriter, WriteJob } from '../../datasets/format.js';
 import { PartitionWriter } from '../../datasets/output/partition-writer.js';

@@ -1,5 +1,4 @@
 // Which source files a table has had. docs/ingestion.md describes the stored form.
-
 import { randomInt } from 'node:crypto';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { HowdahError, messageOf } from '../../base/errors.js';

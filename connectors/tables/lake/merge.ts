@@ -1,6 +1,5 @@
 // A merge first writes its records, as an append would. It then rewrites the files that have rows with their keys,
 // without those rows. The executor joins the keys: see core/lake.
-
 import { HowdahError } from '../../base/errors.js';
 import type { IoContext } from '../../base/io-context.js';
 import { append } from '../../base/lists.js';

@@ -1,5 +1,4 @@
 // How the records of a save meet the columns of a table.
-
 import { HowdahError } from '../../base/errors.js';
 import type { WriteJob } from '../../datasets/format.js';
 import type { WritePlan } from '../../datasets/typed/options.js';
