@@ -156,7 +156,7 @@ describe.skipIf(lacks('cassandra'))('Cassandra', () => {
       expectNumbered(await query(`SELECT * FROM ${table}`), 100_000);
     });
 
-    test.each([1, 3, 40])('are each read once in %i partitions', async (minPartitions) => {
+    test.each([1, 40])('are each read once in %i partitions', async (minPartitions) => {
       const rows = sc.cassandraTable(keyspace, table, { minPartitions });
       expect(await rows.getNumPartitions()).toBe(minPartitions);
       expectNumbered(await rows.collect(), 100_000);

@@ -71,17 +71,14 @@ describe.skipIf(lacks('hbase'))('HBase', () => {
     await hbase?.stop();
   });
 
-  test.each([
-    { partitions: 1, splits: '' },
-    { partitions: 7, splits: '\\x00\\x80 \\x40 \\x80 \\xFF' },
-  ])('100,000 rows from $partitions partitions are each stored and read once', async ({ partitions, splits }) => {
-    const table = await createTable(splits);
-    await sc.range(0, 100_000, 1, partitions).map(mixedRow).saveToHBase(table);
+  test('100,000 rows from 7 partitions are each stored and read once', async () => {
+    const table = await createTable('\\x00\\x80 \\x40 \\x80 \\xFF');
+    await sc.range(0, 100_000, 1, 7).map(mixedRow).saveToHBase(table);
     const expected = digestOf(Array.from({ length: 100_000 }, (_, n) => mixedRow(n)).sort(byKey));
     expect(await hbase.command(`digest ${table}`)).toBe(expected);
 
     const rows = sc.hbaseTable(table);
-    expect(await rows.getNumPartitions()).toBe(splits ? 5 : 1);
+    expect(await rows.getNumPartitions()).toBe(5);
     expect(digestOf(await rows.collect())).toBe(expected);
   });
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { RowAssembler } from '../../../connectors/tables/hbase/cell-block.js';
 import { columnName, parseColumn } from '../../../connectors/tables/hbase/column-names.js';
-import { PassingError } from '../../../connectors/tables/hbase/errors.js';
+import { TransientError } from '../../../connectors/tables/hbase/errors.js';
 import { RegionInfo } from '../../../connectors/tables/hbase/messages.js';
 import { PutEncoder } from '../../../connectors/tables/hbase/puts.js';
 import { regionsOf } from '../../../connectors/tables/hbase/regions.js';
@@ -63,7 +63,7 @@ describe('the regions of a table', () => {
     'are not %s, which has a hole or an overlap',
     (bounds) => {
       const rows = bounds.split(' ').map((region) => metaRow(...region.split('-')));
-      expect(() => regionsOf(rows, 't')).toThrow(PassingError);
+      expect(() => regionsOf(rows, 't')).toThrow(TransientError);
     },
   );
 });

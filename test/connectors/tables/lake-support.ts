@@ -1,4 +1,5 @@
 import { ioContext, loadFormat, outputFormats, readBatches, writeBatches } from 'howdah/connectors';
+import { startService } from '../../services/index.js';
 import { toArray } from '../../support/text-samples.js';
 
 /** Reads and writes the tables of one format with no executor. */
@@ -30,6 +31,19 @@ export function tablesOf(format: 'delta' | 'iceberg') {
     write: (table: string, records: unknown[], options = {}) => writeBatches(format, table, [records], options),
   };
 }
+
+/** On tables this small, planning a query and compiling it take far longer than running it. */
+const QUICK_SQL = [
+  'spark.sql.adaptive.enabled=false',
+  'spark.sql.artifact.isolation.enabled=false',
+  'spark.sql.codegen.factoryMode=NO_CODEGEN',
+  'spark.sql.codegen.wholeStage=false',
+  'spark.sql.lightweightPlanChangeValidation=false',
+  'spark.sql.ui.explainMode=simple',
+  'spark.log.level=WARN',
+];
+
+export const startLakeSpark = (...settings: string[]) => startService('lake-spark', ...QUICK_SQL, ...settings);
 
 /** Runs statements in turn on the service `lake-spark`, and gives the rows of the last. */
 export async function runSql(spark, statements: string[]) {

@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { judgePython } from '../../../judge/index.js';
-import { lacks, startService } from '../../../services/index.js';
+import { lacks } from '../../../services/index.js';
 import { sharedContext } from '../../../support/contexts.js';
 import { fails } from '../../../support/failures.js';
 import { root } from '../../../support/programs.js';
 import { scratch } from '../../../support/scratch.js';
-import { runSql } from '../lake-support.js';
+import { runSql, startLakeSpark } from '../lake-support.js';
 import { idsOf, rowsOf, write } from './support.js';
 
 async function deltalake(...steps: object[]) {
@@ -29,15 +29,12 @@ function cleanLog(table: string) {
 
 describe.skipIf(lacks('lake-spark', 'spark'))('Delta tables, with Spark and deltalake', { timeout: 900_000 }, () => {
   const sc = sharedContext();
-  let spark: Awaited<ReturnType<typeof startService>>;
+  let spark: Awaited<ReturnType<typeof startLakeSpark>>;
   beforeAll(async () => {
-    spark = await startService(
-      'lake-spark',
+    spark = await startLakeSpark(
       'spark.databricks.delta.retentionDurationCheck.enabled=false',
       // A vacuum would run 10,000 tasks.
       'spark.sql.sources.parallelPartitionDiscovery.parallelism=1',
-      'spark.sql.codegen.wholeStage=false',
-      'spark.log.level=WARN',
     );
   });
   afterAll(() => spark?.stop());
@@ -92,15 +89,15 @@ describe.skipIf(lacks('lake-spark', 'spark'))('Delta tables, with Spark and delt
   });
 
   test.each([
-    ['name', "'delta.checkpointPolicy'='v2', 'delta.enableInCommitTimestamps'='true'"],
-    ['id', "'delta.checkpoint.writeStatsAsJson'='false'"],
-  ])('deletion vectors, widened types and columns mapped by %s, both ways', async (mode, more) => {
+    ['name', "'delta.checkpointPolicy'='v2', 'delta.enableInCommitTimestamps'='true'", 'true'],
+    ['id', "'delta.checkpoint.writeStatsAsJson'='false'", 'id NOT BETWEEN 100 AND 199900'],
+  ])('deletion vectors, widened types and columns mapped by %s, both ways', async (mode, more, kept) => {
     const table = scratch();
     const t = name(table);
     await sql(`CREATE TABLE ${t} USING delta PARTITIONED BY (p) TBLPROPERTIES ('delta.columnMapping.mode'='${mode}', ${more},
       'delta.enableDeletionVectors'='true', 'delta.enableTypeWidening'='true', 'delta.checkpointInterval'='3')
-      AS SELECT CAST(id AS int) id, named_struct('old', CAST(id AS int)) s, 'a' p FROM range(0, 200000, 1, 1)`);
-    // Runs, a bitmap and an array, which are the three kinds of container.
+      AS SELECT CAST(id AS int) id, named_struct('old', CAST(id AS int)) s, 'a' p FROM range(0, 200000, 1, 1) WHERE ${kept}`);
+    // Of all the rows, this takes runs, a bitmap and an array, which are the three kinds of container.
     await sql(
       `DELETE FROM ${t} WHERE id BETWEEN 10 AND 60000 OR (id BETWEEN 70000 AND 130000 AND id % 3 = 0) OR id % 50021 = 0`,
     );

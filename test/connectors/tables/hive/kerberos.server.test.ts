@@ -11,7 +11,7 @@ describe.skipIf(lacks('hdfs', 'metastore'))('a metastore with Kerberos', () => {
 
   beforeAll(async () => {
     // Only its KDC is used.
-    hdfs = await startService('hdfs', '--kerberos', '--datanodes', '1');
+    hdfs = await startService('hdfs', '--kerberos', '--datanodes', '0');
     const principal = hdfs.principal.replace('etl', 'hdfs/localhost');
     metastore = await startService(
       'metastore',

@@ -3,16 +3,21 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Context } from 'howdah';
+import { writeBatches } from 'howdah/connectors';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { ioContext } from '../../../../connectors/base/io-context.js';
 import { withMetastore } from '../../../../connectors/tables/hive/metastore.js';
 import { hiveSpark } from '../../../judge/hive-sql.js';
+import { saving } from '../../../judge/sql.js';
 import { lacks, startService } from '../../../services/index.js';
 import { outputOf } from '../../../support/command.js';
 import { eventsOf } from '../../../support/contexts.js';
 import { fails } from '../../../support/failures.js';
+import { readAll } from '../../../support/reading.js';
 import { scratch } from '../../../support/scratch.js';
 import { closedPort } from '../../../support/sockets.js';
+import { TEXT_COLUMNS, TEXT_TABLES } from '../../formats/hive/samples.js';
+import { expectRecords } from '../../schema/support.js';
 
 const FORMATS = { parquet: 'PARQUET', orc: 'ORC', avro: 'AVRO', text: 'TEXTFILE', sequence: 'SEQUENCEFILE' };
 const ODD = `a/b=c "d' or 1=1 %41 é`;
@@ -125,6 +130,22 @@ describe.skipIf(lacks('hdfs', 'metastore'))('Hive tables', () => {
         '2026-02-01,1,-12.50,1011',
         'null,1,null,null',
       ]);
+    },
+  );
+
+  test.each(TEXT_TABLES)(
+    "Hive's own code reads our $name text, and we read what it writes",
+    async ({ name, clause, options, records }) => {
+      const [ours, twin, theirs] = ['ours', 'twin', 'theirs'].map((each) => `file://${scratch()}/${each}`);
+      await writeBatches('hive', ours, [records], { ...options, schema: TEXT_COLUMNS });
+      await spark.sql(
+        `CREATE TABLE ${name} (${TEXT_COLUMNS}) ${clause} STORED AS TEXTFILE LOCATION '${ours}'`,
+        saving(`SELECT * FROM ${name}`, 'parquet', twin),
+        `CREATE TABLE ${name}_copy ${clause} STORED AS TEXTFILE LOCATION '${theirs}' AS SELECT * FROM ${name}`,
+      );
+      expect(records).toHaveLength(30);
+      expectRecords(await readAll('parquet', twin, { types: { micros: 'timestamp' } }), records);
+      expectRecords(await readAll('hive', theirs, { ...options, schema: TEXT_COLUMNS }), records);
     },
   );
 

@@ -1,11 +1,11 @@
 import { utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { lacks, lacksTools, startService } from '../../../services/index.js';
+import { lacks, lacksTools } from '../../../services/index.js';
 import { sharedContext } from '../../../support/contexts.js';
 import { fails } from '../../../support/failures.js';
 import { scratch } from '../../../support/scratch.js';
-import { runSql } from '../lake-support.js';
+import { runSql, startLakeSpark } from '../lake-support.js';
 import { startPyIceberg } from './judges.js';
 import { append, filesIn, filesRead, idsOf, rowsOf, write } from './support.js';
 
@@ -13,11 +13,11 @@ const TIME = 300_000;
 
 describe.skipIf(lacks('spark') || lacksTools('mvn'))('Spark and PyIceberg', () => {
   const sc = sharedContext();
-  let spark: Awaited<ReturnType<typeof startService>>;
+  let spark: Awaited<ReturnType<typeof startLakeSpark>>;
   let python: ReturnType<typeof startPyIceberg>;
   beforeAll(async () => {
     python = startPyIceberg();
-    spark = await startService('lake-spark');
+    spark = await startLakeSpark();
   }, 900_000);
   afterAll(() => Promise.all([spark?.stop(), python?.stop()]));
 
