@@ -4,7 +4,7 @@ import { hasCode, messageOf } from '../base/errors.js';
 import type { IoContext } from '../base/io-context.js';
 import { Memo } from '../base/memo.js';
 import { writeColumnsTo } from '../datasets/output/drain.js';
-import { holdsAll } from '../datasets/typed/file-type.js';
+import { takesAsColumns } from '../datasets/typed/file-type.js';
 import type { SchemaWriteOptions, WritePlan } from '../datasets/typed/options.js';
 import { BatchBuilder } from '../schema/columns/builders.js';
 import type { ColumnBatch } from '../schema/columns/column.js';
@@ -13,7 +13,7 @@ import { inferType } from '../schema/infer.js';
 import type { Leniency } from '../schema/leniency.js';
 import { misfit } from '../schema/misfit.js';
 import { textOfType, typeOfText } from '../schema/serialize.js';
-import { type RecordType, type Type, withoutNull } from '../schema/types.js';
+import type { RecordType, Type } from '../schema/types.js';
 
 /** What records are held to, before they are cast to the table's type. It travels to the tasks. */
 export interface RecordPlan {
@@ -46,22 +46,9 @@ export function rowBatcher(plan: RecordPlan, io: IoContext, writeRows: (batch: C
 
   async function writeColumns(batch: ColumnBatch): Promise<void> {
     if (batch.length === 0) return;
-    if (isHeld.get(batch.type, (own) => holdsAll(type, own) && !needsDefault(type, own))) return writeRows(batch);
-    // Defaults, fields that the schema lacks, and text that stands for other types, follow the rules for records.
+    if (isHeld.get(batch.type, (own) => takesAsColumns(type, own))) return writeRows(batch);
     return writeColumnsTo({ write, close() {} }, batch);
   }
 
   return { write, writeColumns };
-}
-
-/** Whether `type` lacks a column, at any depth, for which the table has a default. */
-function needsDefault(table: Type, type: Type): boolean {
-  const [old, now] = [withoutNull(table), withoutNull(type)];
-  if (old.kind === 'array' && now.kind === 'array') return needsDefault(old.items, now.items);
-  if (old.kind === 'map' && now.kind === 'map') return needsDefault(old.values, now.values);
-  if (old.kind !== 'record' || now.kind !== 'record') return false;
-  return old.fields.some(({ name, type, attributes }) => {
-    const given = now.fields.find((field) => field.name === name);
-    return given ? needsDefault(type, given.type) : (attributes.default ?? null) !== null;
-  });
 }

@@ -26,6 +26,26 @@ describe('sc.convert', () => {
     expect(warnings).toEqual([]);
   });
 
+  test.each(['parquet', 'avro'])(
+    'gives a missing column the default of the %s folder that it appends to',
+    async (to) => {
+      const [source, folder] = [scratch(), scratch()];
+      const record = (name, ...fields) => ({ type: 'record', name, fields });
+      const [id, unit] = [
+        { name: 'id', type: 'int' },
+        { name: 'unit', type: ['string', 'null'], default: 'kg' },
+      ];
+      const schemaOf = (...fields) =>
+        record('Row', ...fields, { name: 'part', type: ['null', record('Part', ...fields)] });
+      const save = (format, path, schema) =>
+        writeBatches(format, path, [[{ id: 1, part: { id: 2 } }]], { schema, mode: 'append' });
+      await save(to, folder, schemaOf(id, unit));
+      await save('parquet', source, schemaOf(id));
+      await sc.convert(source, folder, { to, mode: 'append' });
+      expect(await readAll(to, folder)).toEqual(Array(2).fill({ id: 1, unit: 'kg', part: { id: 2, unit: 'kg' } }));
+    },
+  );
+
   test('joins sources of different formats, and gives readOptions and writeOptions to one side each', async () => {
     const folder = scratch({ 'a.csv': 'id\n1\n', 'b.jsonl': '{"id":"2"}\n' });
     const options = { readOptions: { encoding: 'latin1' }, writeOptions: { encoding: 'utf-16le' } };

@@ -7,7 +7,7 @@ import { overridesOf, withOverrides } from '../../schema/overrides.js';
 import { type Dialect, parseSchemaOption } from '../../schema/parse.js';
 import { columnAt } from '../../schema/project.js';
 import { textOfType, typeOfText } from '../../schema/serialize.js';
-import { type Type, typeLabel } from '../../schema/types.js';
+import { type Type, typeLabel, withoutNull } from '../../schema/types.js';
 import type { WriteJob } from '../format.js';
 import { fitType } from './fit-type.js';
 import type { SchemaWriteOptions, WritePlan } from './options.js';
@@ -88,4 +88,28 @@ export function holdsAll(type: Type, other: Type): boolean {
     return kept;
   });
   return !clashes && textOfType(merged) === textOfType(type);
+}
+
+/**
+ * Whether a cast makes columns of `own` into those of `type`. Defaults, fields that `type` lacks, and text that stands
+ * for other types follow the rules for records instead.
+ */
+export function takesAsColumns(type: Type, own: Type): boolean {
+  return holdsAll(type, own) && !needsDefault(type, own, []);
+}
+
+/** Whether `own` lacks a field, at any depth, for which `target` has a default. `above` are the records that it is in. */
+function needsDefault(target: Type, own: Type, above: Type[]): boolean {
+  const [to, from] = [withoutNull(target), withoutNull(own)];
+  const inner = (a: Type, b: Type) =>
+    needsDefault(a, b, to.kind === 'record' && from.kind === 'record' ? [...above, from] : above);
+  if (to.kind === 'union') return to.members.some((member) => inner(member, from));
+  if (from.kind === 'union') return from.members.some((member) => inner(to, member));
+  if (to.kind === 'array' && from.kind === 'array') return inner(to.items, from.items);
+  if (to.kind === 'map' && from.kind === 'map') return inner(to.values, from.values);
+  if (to.kind !== 'record' || from.kind !== 'record' || above.includes(from)) return false;
+  const given = new Map(from.fields.map(({ name, type }) => [name, type]));
+  return to.fields.some(({ name, type, attributes }) =>
+    given.has(name) ? inner(type, given.get(name) as Type) : (attributes.default ?? null) !== null,
+  );
 }

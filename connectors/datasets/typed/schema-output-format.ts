@@ -13,7 +13,7 @@ import type { Stored, Type } from '../../schema/types.js';
 import type { RecordWriter, WriteJob, WriteOptions } from '../format.js';
 import { writeColumnsTo } from '../output/drain.js';
 import { FileOutputFormat, type OutputPart } from '../output/file-output-format.js';
-import { fileTypeOf, holdsAll, warnOfPitfalls } from './file-type.js';
+import { fileTypeOf, takesAsColumns, warnOfPitfalls } from './file-type.js';
 import type { SchemaWriteOptions, WritePlan } from './options.js';
 
 /** Writes one file of values that are known to fit its schema. */
@@ -98,8 +98,7 @@ export abstract class SchemaOutputFormat<Options extends SchemaWriteOptions> ext
       close,
       async writeColumns(batch) {
         if (batch.encoded) return file.writeColumns?.(batch);
-        // Defaults, fields that the schema lacks and text that stands for other types follow the rules for records.
-        if (!isHeld.get(batch.type, (own) => holdsAll(type, own))) return writeColumnsTo({ write, close }, batch);
+        if (!isHeld.get(batch.type, (own) => takesAsColumns(type, own))) return writeColumnsTo({ write, close }, batch);
         return file.writeColumns?.(castBatch(batch, type));
       },
     };

@@ -3,6 +3,7 @@ import type { Describing, FormatDescriptor, OptionDescriptor } from '../../datas
 import type { ReadOptions, WriteOptions } from '../../datasets/format.js';
 import { SCHEMA_READ, SCHEMA_WRITE } from '../../datasets/typed/described-options.js';
 import { hive } from '../../formats/hive/descriptor.js';
+import { orc } from '../../formats/orc/descriptor.js';
 import type { HiveTableReadOptions, HiveTableWriteOptions } from './options.js';
 
 const table = { type: 'string', summary: "The table's name, perhaps after its database and a dot." } as const;
@@ -27,6 +28,7 @@ export const hiveTable: FormatDescriptor = {
       skipBad,
       badRecordsPath,
       lenient: hive.read?.options?.lenient as OptionDescriptor,
+      timestamps: orc.read?.options?.timestamps as OptionDescriptor,
     } satisfies Describing<HiveTableReadOptions, ReadOptions>,
     projection: 'columns',
   },

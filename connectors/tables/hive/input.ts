@@ -86,6 +86,7 @@ function readingOf(definition: Definition, sd: StorageDescriptor, job: Job): Omi
   const { format, row } = isDataSource ? definition.storage : storageOf(table, sd);
   // Avro's rules then give old files the schema's defaults and aliases.
   if (format === 'avro' && hasAvroSchema) return { format, options: { schema: schemaJson(dataType) } };
+  if (format === 'orc') return { format, options: { timestamps: job.options.timestamps } };
   if (!row) return { format };
   // Text has the columns that its partition was made with, and they are the table's by position.
   const columns = (sd.cols.length > 0 ? sd.cols : table.sd.cols).map(({ type }, at) => ({

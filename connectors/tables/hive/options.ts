@@ -8,6 +8,8 @@ export interface HiveTableReadOptions
   table?: string;
   /** Read rows of text as Hive does: a missing field and one that is not of its type are null. */
   lenient?: boolean;
+  /** For ORC: whether a timestamp is the time on its writer's `clock` (the default), or that `instant` in UTC. */
+  timestamps?: 'clock' | 'instant';
 }
 
 export interface HiveTableWriteOptions

@@ -1,4 +1,5 @@
 // Faults and quirks that the real metastore does not show.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -13,6 +14,7 @@ import { withMetastore } from '../../../../connectors/tables/hive/metastore.js';
 import { sparkParameters } from '../../../../connectors/tables/hive/spark-schema.js';
 import { CLASSES } from '../../../../connectors/tables/hive/storage.js';
 import { typeOfColumns } from '../../../../connectors/tables/hive/types.js';
+import { write } from '../../schema/support.js';
 import '../../../../connectors/catalog.js';
 import { localContext } from '../../../support/contexts.js';
 import { fails } from '../../../support/failures.js';
@@ -214,4 +216,17 @@ test('columns that lack a field of an Avro table get its default, as records do'
   await writeBatches('parquet', source, [[{ id: 1 }]], { types: { id: 'int' }, mode: 'append' });
   await localContext({ master: 'local[1]' }).convert(source, uri, { mode: 'append' });
   expect(await read(uri)).toEqual(Array(2).fill({ id: 1, unit: 'kg' }));
+});
+
+test("an ORC table's timestamps can be read as instants", async () => {
+  const table = tableAt(scratch());
+  table.sd.cols = [{ name: 'at', type: 'timestamp' }];
+  [table.sd.serdeInfo.serializationLib, table.sd.inputFormat] = CLASSES.orc;
+  const path = await write('orc', [[{ at: '2026-01-31T12:00:00Z' }]], { types: { at: 'timestamp' }, codec: 'none' });
+  // As if another program had written it, an hour east.
+  const bytes = readFileSync(path, 'latin1').replaceAll('UTC', 'CET').replaceAll('howdah', 'others');
+  writeFileSync(join(table.sd.location, 'a.orc'), bytes, 'latin1');
+  const { uri } = await mock(serving(table));
+  expect(await read(uri)).toEqual([{ at: '2026-01-31T12:00:00.000000000Z' }]);
+  expect(await read(uri, { timestamps: 'instant' })).toEqual([{ at: '2026-01-31T11:00:00.000000000Z' }]);
 });
