@@ -9,6 +9,8 @@ export interface Range {
 const BUDGET = 32 << 20;
 const MIN_WINDOW = 256 << 10;
 const MAX_WINDOW = 8 << 20;
+/** A local read is cheap, and small buffers are garbage before V8 takes them for long-lived ones. */
+const MAX_LOCAL_JOIN = 256 << 10;
 
 /**
  * A stream for each range. Small ranges that touch or overlap are fetched together, and large ones a window at a time. No request
@@ -16,11 +18,11 @@ const MAX_WINDOW = 8 << 20;
  */
 export function readRanges(file: InputFile, ranges: Range[]): AsyncIterable<Buffer>[] {
   const window = Math.max(MIN_WINDOW, Math.min(MAX_WINDOW, Math.floor(BUDGET / ranges.length)));
+  const maxJoin = file.uri.startsWith('file:') ? MAX_LOCAL_JOIN : MAX_WINDOW;
   const requests = new Map<Range, Range & { bytes?: Promise<Buffer> }>();
   let last: Range | undefined;
   for (const range of ranges.filter(({ start, end }) => end - start <= window).sort((a, b) => a.start - b.start)) {
-    if (last && range.start <= last.end && range.end - last.start <= MAX_WINDOW)
-      last.end = Math.max(last.end, range.end);
+    if (last && range.start <= last.end && range.end - last.start <= maxJoin) last.end = Math.max(last.end, range.end);
     else last = { ...range };
     requests.set(range, last);
   }

@@ -81,7 +81,9 @@ function shapeOf(entries: Entries, node: Node, enclosing: Enclosing): Shape | un
   const startsSlots = node.kind === 'leaf' || !entries.repetitions;
   const hasNoGaps = enclosing.definition === 0 || !entries.definitions;
   if (isList || !startsSlots || !hasNoGaps) return shapeInLists(entries, node, enclosing, isList);
-  const validity = entries.definitions && bitsAtLeast(entries.definitions, node.definition);
+  const { definitions } = entries;
+  const own = node.definition > 0 ? entries.validity : undefined;
+  const validity = definitions ? bitsAtLeast(definitions, node.definition) : own;
   return { length: entries.length, validity, offsets: undefined };
 }
 

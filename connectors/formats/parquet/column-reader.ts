@@ -1,7 +1,8 @@
 import { ChunkReader } from '../../base/bytes/chunk-reader.js';
 import { type Limits, limitExceeded } from '../../base/conf/limits.js';
 import { asSentence, HowdahError, located } from '../../base/errors.js';
-import { concat } from '../../schema/columns/concat.js';
+import { countBits, sliceBits } from '../../schema/columns/bitmap.js';
+import { concat, joinValidity } from '../../schema/columns/concat.js';
 import { slice } from '../../schema/columns/select.js';
 import { longestIn } from '../../schema/columns/size.js';
 import type { ScalarType } from '../../schema/types.js';
@@ -103,9 +104,19 @@ export class ColumnReader {
       if (!stored.header.dictionary && stored.entries <= unwanted) return stored.entries;
       const entries = this.decoder.decode(stored);
       if (!entries) return 0;
-      const { length, definitions, repetitions, values } = entries;
+      const { length, definitions, validity, repetitions, values } = entries;
       const size = length * ENTRY_BYTES + ('data' in values ? values.data.length : 0);
-      this.#pages.push({ length, definitions, repetitions, values, offset, size, entriesTaken: 0, valuesTaken: 0 });
+      this.#pages.push({
+        length,
+        definitions,
+        validity,
+        repetitions,
+        values,
+        offset,
+        size,
+        entriesTaken: 0,
+        valuesTaken: 0,
+      });
       this.#records += length - (repetitions ? countAtLeast(repetitions, 1) : 0);
       return 0;
     } catch (error) {
@@ -136,13 +147,17 @@ export class ColumnReader {
 
   #takeFrom(page: Page, to: number): Entries {
     const { definitions, repetitions, entriesTaken: from, valuesTaken } = page;
-    const count = definitions ? countAtLeast(definitions.subarray(from, to), this.leaf.definition) : to - from;
+    const validity = page.validity && sliceBits(page.validity, from, to);
+    let count = to - from;
+    if (validity) count = countBits(validity, count);
+    if (definitions) count = countAtLeast(definitions.subarray(from, to), this.leaf.definition);
     page.entriesTaken = to;
     page.valuesTaken += count;
     this.#offset = page.offset;
     return {
       length: to - from,
       definitions: count < to - from ? definitions?.subarray(from, to) : undefined,
+      validity: count < to - from ? validity : undefined,
       repetitions: repetitions?.subarray(from, to),
       values: slice(page.values, valuesTaken, valuesTaken + count),
     };
@@ -157,6 +172,7 @@ export class ColumnReader {
     return {
       length: parts.reduce((sum, part) => sum + part.length, 0),
       definitions: levels('definitions', this.leaf.definition),
+      validity: joinValidity(parts),
       repetitions: levels('repetitions', 0),
       values: concat(this.type, values),
     };

@@ -2,11 +2,12 @@ import type { FileDescription } from '../../datasets/typed/schema-input-format.j
 import { COMPRESSIONS } from './codecs.js';
 import { type ParquetFile, SCHEMA_KEY } from './footer.js';
 import { marksLegacyDates } from './legacy-dates.js';
-import { Compression } from './metadata.js';
+import { Compression, RowGroup } from './metadata.js';
 
 /** What a footer says, for `inspect` and for a conversion. */
 export function descriptionOf({ footer, layout, type, groups, rows }: ParquetFile): FileDescription {
-  const compression = footer.rowGroups[0]?.columns[0]?.chunk?.codec ?? Compression.UNCOMPRESSED;
+  const compression =
+    (footer.rowGroups[0] && RowGroup.decode(footer.rowGroups[0]).columns[0]?.chunk?.codec) ?? Compression.UNCOMPRESSED;
   const codec = Object.entries(COMPRESSIONS).find(([, known]) => known === compression)?.[0];
   const pairs = (footer.metadata ?? []).filter(({ key }) => key !== SCHEMA_KEY);
   const marks = pairs.filter(({ key, value }) => marksLegacyDates(key, value));
@@ -20,10 +21,11 @@ export function descriptionOf({ footer, layout, type, groups, rows }: ParquetFil
       `The Parquet metadata ${keys} is dropped, as dates and timestamps are rebased from the Julian calendar.`,
     );
   }
-  const isAllNull = (index: number) => groups.every(({ rows, chunks }) => chunks[index].statistics?.nulls === rows);
-  const nullColumns = layout.children.filter(
-    ({ kind, optional, leaves }) => kind === 'leaf' && optional && isAllNull(leaves[0].index),
-  );
+  let nullColumns = layout.children.filter(({ kind, optional }) => kind === 'leaf' && optional);
+  for (const group of groups) {
+    const chunks = nullColumns.length > 0 ? group.chunks() : [];
+    nullColumns = nullColumns.filter(({ leaves }) => chunks[leaves[0].index].statistics?.nulls === group.rows);
+  }
   return {
     type,
     ...(codec !== 'none' && { codec: codec ?? Compression[compression]?.toLowerCase() }),

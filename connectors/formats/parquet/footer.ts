@@ -4,10 +4,10 @@ import { parseJson } from '../../base/json/parse.js';
 import { parseSchema } from '../../schema/parse.js';
 import type { RecordType } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
-import { Cursor, damaged } from './bytes.js';
+import { damaged } from './bytes.js';
 import { elementsOf } from './from-avro.js';
 import { layoutOf, type Node } from './layout.js';
-import { type Chunk, Element, Footer, MAGIC, type RowGroup } from './metadata.js';
+import { type Chunk, Element, Footer, MAGIC, RowGroup } from './metadata.js';
 import { avroSchemaOf } from './to-avro.js';
 
 /** The footer's copy of the Avro schema, which keeps what Parquet's cannot: unions, enums, defaults and documentation. */
@@ -17,6 +17,7 @@ export const SCHEMA_KEY = 'howdah.schema';
 const TRAILER_SIZE = 8;
 /** Most footers are smaller, so one request fetches them. */
 const TAIL_SIZE = 16 * 1024;
+const USUAL_PAGE = 1 << 20;
 
 export interface ParquetFile {
   footer: Footer;
@@ -32,11 +33,17 @@ export interface Group {
   rows: number;
   /** The number of its first row in the file. */
   firstRow: number;
-  chunks: Chunk[];
+  /** They are decoded on each call. */
+  chunks(): Chunk[];
+  /** The size of one page of each column together, which a reader of them all holds. */
+  pageBytes: number;
   /** Where it is in the file. It has at least one byte. */
   start: number;
   end: number;
 }
+
+/** Planning looks at a file more than once, and so does a thread that has several of its splits. */
+let last: WeakRef<{ bytes: Buffer } & Pick<ParquetFile, 'footer' | 'groups' | 'end'>> | undefined;
 
 /** Reads the footer, and checks it against itself and the size of the file. */
 export async function readFooter(
@@ -62,20 +69,16 @@ export async function readFooter(
       ? tail.subarray(-length - TRAILER_SIZE, -TRAILER_SIZE)
       : await file.bytes(offset, offset + length);
 
-    const footer = parsed(bytes);
+    const known = last?.deref();
+    const isKnown = known?.end === offset && known.bytes.equals(bytes);
+    const footer = isKnown ? known.footer : Footer.decode(bytes);
     const layout = layoutOf(footer.schema, limits, warn);
-    const groups: Group[] = [];
-    let rows = 0;
-    for (const group of footer.rowGroups) {
-      const chunks = chunksOf(group, layout, offset);
-      const start = chunks.reduce((least, chunk) => Math.min(least, startOf(chunk)), offset);
-      const end = chunks.reduce((most, chunk) => Math.max(most, startOf(chunk) + chunk.compressedSize), start + 1);
-      if (group.rows > 0) groups.push({ rows: group.rows, firstRow: rows, chunks, start, end });
-      rows += group.rows;
-    }
+    const groups = isKnown ? known.groups : groupsOf(footer, layout, offset);
+    const rows = groups.reduce((sum, group) => sum + group.rows, 0);
     // Old writers left the total at 0.
     if (rows !== footer.rows && footer.rows !== 0)
       throw damaged('The row groups do not add up to the rows of the file.');
+    if (!isKnown) last = new WeakRef({ bytes, end: offset, footer, groups });
     const type = keptType(footer, limits) ?? (parseSchema(avroSchemaOf(layout), 'parquet') as RecordType);
     return { footer, layout, type, groups, rows, end: offset };
   } catch (error) {
@@ -83,15 +86,23 @@ export async function readFooter(
   }
 }
 
-let last: WeakRef<{ bytes: Buffer; footer: Footer }> | undefined;
-
-/** Planning looks at a file more than once, and so does a thread that has several of its splits. */
-function parsed(bytes: Buffer): Footer {
-  const known = last?.deref();
-  if (known?.bytes.equals(bytes)) return known.footer;
-  const footer = Footer.read(new Cursor(bytes));
-  last = new WeakRef({ bytes, footer });
-  return footer;
+/** Those that have rows. */
+function groupsOf({ rowGroups }: Footer, layout: Node, footerOffset: number): Group[] {
+  let next = 0;
+  const all = rowGroups.map((bytes) => {
+    const group = RowGroup.decode(bytes);
+    let [start, end, pageBytes] = [footerOffset, 0, 0];
+    for (const chunk of chunksOf(group, layout, footerOffset)) {
+      start = Math.min(start, startOf(chunk));
+      end = Math.max(end, startOf(chunk) + chunk.compressedSize);
+      pageBytes += Math.min(chunk.uncompressedSize, USUAL_PAGE);
+    }
+    const chunks = () => RowGroup.decode(bytes).columns.map(({ chunk }) => chunk as Chunk);
+    const firstRow = next;
+    next += group.rows;
+    return { rows: group.rows, firstRow, chunks, pageBytes, start, end: Math.max(end, start + 1) };
+  });
+  return all.filter(({ rows }) => rows > 0);
 }
 
 /** Some writers give a dictionary offset of 0 when there is no dictionary. */

@@ -9,7 +9,7 @@ import { textOfType } from '../../schema/serialize.js';
 import type { RecordType } from '../../schema/types.js';
 import type { InputFile } from '../../stores/input-file.js';
 import { descriptionOf } from './describe.js';
-import { readFooter } from './footer.js';
+import { type Group, readFooter } from './footer.js';
 import type { ParquetReadOptions } from './options.js';
 import { groupReaderOf, type OpenFile } from './row-group-reader.js';
 import { groupsThatMayMatch, rangesOf, rowsIn } from './splits.js';
@@ -37,9 +37,9 @@ export class ParquetInputFormat extends SchemaInputFormat<ParquetReadOptions> {
       scan.target &&
       textOfType(scan.target) === textOfType(type);
     const copy = isCopy ? (await import('./recompress.js')).copierOf(file, read) : undefined;
-    for (const group of groupsThatMayMatch(file, scan.conditions(file.type))) {
+    const owned = file.groups.filter((group) => ownedRows(group, input) > 0);
+    for (const group of groupsThatMayMatch({ ...file, groups: owned }, scan.conditions(file.type))) {
       const [from, to] = rowsIn(group, input);
-      if (from === to) continue;
       const encoded = to - from === group.rows && copy?.(group);
       try {
         yield* encoded ? [encoded] : read(group, from, to);
@@ -51,7 +51,7 @@ export class ParquetInputFormat extends SchemaInputFormat<ParquetReadOptions> {
 
   protected override async countFile(input: InputFile, job: Job): Promise<number> {
     const { groups } = await open(input, job);
-    return groups.map((group) => rowsIn(group, input)).reduce((sum, [from, to]) => sum + to - from, 0);
+    return groups.reduce((sum, group) => sum + ownedRows(group, input), 0);
   }
 
   protected override async splitRanges(
@@ -72,6 +72,11 @@ export class ParquetInputFormat extends SchemaInputFormat<ParquetReadOptions> {
   protected async describeFile(input: InputFile, job: Job): Promise<FileDescription> {
     return descriptionOf(await open(input, job));
   }
+}
+
+function ownedRows(group: Group, input: InputFile): number {
+  const [from, to] = rowsIn(group, input);
+  return to - from;
 }
 
 async function open(input: InputFile, job: Job): Promise<OpenFile> {

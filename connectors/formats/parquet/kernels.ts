@@ -50,14 +50,15 @@ export function bitsAtLeast(levels: Uint8Array, least: number): Uint8Array | und
 /** Decodes `length` byte arrays of the plain encoding. */
 export function splitByteArrays(bytes: Buffer, length: number): BinaryColumn {
   if (length * 4 > bytes.length) throw damaged('A value runs past the end of its data.');
-  const first = after(0, bytes.length);
-  const start = after(first, length * 4);
-  const memory = kernels.reserve(after(start, bytes.length));
-  memory.set(bytes);
-  if (!kernels.call.split(0, bytes.length, first, first + length * 4, start)) {
+  // The values move down within the page's own room, starting further below it than the kernel can overrun.
+  const start = after(0, length * 4);
+  const page = after(start, 0);
+  const memory = kernels.reserve(after(page, bytes.length));
+  memory.set(bytes, page);
+  if (!kernels.call.split(page, page + bytes.length, 0, length * 4, start)) {
     throw damaged('A value runs past the end of its data.');
   }
-  const offsets = new Int32Array(memory.buffer, first, length + 1).slice();
+  const offsets = new Int32Array(memory.buffer, 0, length + 1).slice();
   const data = Buffer.from(memory.subarray(start, start + offsets[length]));
   return { layout: 'binary', length, validity: undefined, offsets, data };
 }

@@ -204,7 +204,7 @@ export interface RowGroup {
   compressedSize?: number;
 }
 
-const RowGroup = new Struct<RowGroup>({
+export const RowGroup = new Struct<RowGroup>({
   columns: [
     1,
     [new Struct({ otherFile: [1, 'string'], offset: [2, 'i64'], chunk: [3, Chunk], encryption: [8, EMPTY] })],
@@ -220,7 +220,8 @@ export interface Footer {
   version?: number;
   schema: Element[];
   rows: number;
-  rowGroups: RowGroup[];
+  /** Each is an encoded `RowGroup`. As objects, those of a wide file would take twenty times the memory in every thread. */
+  rowGroups: Buffer[];
   metadata?: { key: string; value?: string }[];
   createdBy?: string;
   /** Says that each column's statistics follow the order of its type. */
@@ -231,7 +232,7 @@ export const Footer = new Struct<Footer>({
   version: [1, 'i32'],
   schema: [2, [Element], 'required'],
   rows: [3, 'offset', 'required'],
-  rowGroups: [4, [RowGroup], 'required'],
+  rowGroups: [4, ['encoded'], 'required'],
   metadata: [5, [new Struct({ key: [1, 'string', 'required'], value: [2, 'string'] })]],
   createdBy: [6, 'string'],
   columnOrders: [7, [new Struct({ byType: [1, EMPTY] })]],

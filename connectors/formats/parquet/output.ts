@@ -1,3 +1,4 @@
+import { asBuffer } from '../../base/bytes/chunks.js';
 import { parseBytes } from '../../base/conf/conf.js';
 import { limitsOf } from '../../base/conf/limits.js';
 import { stringifyJson } from '../../base/json/stringify.js';
@@ -12,12 +13,13 @@ import { COMPRESSIONS, pageCodec } from './codecs.js';
 import { SCHEMA_KEY } from './footer.js';
 import { elementsOf } from './from-avro.js';
 import { layoutOf } from './layout.js';
-import { Footer, MAGIC, type RowGroup } from './metadata.js';
+import { Footer, MAGIC, RowGroup } from './metadata.js';
 import type { ParquetWriteOptions } from './options.js';
 import { receiptOf } from './receipt.js';
 import { type FilePlan, RowGroupWriter } from './row-group-writer.js';
 
 type Job = WriteJob<ParquetWriteOptions>;
+type Piece = Pick<Footer, 'rows' | 'rowGroups'>;
 
 /** In the form that parquet-java parses. The number is this writer's revision, by which readers work around faults. */
 const CREATED_BY = 'howdah version 2';
@@ -37,7 +39,7 @@ export class ParquetOutputFormat extends SchemaOutputFormat<ParquetWriteOptions>
     }
   }
 
-  /** A whole file's receipt is a `ParquetReceipt`. That of a piece is its row groups, with offsets from its start. */
+  /** A whole file's receipt is a `ParquetReceipt`. That of a piece is a `Piece`, with offsets from its start. */
   protected async openFile(part: OutputPart, type: Type, job: Job): Promise<StoredWriter> {
     const plan = planOf(type, job);
     const codec = await pageCodec(plan.compression, limitsOf(job.conf));
@@ -51,10 +53,11 @@ export class ParquetOutputFormat extends SchemaOutputFormat<ParquetWriteOptions>
       writeColumns: (batch) => writer.writeColumns(batch),
       async close() {
         await writer.finish();
-        const footer = part.piece ? undefined : footerBytes(plan, writer.rowGroups, job);
+        const piece = { rows: writer.rows, rowGroups: writer.rowGroups };
+        const footer = part.piece ? undefined : footerBytes(plan, piece, job);
         if (footer) await sink.write(footer);
         await sink.close();
-        return footer ? receiptOf(plan, writer.rowGroups, writer.offset + footer.length) : writer.rowGroups;
+        return footer ? receiptOf(plan, piece, writer.offset + footer.length) : piece;
       },
     };
   }
@@ -65,9 +68,10 @@ export class ParquetOutputFormat extends SchemaOutputFormat<ParquetWriteOptions>
 
   protected override footerOf(pieces: WrittenPiece[], _end: number, job: Job): Uint8Array {
     const rowGroups = pieces.flatMap(({ offset, receipt }) =>
-      (receipt as RowGroup[]).map((group) => moved(group, offset)),
+      (receipt as Piece).rowGroups.map((bytes) => RowGroup.encode(moved(RowGroup.decode(asBuffer(bytes)), offset))),
     );
-    return footerBytes(planOf(this.fileType(job), job), rowGroups, job);
+    const rows = pieces.reduce((sum, { receipt }) => sum + (receipt as Piece).rows, 0);
+    return footerBytes(planOf(this.fileType(job), job), { rows, rowGroups }, job);
   }
 }
 
@@ -97,12 +101,12 @@ function moved(group: RowGroup, by: number): RowGroup {
 }
 
 /** The footer, its length and the magic bytes. */
-function footerBytes({ type, schema, layout }: FilePlan, rowGroups: RowGroup[], { options }: Job): Buffer {
+function footerBytes({ type, schema, layout }: FilePlan, { rows, rowGroups }: Piece, { options }: Job): Buffer {
   const metadata = { ...options.metadata, [SCHEMA_KEY]: stringifyJson(schemaJson(type)) };
   const footer = Footer.encode({
     version: 1,
     schema,
-    rows: rowGroups.reduce((sum, group) => sum + group.rows, 0),
+    rows,
     rowGroups,
     metadata: Object.entries(metadata).map(([key, value]) => ({ key, value })),
     createdBy: CREATED_BY,

@@ -3,7 +3,7 @@ import type { BlockCodec } from '../../codecs/blocks.js';
 import { type Column, type FlatColumn, nullColumn } from '../../schema/columns/column.js';
 import { bitWidth, Cursor, damaged } from './bytes.js';
 import { readIndices, readLevels } from './hybrid.js';
-import { countAtLeast } from './kernels.js';
+import { bitsAtLeast, countAtLeast } from './kernels.js';
 import type { Leaf } from './layout.js';
 import { Encoding } from './metadata.js';
 import { expand, type StoredPage } from './page-frame.js';
@@ -12,8 +12,10 @@ import { readValues } from './values.js';
 /** Part of a column as Parquet has it, with an entry for each value, null and empty list. */
 export interface Entries {
   length: number;
-  /** Without them, every entry is a value. */
+  /** With neither these nor `validity`, every entry is a value. */
   definitions?: Uint8Array;
+  /** Read in place of `definitions` that are each 0 or 1 and are in no list, as they take an eighth of the memory. */
+  validity?: Uint8Array;
   /** Without them, every entry starts a record. */
   repetitions?: Uint8Array;
   /** With no nulls among them. */
@@ -52,8 +54,10 @@ export class PageDecoder {
       ? firstVersionLevels(cursor, data.definitionEncoding, length, definition, definition)
       : hybridLevels(levels.subarray(split), length, definition, definition);
     const count = definitions ? countAtLeast(definitions, definition) : length;
+    const nulls = count < length ? definitions : undefined;
+    const validity = nulls && definition === 1 && repetition === 0 ? bitsAtLeast(nulls, 1) : undefined;
     const values = this.#values(cursor.rest(), count, (data ?? dataV2)?.encoding as Encoding);
-    return { length, definitions: count < length ? definitions : undefined, repetitions, values };
+    return { length, definitions: validity ? undefined : nulls, validity, repetitions, values };
   }
 
   #values(bytes: Buffer, length: number, encoding: Encoding): Column {

@@ -2,7 +2,7 @@
 import { compareKeys, type Key } from '../../schema/ordering.js';
 import type { Stored } from '../../schema/types.js';
 import { assemblerOf } from './assemble.js';
-import type { Chunk, RowGroup } from './metadata.js';
+import { type Chunk, type Footer, RowGroup } from './metadata.js';
 import type { FilePlan } from './row-group-writer.js';
 import { statisticsOf } from './statistics.js';
 
@@ -26,9 +26,14 @@ export interface ColumnSummary {
   max?: Stored;
 }
 
-export function receiptOf({ type, layout }: FilePlan, rowGroups: RowGroup[], bytes: number): ParquetReceipt {
+export function receiptOf(
+  { type, layout }: FilePlan,
+  { rows, rowGroups }: Pick<Footer, 'rows' | 'rowGroups'>,
+  bytes: number,
+): ParquetReceipt {
+  const groups = rowGroups.map((group) => RowGroup.decode(group));
   const columns = assemblerOf(type, layout).leaves.map(({ leaf: { index, path, element }, type }): ColumnSummary => {
-    const chunks = rowGroups.map((group) => group.columns[index].chunk as Chunk);
+    const chunks = groups.map((group) => group.columns[index].chunk as Chunk);
     const parts = chunks.map(({ statistics = {}, values }) => statisticsOf(statistics, values, element, type));
     const filled = parts.filter(({ nulls, count }) => nulls !== count);
     const bound = (name: 'min' | 'max') => {
@@ -46,5 +51,5 @@ export function receiptOf({ type, layout }: FilePlan, rowGroups: RowGroup[], byt
       max: bound('max'),
     };
   });
-  return { rows: rowGroups.reduce((sum, group) => sum + group.rows, 0), bytes, columns };
+  return { rows, bytes, columns };
 }

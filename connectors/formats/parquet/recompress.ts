@@ -53,10 +53,12 @@ export function copierOf(file: OpenFile, read: GroupReader): (group: Group) => C
   });
   return (group) => {
     const isCommon = ({ encodings }: Chunk) => encodings?.every((encoding) => COMMON_ENCODINGS.includes(encoding));
-    if (!isAlike || group.end - group.start < MIN_BYTES || !group.chunks.every(isCommon)) return undefined;
+    if (!isAlike || group.end - group.start < MIN_BYTES) return undefined;
+    const chunks = group.chunks();
+    if (!chunks.every(isCommon)) return undefined;
     const encoded: EncodedGroup = {
       schema,
-      copy: (leaf, target) => copyChunk(file, group.chunks[leaf.index], leaf, target),
+      copy: (leaf, target) => copyChunk(file, chunks[leaf.index], leaf, target),
       decode: () => read(group, 0, group.rows),
     };
     return { type, length: group.rows, columns: [], firstRow: group.firstRow, encoded };

@@ -43,7 +43,8 @@ export function groupReaderOf(file: OpenFile, type: RecordType): GroupReader {
   });
 
   return async function* (group, from, to) {
-    const chunks = leaves.map(({ leaf }) => group.chunks[leaf.index]);
+    const all = group.chunks();
+    const chunks = leaves.map(({ leaf }) => all[leaf.index]);
     const codecs = await codecsOf(chunks, limits);
     const readers = sourcesOf(file, chunks).map((source, at) => {
       const { leaf, type } = leaves[at];
@@ -53,7 +54,9 @@ export function groupReaderOf(file: OpenFile, type: RecordType): GroupReader {
     if (from > 0) await mapConcurrently(readers, CONCURRENT_READS, (reader) => reader.skip(from));
     // Values count too, as repeated ones take almost no bytes in the file.
     const bytes = chunks.reduce((sum, chunk) => sum + Math.max(chunk.uncompressedSize, chunk.values * 4), 1);
-    const batchRows = Math.min(Math.ceil((group.rows * BATCH_BYTES) / bytes), BATCH_ROWS);
+    const most = Math.min(Math.ceil((group.rows * BATCH_BYTES) / bytes), BATCH_ROWS);
+    // Bitmaps that are cut between bytes need no copy.
+    const batchRows = most & ~7 || most;
     for (let row = from; row < to; ) {
       const wanted = Math.min(batchRows, to - row);
       const short = readers.filter((reader) => reader.lacks(wanted));

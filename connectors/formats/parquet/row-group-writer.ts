@@ -9,7 +9,7 @@ import type { ByteSink } from '../../stores/file-system.js';
 import { ColumnWriter } from './column-writer.js';
 import { isSameSchema } from './footer.js';
 import type { Node } from './layout.js';
-import type { Chunk, Compression, Element, RowGroup } from './metadata.js';
+import { type Chunk, type Compression, type Element, RowGroup } from './metadata.js';
 import type { EncodedGroup } from './recompress.js';
 import { shred } from './shred.js';
 
@@ -29,13 +29,15 @@ const RECORDS_PER_SIZE_CHECK = 64;
 
 /** Writes row groups to a sink, from records or columns. */
 export class RowGroupWriter {
-  readonly rowGroups: RowGroup[] = [];
+  /** The encoded metadata of the row groups that have ended, and their number of rows. */
+  readonly rowGroups: Buffer[] = [];
+  rows = 0;
 
   readonly #stepBytes: number;
   readonly #records: BatchBuilder;
   #nextSizeCheck = 1;
   #writers?: ColumnWriter[];
-  #rows = 0;
+  #openRows = 0;
 
   /** `offset` is the number of bytes in the sink so far. */
   constructor(
@@ -88,7 +90,7 @@ export class RowGroupWriter {
     this.#writers ??= layout.leaves.map((leaf) => new ColumnWriter(leaf, compression, this.codec));
     const writers = this.#writers;
     shred(layout, batch.length, batch.columns, (leaf, entries) => writers[leaf.index].add(entries));
-    this.#rows += batch.length;
+    this.#openRows += batch.length;
     if (writers.reduce((size, writer) => size + writer.size, 0) >= rowGroupSize) await this.#endGroup();
   }
 
@@ -103,8 +105,8 @@ export class RowGroupWriter {
       for (const page of pages) await this.#write(page);
       chunks.push(chunk);
     }
-    this.#addGroup(this.#rows, chunks);
-    this.#rows = 0;
+    this.#addGroup(this.#openRows, chunks);
+    this.#openRows = 0;
   }
 
   async #copy(rows: number, group: EncodedGroup): Promise<void> {
@@ -131,7 +133,9 @@ export class RowGroupWriter {
     const compressedSize = chunks.reduce((sum, chunk) => sum + chunk.compressedSize, 0);
     const uncompressedSize = chunks.reduce((sum, chunk) => sum + chunk.uncompressedSize, 0);
     const columns = chunks.map((chunk) => ({ offset: 0, chunk }));
-    this.rowGroups.push({ columns, rows, uncompressedSize, offset: this.offset - compressedSize, compressedSize });
+    const offset = this.offset - compressedSize;
+    this.rowGroups.push(RowGroup.encode({ columns, rows, uncompressedSize, offset, compressedSize }));
+    this.rows += rows;
   }
 }
 

@@ -5,13 +5,13 @@ import type { Condition } from '../../schema/where.js';
 import type { Group, ParquetFile } from './footer.js';
 import type { Node } from './layout.js';
 import { legacyDatesOf } from './legacy-dates.js';
+import type { Chunk } from './metadata.js';
 import { soundStatistics, statisticsOf } from './statistics.js';
 
 /** Every task that shares a row group reads its dictionaries and passes over the pages before its own. */
 const MIN_SHARE = 4 << 20;
 /** A reader holds a page of each column. Where those are larger than this together, a second reader is not worth it. */
 const MAX_SHARED_PAGES = 64 << 20;
-const USUAL_PAGE = 1 << 20;
 
 /** A range of bytes owns the same share of a row group's rows as it has of its bytes. */
 export function rowsIn({ rows, start, end }: Group, range: ByteRange): [from: number, to: number] {
@@ -32,14 +32,13 @@ export function rangesOf(wanted: Group[], splitSize: number, partitions: number)
   const goal = bytes / Math.max(needed, Math.min(even, Math.floor(bytes / MIN_SHARE)));
   const ranges: ByteRange[] = [];
   let [before, share] = [0, -1];
-  for (const { start, end, chunks } of wanted.toSorted((a, b) => a.start - b.start)) {
+  for (const { start, end, pageBytes } of wanted.toSorted((a, b) => a.start - b.start)) {
     const size = end - start;
     const last = ranges.at(-1);
     const previous = share;
     share = Math.floor((before + size / 2) / goal);
     before += size;
-    const pages = chunks.reduce((sum, chunk) => sum + Math.min(chunk.uncompressedSize, USUAL_PAGE), 0);
-    const readers = pages > MAX_SHARED_PAGES ? 1 : Math.floor(partitions / wanted.length);
+    const readers = pageBytes > MAX_SHARED_PAGES ? 1 : Math.floor(partitions / wanted.length);
     const parts = Math.min(readers, Math.floor(size / Math.max(goal * 0.9, MIN_SHARE)));
     if (last && (start < last.end || (share === previous && parts < 2))) last.end = Math.max(last.end, end);
     else {
@@ -58,16 +57,20 @@ export function groupsThatMayMatch({ footer, layout, type, groups }: ParquetFile
     if (!found) return [];
     const { leaf } = found;
     const legacy = legacyDatesOf(footer, found.type);
-    return (group: Group) => {
-      const stated = soundStatistics(group.chunks[leaf.index], leaf, footer);
-      const statistics = statisticsOf(stated, group.rows, leaf.element, found.type);
+    return (chunks: Chunk[], rows: number) => {
+      const stated = soundStatistics(chunks[leaf.index], leaf, footer);
+      const statistics = statisticsOf(stated, rows, leaf.element, found.type);
       // Older writers left the nulls of an enclosing record out of the count.
       if (leaf.path.length > 1 && statistics.nulls === 0) statistics.nulls = undefined;
       const mayMove = legacy && (statistics.min === undefined || legacy.isOld(statistics.min));
       return condition.mayMatch(mayMove ? { ...statistics, min: undefined, max: undefined } : statistics);
     };
   });
-  return groups.filter((group) => tests.every((test) => test(group)));
+  if (tests.length === 0) return groups;
+  return groups.filter((group) => {
+    const chunks = group.chunks();
+    return tests.every((test) => test(chunks, group.rows));
+  });
 }
 
 /** The scalar at the end of a path through records. */

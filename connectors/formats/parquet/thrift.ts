@@ -2,10 +2,13 @@
 
 import { ByteWriter } from '../../base/bytes/byte-writer.js';
 import { writeVarint } from '../../base/bytes/varint.js';
-import { type Cursor, damaged } from './bytes.js';
+import { Cursor, damaged } from './bytes.js';
 
-/** `size` and `offset` are an i32 and an i64 that cannot be negative. An array is a list of its one kind. */
-export type Kind = 'bool' | 'byte' | 'i32' | 'i64' | 'size' | 'offset' | 'binary' | 'string' | Struct<unknown> | [Kind];
+/**
+ * `size` and `offset` are an i32 and an i64 that cannot be negative. `encoded` is a struct that stays as its bytes. An
+ * array is a list of its one kind.
+ */
+export type Kind = keyof typeof WIRE_TYPES | Struct<unknown> | [Kind];
 
 type Declaration = [id: number, kind: Kind, presence?: 'required'];
 
@@ -21,6 +24,7 @@ const WIRE_TYPES = {
   offset: I64,
   binary: BINARY,
   string: BINARY,
+  encoded: STRUCT,
 };
 const MAX_DEPTH = 32;
 
@@ -67,6 +71,10 @@ export class Struct<T> {
     out.byte(0);
   }
 
+  decode(bytes: Buffer): T {
+    return this.read(new Cursor(bytes));
+  }
+
   encode(struct: T): Buffer {
     const out = new ByteWriter(64);
     this.write(out, struct);
@@ -91,6 +99,11 @@ function read(cursor: Cursor, kind: Kind, depth: number): unknown {
     const items = [];
     for (let { length } = listHeader(cursor); length > 0; length--) items.push(read(cursor, kind[0], depth + 1));
     return items;
+  }
+  if (kind === 'encoded') {
+    const start = cursor.at;
+    skip(cursor, STRUCT, depth);
+    return cursor.buffer.subarray(start, cursor.at);
   }
   if (kind === 'byte') return cursor.byte();
   if (kind === 'binary') return cursor.take(cursor.varint());
@@ -126,7 +139,7 @@ function write(out: ByteWriter, kind: Kind, value: unknown): void {
     for (const item of items) write(out, kind[0], item);
   } else if (typeof value !== 'number') {
     const bytes = typeof value === 'string' ? Buffer.from(value) : (value as Buffer);
-    writeVarint(out, bytes.length);
+    if (kind !== 'encoded') writeVarint(out, bytes.length);
     out.bytes(bytes);
   } else if (kind === 'byte') out.byte(value);
   else writeVarint(out, value < 0 ? -2 * value - 1 : 2 * value);

@@ -1,7 +1,7 @@
 import { type ArrayType, type MapType, type RecordType, type Type, type UnionType, withoutNull } from '../types.js';
 import { copyBits, emptyBitmap } from './bitmap.js';
 import { columnOf } from './builders.js';
-import { type Column, type ColumnBatch, nullColumn } from './column.js';
+import { type Column, type ColumnBatch, nullColumn, type Slots } from './column.js';
 import { flatten } from './select.js';
 
 /** One or more batches of one type, as one. */
@@ -28,7 +28,7 @@ export function concat(declared: Type, columns: Column[]): Column {
     if (column.layout === 'null') return columnOf(type, new Array(column.length).fill(null));
     return column.layout === 'dictionary' && dictionaries.size > 1 ? flatten(column) : column;
   });
-  const validity = parts.some((part) => part.validity) ? joinBits(parts, (part) => part.validity) : undefined;
+  const validity = joinValidity(parts);
   const [first] = parts;
   /** The same thing from each part, as all now have the layout of the first. */
   const each = <Part, T>(_: Part, pick: (part: Part) => T) => (parts as Part[]).map(pick);
@@ -87,7 +87,11 @@ function join<T extends Uint8Array | Int32Array | Float32Array | Float64Array | 
   return joined;
 }
 
-function joinBits<Part extends Column>(parts: Part[], bitsOf: (part: Part) => Uint8Array | undefined): Uint8Array {
+export function joinValidity(parts: Slots[]): Uint8Array | undefined {
+  return parts.some((part) => part.validity) ? joinBits(parts, (part) => part.validity) : undefined;
+}
+
+function joinBits<Part extends Slots>(parts: Part[], bitsOf: (part: Part) => Uint8Array | undefined): Uint8Array {
   const joined = emptyBitmap(totalLength(parts));
   let at = 0;
   for (const part of parts) {

@@ -215,19 +215,18 @@ describe('the splits of a Parquet file', () => {
 
   it('give each thread as much, and share a row group only where there are too few', () => {
     const MiB = 1 << 20;
-    const sizesOf = (count: number, size: number, splitSize: number, threads: number, columns = 10) => {
-      const chunks = new Array(columns).fill({ uncompressedSize: (size * MiB) / columns });
+    const sizesOf = (count: number, size: number, splitSize: number, threads: number, pageBytes = MiB) => {
       const groups = Array.from({ length: count }, (_, at) => ({
         start: at * size * MiB,
         end: (at + 1) * size * MiB,
-        chunks,
+        pageBytes,
       }));
       return rangesOf(groups, splitSize * MiB, threads).map(({ start, end }) => (end - start) / MiB);
     };
     expect(sizesOf(24, 4, 32, 2)).toEqual([24, 24, 24, 24]);
     expect(sizesOf(1, 100, 25, 4)).toEqual([25, 25, 25, 25]);
     expect(sizesOf(2, 100, 32, 2)).toEqual([100, 100]);
-    expect(sizesOf(1, 100, 25, 4, 1000)).toEqual([100]);
+    expect(sizesOf(1, 100, 25, 4, 100 * MiB)).toEqual([100]);
     expect(sizesOf(1, 2, 1, 2)).toEqual([2]);
   });
 
