@@ -17,6 +17,8 @@ export const SCHEMA_KEY = 'howdah.schema';
 const TRAILER_SIZE = 8;
 /** Most footers are smaller, so one request fetches them. */
 const TAIL_SIZE = 16 * 1024;
+/** A footer of up to so many column chunks is kept decoded, which takes under 2 KiB for each. */
+const MAX_DECODED = 1000;
 const USUAL_PAGE = 1 << 20;
 
 export interface ParquetFile {
@@ -33,7 +35,7 @@ export interface Group {
   rows: number;
   /** The number of its first row in the file. */
   firstRow: number;
-  /** They are decoded on each call. */
+  /** In a large footer, they are decoded on each call. */
   chunks(): Chunk[];
   /** The size of one page of each column together, which a reader of them all holds. */
   pageBytes: number;
@@ -88,16 +90,19 @@ export async function readFooter(
 
 /** Those that have rows. */
 function groupsOf({ rowGroups }: Footer, layout: Node, footerOffset: number): Group[] {
+  const isSmall = rowGroups.length * layout.leaves.length <= MAX_DECODED;
   let next = 0;
   const all = rowGroups.map((bytes) => {
     const group = RowGroup.decode(bytes);
     let [start, end, pageBytes] = [footerOffset, 0, 0];
-    for (const chunk of chunksOf(group, layout, footerOffset)) {
+    const decoded = chunksOf(group, layout, footerOffset);
+    for (const chunk of decoded) {
       start = Math.min(start, startOf(chunk));
       end = Math.max(end, startOf(chunk) + chunk.compressedSize);
       pageBytes += Math.min(chunk.uncompressedSize, USUAL_PAGE);
     }
-    const chunks = () => RowGroup.decode(bytes).columns.map(({ chunk }) => chunk as Chunk);
+    const kept = isSmall ? decoded : undefined;
+    const chunks = () => kept ?? RowGroup.decode(bytes).columns.map(({ chunk }) => chunk as Chunk);
     const firstRow = next;
     next += group.rows;
     return { rows: group.rows, firstRow, chunks, pageBytes, start, end: Math.max(end, start + 1) };

@@ -230,9 +230,28 @@ describe('the splits of a Parquet file', () => {
     expect(sizesOf(1, 2, 1, 2)).toEqual([2]);
   });
 
+  it('are found in a footer that is too large to keep decoded', async () => {
+    const records = Array.from({ length: 600 }, (_, id) => ({ id, half: id / 2 }));
+    const path = await write('parquet', [records], { rowGroupSize: 1 });
+    expect((await describeInput('parquet', path)).details.rowGroups).toBe(600);
+    expect(await readAll('parquet', path, { where: { id: { gte: 598 } } })).toEqual(records.slice(598));
+  });
+
   it('may cut a row group anywhere', async () => {
-    const records = Array.from({ length: 50_000 }, (_, i) => ({ i, list: i % 3 ? [i, null] : [] }));
-    const job = jobOf(await write('parquet', [records]));
+    const records = Array.from({ length: 50_000 }, (_, i) => ({
+      i,
+      list: i % 3 ? [i, null] : [],
+      sparse: i % 7 === 0 || (i > 19_000 && i < 41_000) ? `${i}` : null,
+      inner: i % 5 ? { n: i } : null,
+    }));
+    const list = { type: 'array', items: ['null', 'int'] };
+    const schema = record({
+      i: 'int',
+      list,
+      sparse: ['null', 'string'],
+      inner: ['null', record({ n: 'int' }, 'Inner')],
+    });
+    const job = jobOf(await write('parquet', [records], { schema }));
     const [{ ranges }] = await input.getSplits(job);
     const cuts = [0, 0.001, 0.52, 0.9, 1].map((share) => Math.round(ranges[0].size * share));
     const found = [];
