@@ -159,12 +159,11 @@ it('prints and reads dates and timestamps', () => {
 });
 
 it('finds every mark, at any length', () => {
-  const marks = new Marks([0x22, 0xc3], 0x20);
+  const wanted = [0, 0x0a, 0x22, 0x2c, 0xc3];
+  const marks = new Marks(wanted);
   for (const length of [70_001, 65_536, 33, 32, 31, 16, 1, 0]) {
     const text = Buffer.from(Array.from({ length: length + 40 }, () => below(255)));
-    const expected = [...text.subarray(0, length).keys()].filter(
-      (at) => text[at] < 0x20 || [0x22, 0xc3].includes(text[at]),
-    );
+    const expected = [...text.subarray(0, length).keys()].filter((at) => wanted.includes(text[at]));
     expect(marks.find(text, length)).toBe(expected.length);
     const found = [];
     for (let at = nextMark(marks.bits, 0); at < length; at = nextMark(marks.bits, at + 1)) found.push(at);
