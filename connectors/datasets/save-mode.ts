@@ -3,6 +3,7 @@ import { invalidOption } from '../base/options.js';
 import type { SaveMode } from './format.js';
 import type { FileWriteOptions } from './options.js';
 
+export const MODES = ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'];
 const OVERWRITE_MODE = 'spark.sql.sources.partitionOverwriteMode';
 
 /** Whether the mode `overwrite` replaces only the partitions that get records. */

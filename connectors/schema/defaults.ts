@@ -7,6 +7,11 @@ export function defaultOf(field: Field, longs?: Longs): unknown {
   return field.attributes.default === undefined ? undefined : fromJson(field.type, field.attributes.default, longs);
 }
 
+/** Whether a record that lacks the field gets something other than null. */
+export function hasDefault({ attributes }: Field): boolean {
+  return (attributes.default ?? null) !== null;
+}
+
 function fromJson(type: Type, json: unknown, longs?: Longs): unknown {
   switch (type.kind) {
     case 'union':

@@ -1,8 +1,7 @@
 import { HowdahError } from '../base/errors.js';
 import { invalidOption } from '../base/options.js';
 import type { SaveMode, WriteOptions } from '../datasets/format.js';
-
-const MODES = ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'];
+import { MODES } from '../datasets/save-mode.js';
 
 /** For a table whose rows are in files. */
 export function checkFolderSave({ mode = 'error', singleFile }: WriteOptions): void {

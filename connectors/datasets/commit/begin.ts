@@ -8,7 +8,7 @@ import { openStore } from '../../stores/registry.js';
 import { childOf, isWithin, parentOf } from '../../stores/uri.js';
 import type { SaveMode, WriteJob } from '../format.js';
 import type { FileWriteOptions } from '../options.js';
-import { modeOf } from '../save-mode.js';
+import { MODES, modeOf } from '../save-mode.js';
 import { clearLeftovers } from './clean-up.js';
 import { appendTag, share, workBeside, workInside } from './layout.js';
 import { ownerOf, saveName } from './owner.js';
@@ -31,8 +31,6 @@ export interface SavePlan {
   /** The staging folders of killed saves that had moved the whole target aside, which this overwrite makes void. */
   stuckSwaps: string[];
 }
-
-const MODES = ['error', 'overwrite', 'overwritePartitions', 'append', 'ignore'];
 
 /** Recovers the target from earlier crashes and checks that it may be written. `undefined` means: do not save. */
 export async function planSave(

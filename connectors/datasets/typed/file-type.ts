@@ -1,6 +1,7 @@
 // The one type that all the files of a save have.
 import { limitsOf } from '../../base/conf/limits.js';
 import { HowdahError } from '../../base/errors.js';
+import { hasDefault } from '../../schema/defaults.js';
 import { asObjects, inferType } from '../../schema/infer.js';
 import { asUnion, mergeTypes } from '../../schema/merge.js';
 import { overridesOf, withOverrides } from '../../schema/overrides.js';
@@ -109,7 +110,8 @@ function needsDefault(target: Type, own: Type, above: Type[]): boolean {
   if (to.kind === 'map' && from.kind === 'map') return inner(to.values, from.values);
   if (to.kind !== 'record' || from.kind !== 'record' || above.includes(from)) return false;
   const given = new Map(from.fields.map(({ name, type }) => [name, type]));
-  return to.fields.some(({ name, type, attributes }) =>
-    given.has(name) ? inner(type, given.get(name) as Type) : (attributes.default ?? null) !== null,
-  );
+  return to.fields.some((field) => {
+    const type = given.get(field.name);
+    return type ? inner(field.type, type) : hasDefault(field);
+  });
 }

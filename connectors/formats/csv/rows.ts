@@ -96,11 +96,7 @@ export class Rows {
   }
 
   /** The fields of these columns, row after row. With `emptyIsNull`, an empty plain field is null. */
-  texts(
-    columns: ArrayLike<number>,
-    emptyIsNull: boolean,
-    room = (length: number): Int32Array => new Int32Array(length),
-  ): Texts {
+  texts(columns: number[], emptyIsNull: boolean, room = (length: number): Int32Array => new Int32Array(length)): Texts {
     const length = this.count * columns.length;
     const texts = { bytes: this.bytes.subarray(0, this.spareEnd), starts: room(length), ends: room(length) };
     for (let at = 0; at < columns.length; at++) this.#gather(columns[at], +emptyIsNull, texts, at, columns.length);

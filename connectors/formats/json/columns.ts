@@ -10,7 +10,8 @@ import type { Run } from '../../containers/text/runs.js';
 import { validityOf } from '../../schema/columns/bitmap.js';
 import { type Column, type ColumnBatch, nullColumn } from '../../schema/columns/column.js';
 import { Conformer } from '../../schema/conform.js';
-import { type Field, isNullable, MARK, type RecordType, withoutNull } from '../../schema/types.js';
+import { hasDefault } from '../../schema/defaults.js';
+import { isNullable, MARK, type RecordType, withoutNull } from '../../schema/types.js';
 import { ABSENT, LIST, MAP, RECORD, Scanner, type Slots, STRING } from './slots.js';
 
 /** Where a value is in the type: the keys that lead to it, and whether its type was chosen rather than inferred. */
@@ -102,5 +103,3 @@ export class ColumnParser {
     return conformer.conformField('', slots.kind === STRING ? text : parseJson(text, this.#limits, keep, true));
   }
 }
-
-const hasDefault = ({ attributes }: Field) => (attributes.default ?? null) !== null;

@@ -220,13 +220,16 @@ export interface Footer {
   version?: number;
   schema: Element[];
   rows: number;
-  /** Each is an encoded `RowGroup`. As objects, those of a wide file would take twenty times the memory in every thread. */
+  /** Each is an encoded `RowGroup`. As objects, those of a wide file would take many times the memory in every thread. */
   rowGroups: Buffer[];
   metadata?: { key: string; value?: string }[];
   createdBy?: string;
   /** Says that each column's statistics follow the order of its type. */
   columnOrders?: { byType?: object }[];
 }
+
+/** The row groups of a file or of a piece of one, and how many rows they have. */
+export type WrittenGroups = Pick<Footer, 'rows' | 'rowGroups'>;
 
 export const Footer = new Struct<Footer>({
   version: [1, 'i32'],

@@ -13,13 +13,12 @@ import { COMPRESSIONS, pageCodec } from './codecs.js';
 import { SCHEMA_KEY } from './footer.js';
 import { elementsOf } from './from-avro.js';
 import { layoutOf } from './layout.js';
-import { Footer, MAGIC, RowGroup } from './metadata.js';
+import { Footer, MAGIC, RowGroup, type WrittenGroups } from './metadata.js';
 import type { ParquetWriteOptions } from './options.js';
 import { receiptOf } from './receipt.js';
 import { type FilePlan, RowGroupWriter } from './row-group-writer.js';
 
 type Job = WriteJob<ParquetWriteOptions>;
-type Piece = Pick<Footer, 'rows' | 'rowGroups'>;
 
 /** In the form that parquet-java parses. The number is this writer's revision, by which readers work around faults. */
 const CREATED_BY = 'howdah version 2';
@@ -39,7 +38,7 @@ export class ParquetOutputFormat extends SchemaOutputFormat<ParquetWriteOptions>
     }
   }
 
-  /** A whole file's receipt is a `ParquetReceipt`. That of a piece is a `Piece`, with offsets from its start. */
+  /** A whole file's receipt is a `ParquetReceipt`. That of a piece is its `WrittenGroups`, with offsets from its start. */
   protected async openFile(part: OutputPart, type: Type, job: Job): Promise<StoredWriter> {
     const plan = planOf(type, job);
     const codec = await pageCodec(plan.compression, limitsOf(job.conf));
@@ -53,11 +52,11 @@ export class ParquetOutputFormat extends SchemaOutputFormat<ParquetWriteOptions>
       writeColumns: (batch) => writer.writeColumns(batch),
       async close() {
         await writer.finish();
-        const piece = { rows: writer.rows, rowGroups: writer.rowGroups };
-        const footer = part.piece ? undefined : footerBytes(plan, piece, job);
+        const groups = { rows: writer.rows, rowGroups: writer.rowGroups };
+        const footer = part.piece ? undefined : footerBytes(plan, groups, job);
         if (footer) await sink.write(footer);
         await sink.close();
-        return footer ? receiptOf(plan, piece, writer.offset + footer.length) : piece;
+        return footer ? receiptOf(plan, groups, writer.offset + footer.length) : groups;
       },
     };
   }
@@ -68,9 +67,11 @@ export class ParquetOutputFormat extends SchemaOutputFormat<ParquetWriteOptions>
 
   protected override footerOf(pieces: WrittenPiece[], _end: number, job: Job): Uint8Array {
     const rowGroups = pieces.flatMap(({ offset, receipt }) =>
-      (receipt as Piece).rowGroups.map((bytes) => RowGroup.encode(moved(RowGroup.decode(asBuffer(bytes)), offset))),
+      (receipt as WrittenGroups).rowGroups.map((bytes) =>
+        RowGroup.encode(moved(RowGroup.decode(asBuffer(bytes)), offset)),
+      ),
     );
-    const rows = pieces.reduce((sum, { receipt }) => sum + (receipt as Piece).rows, 0);
+    const rows = pieces.reduce((sum, { receipt }) => sum + (receipt as WrittenGroups).rows, 0);
     return footerBytes(planOf(this.fileType(job), job), { rows, rowGroups }, job);
   }
 }
@@ -101,7 +102,7 @@ function moved(group: RowGroup, by: number): RowGroup {
 }
 
 /** The footer, its length and the magic bytes. */
-function footerBytes({ type, schema, layout }: FilePlan, { rows, rowGroups }: Piece, { options }: Job): Buffer {
+function footerBytes({ type, schema, layout }: FilePlan, { rows, rowGroups }: WrittenGroups, { options }: Job): Buffer {
   const metadata = { ...options.metadata, [SCHEMA_KEY]: stringifyJson(schemaJson(type)) };
   const footer = Footer.encode({
     version: 1,

@@ -2,7 +2,7 @@
 import { compareKeys, type Key } from '../../schema/ordering.js';
 import type { Stored } from '../../schema/types.js';
 import { assemblerOf } from './assemble.js';
-import { type Chunk, type Footer, RowGroup } from './metadata.js';
+import { type Chunk, RowGroup, type WrittenGroups } from './metadata.js';
 import type { FilePlan } from './row-group-writer.js';
 import { statisticsOf } from './statistics.js';
 
@@ -28,7 +28,7 @@ export interface ColumnSummary {
 
 export function receiptOf(
   { type, layout }: FilePlan,
-  { rows, rowGroups }: Pick<Footer, 'rows' | 'rowGroups'>,
+  { rows, rowGroups }: WrittenGroups,
   bytes: number,
 ): ParquetReceipt {
   const groups = rowGroups.map((group) => RowGroup.decode(group));
